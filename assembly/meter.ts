@@ -1,0 +1,53 @@
+/** The SIMD kernel: staged samples in, cell energies and peaks out. See `Kernel` in src/meter/kernel.ts. */
+
+import * as at from "../src/meter/memory.ts";
+import { filterOne, filterPair } from "./filter.ts";
+import { scanPeaks } from "./peaks.ts";
+import { channelState, get, PIECE_FRAMES, plane, set } from "./state.ts";
+import { unpack } from "./unpack.ts";
+
+/** Copies 12 samples. */
+function copyHistory(to: usize, from: usize): void {
+  const a = v128.load(from), b = v128.load(from, 16), c = v128.load(from, 32);
+  v128.store(to, a);
+  v128.store(to, b, 16);
+  v128.store(to, c, 32);
+}
+
+function endCell(output: usize, channels: i32): void {
+  let energy: f64 = 0;
+  for (let channel = 0; channel < channels; channel++) {
+    const state = channelState(channel);
+    energy += get(state, at.WEIGHT) * get(state, at.SUM);
+    set(state, at.SUM, 0);
+    for (let slot = at.W1; slot <= at.Y2; slot++) if (abs(get(state, slot)) < at.FLUSH_BELOW) set(state, slot, 0);
+  }
+  store<f64>(output, energy);
+  store<f64>(output, get(0, at.STEP_PEAK), 8);
+  set(0, at.CELL, get(0, at.CELL) + 1);
+  if (i64(get(0, at.CELL)) % 10 == 0) set(0, at.STEP_PEAK, 0);
+}
+
+export function measure(encoding: i32, frames: i32, planar: bool): i32 {
+  const channels = i32(get(0, at.CHANNEL_COUNT));
+  // A piece stays in the first-level cache from unpacking to the last sum.
+  const longest = min(PIECE_FRAMES, 4096 / channels);
+  let cells = 0;
+  for (let done = 0; done < frames;) {
+    const cellEnd = floor(((get(0, at.CELL) + 1) * get(0, at.SAMPLE_RATE) + 50) / 100);
+    const count = min(min(frames - done, longest), i32(cellEnd - get(0, at.FRAME)));
+    unpack(encoding, done, count, channels, planar ? frames : 0);
+    for (let channel = 0; channel < channels; channel++) {
+      const history = channelState(channel) + at.HISTORY * 8;
+      copyHistory(plane(channel) - 48, history);
+      copyHistory(history, plane(channel) + count * 4 - 48);
+      if (!scanPeaks(channel, count)) return -1;
+    }
+    for (let channel = 0; channel + 1 < channels; channel += 2) filterPair(channel, count);
+    if (channels & 1) filterOne(channels - 1, count);
+    done += count;
+    set(0, at.FRAME, get(0, at.FRAME) + count);
+    if (get(0, at.FRAME) == cellEnd) endCell(at.CELLS_AT + 16 * cells++, channels);
+  }
+  return cells;
+}

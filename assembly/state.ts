@@ -1,0 +1,26 @@
+/** Addresses within the meter kernel's memory. */
+
+import { CHANNEL_SLOTS, SCRATCH_AT, SHARED_SLOTS } from "../src/meter/memory.ts";
+
+/** The most frames that are unpacked at once. */
+export const PIECE_FRAMES = 512;
+/** A plane is one channel of a piece as f32, with room for history before it and for vectors to overrun after it. */
+export const PLANE_BYTES = (16 + PIECE_FRAMES + 48) * 4;
+/** Holds a piece that is converted but still interleaved. */
+export const INTERLEAVED_AT = SCRATCH_AT + 64 * PLANE_BYTES;
+
+export function plane(channel: i32): usize {
+  return SCRATCH_AT + 64 + channel * PLANE_BYTES;
+}
+
+export function channelState(channel: i32): usize {
+  return (SHARED_SLOTS + channel * CHANNEL_SLOTS) * 8;
+}
+
+export function get(state: usize, slot: i32): f64 {
+  return load<f64>(state + slot * 8);
+}
+
+export function set(state: usize, slot: i32, value: f64): void {
+  store<f64>(state + slot * 8, value);
+}

@@ -1,0 +1,24 @@
+/**
+ * Writes the generated modules, which are committed so that an import needs no permission, loader or build.
+ * With `--check` it writes nothing, and fails if one is stale.
+ */
+
+import { Buffer } from "node:buffer";
+import { compileAssembly } from "./compile_assembly.ts";
+
+const checking = Deno.args.includes("--check");
+
+async function generate(path: string, origin: string, constants: Record<string, string>): Promise<void> {
+  const lines = Object.entries(constants).map(([name, text]) => `export const ${name}: string = ${JSON.stringify(text)};`);
+  const text = `// GENERATED from ${origin} by \`deno task build\`. Do not edit.\n${lines.join("\n")}\n`;
+  if (text === await Deno.readTextFile(path).catch(() => "")) return;
+  if (!checking) return Deno.writeTextFile(path, text);
+  console.error(`${path} is stale: run \`deno task build\`.`);
+  Deno.exitCode = 1;
+}
+
+async function wasm(entry: string): Promise<string> {
+  return Buffer.from(await compileAssembly(entry)).toString("base64").replaceAll("=", "");
+}
+
+await generate("src/generated/meter_wasm.ts", "assembly/meter.ts", { METER_WASM: await wasm("assembly/meter.ts") });

@@ -1,0 +1,47 @@
+import { invalidOption } from "../errors.ts";
+import { gate } from "./gating.ts";
+import { Histogram } from "./histogram.ts";
+import { type Levels, levelsOf } from "./report.ts";
+import { openSummary, type Summary } from "./summary.ts";
+
+/**
+ * Measures an album from its tracks' summaries, by pooling their blocks and gating once. The summaries are validated,
+ * so they may come from storage or the network. What any track left out is `null` for the album.
+ *
+ * @example
+ * ```ts
+ * import { combine, Meter } from "@kweight/loudness";
+ * import assert from "node:assert/strict";
+ *
+ * const meter = new Meter({ sampleRate: 48000, channels: 1 });
+ * meter.pushInterleaved(Float32Array.from({ length: 48000 }, (_, n) => Math.sin(2 * Math.PI * 997 * n / 48000)));
+ * const stored = JSON.stringify(meter.report().summary);
+ *
+ * const album = combine([JSON.parse(stored), JSON.parse(stored)]);
+ * assert.equal(album.duration, 2);
+ * assert.equal(album.integrated?.toFixed(2), "-3.01");
+ * ```
+ */
+export function combine(summaries: readonly Summary[]): Levels {
+  if (!Array.isArray(summaries) || summaries.length === 0) {
+    throw invalidOption("summaries", "an array of at least one summary", summaries);
+  }
+  const all: readonly Summary[] = summaries;
+  const blocks = new Histogram();
+  const windows = new Histogram();
+  for (const [index, summary] of all.entries()) {
+    const opened = openSummary(summary, `summaries[${index}]`);
+    blocks.merge(opened.blocks);
+    windows.merge(opened.windows ?? []);
+  }
+  const highest = (field: "maxMomentary" | "maxShortTerm" | "samplePeak" | "truePeak"): number | null =>
+    all.reduce<number | null>((top, { [field]: value }) => value === null ? top : Math.max(top ?? 0, value), null);
+  const allHave = (field: "truePeak" | "windows"): boolean => all.every((summary) => summary[field] !== null);
+  return levelsOf({
+    duration: all.reduce((sum, summary) => sum + summary.duration, 0),
+    maxMomentary: highest("maxMomentary"),
+    maxShortTerm: highest("maxShortTerm"),
+    samplePeak: highest("samplePeak")!,
+    truePeak: allHave("truePeak") ? highest("truePeak") : null,
+  }, gate(blocks.bins(), allHave("windows") ? windows.bins() : []));
+}

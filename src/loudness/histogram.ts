@@ -1,0 +1,56 @@
+import { lufsToPower } from "../standard/units.ts";
+
+/** The absolute gate, -70 LUFS, as a power. */
+export const ABSOLUTE_GATE: number = lufsToPower(-70);
+
+const BINS_PER_DECADE = 1000;
+const PAGE_BINS = 128;
+
+/** Blocks of nearly the same loudness. */
+export interface Bin {
+  count: number;
+  /** The sum of the blocks' powers. */
+  energy: number;
+}
+
+/**
+ * Blocks from the absolute gate upward, in bins 0.01 LU wide. A bin keeps the sum of its powers, so a gated mean is
+ * exact but for the one bin that the gate crosses. Bins are allocated a page at a time, as levels occur.
+ */
+export class Histogram {
+  readonly #pages: (Float64Array | undefined)[] = [];
+
+  /** Counts one block, unless it is below the absolute gate. */
+  add(block: { readonly power: number }): void {
+    if (block.power < ABSOLUTE_GATE) return;
+    const bin = Math.floor(BINS_PER_DECADE * Math.log10(block.power / ABSOLUTE_GATE));
+    const page = this.#page(bin);
+    page[2 * (bin % PAGE_BINS)] += 1;
+    page[2 * (bin % PAGE_BINS) + 1] += block.power;
+  }
+
+  /** Adds the bins of another histogram. */
+  merge(bins: Iterable<Bin>): void {
+    for (const { count, energy } of bins) {
+      const bin = Math.max(0, Math.floor(BINS_PER_DECADE * Math.log10(energy / count / ABSOLUTE_GATE)));
+      const page = this.#page(bin);
+      page[2 * (bin % PAGE_BINS)] += count;
+      page[2 * (bin % PAGE_BINS) + 1] += energy;
+    }
+  }
+
+  /** The bins that hold anything, from quiet to loud. */
+  bins(): Bin[] {
+    const bins: Bin[] = [];
+    for (const page of this.#pages) {
+      for (let at = 0; page && at < page.length; at += 2) {
+        if (page[at] > 0) bins.push({ count: page[at], energy: page[at + 1] });
+      }
+    }
+    return bins;
+  }
+
+  #page(bin: number): Float64Array {
+    return this.#pages[Math.floor(bin / PAGE_BINS)] ??= new Float64Array(2 * PAGE_BINS);
+  }
+}

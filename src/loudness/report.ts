@@ -1,0 +1,131 @@
+import { loudnessOrNull, peakOrNull } from "../standard/units.ts";
+import type { ChannelPeaks } from "./cells.ts";
+import type { GatedLevels } from "./gating.ts";
+import type { Programme, Timeline } from "./programme.ts";
+import type { Setup } from "./setup.ts";
+import { packBins, type Summary } from "./summary.ts";
+
+/** What a track and an album both have. A level that does not exist is `null`. */
+export interface Levels extends GatedLevels {
+  /** `"silent"`: nothing is above -70 LUFS. `"too-short"`: under 400 ms. Peaks are given in every case. */
+  status: "ok" | "silent" | "too-short";
+  /** Seconds of audio that were measured. */
+  duration: number;
+  /** The highest loudness over 400 ms, in LUFS. */
+  maxMomentary: number | null;
+  /** The highest loudness over 3 s, in LUFS. */
+  maxShortTerm: number | null;
+  /** dBTP, over all channels, LFE included. */
+  truePeak: number | null;
+  /** dBFS, over all channels, LFE included. */
+  samplePeak: number | null;
+  /** ReplayGain 2.0: the gain in dB that reaches -18 LUFS, and the sample peak as an amplitude. */
+  replayGain: { gain: number; peak: number } | null;
+}
+
+/** The peaks of a stream, overall and by channel. */
+export interface Peaks {
+  /** dBTP, over all channels, LFE included. */
+  truePeak: number | null;
+  /** dBFS, over all channels, LFE included. */
+  samplePeak: number | null;
+  /** Seconds from the start to the first occurrence of the highest true peak. */
+  truePeakTime: number | null;
+  /** dBTP of each channel. */
+  channelTruePeaks: (number | null)[];
+  /** dBFS of each channel. */
+  channelSamplePeaks: (number | null)[];
+}
+
+/** The result of a measurement, as plain JSON. */
+export interface Report extends Levels, Peaks {
+  /** Hz. */
+  sampleRate: number;
+  /** The position that each channel was taken to have. */
+  channels: string[];
+  /** Frames that were measured. */
+  frames: number;
+  /** What really ran. */
+  backend: "gpu" | "simd" | "scalar";
+  /** Sentences on anything that may make the figures differ from what is expected. */
+  warnings: string[];
+  /** The input for `combine`. */
+  summary: Summary;
+  /** Present if it was asked for. */
+  timeline?: Timeline;
+}
+
+/** What a back end knows of a stream beyond its cells. */
+export interface Outcome {
+  frames: number;
+  peaks: ChannelPeaks[];
+  backend: Report["backend"];
+}
+
+const REPLAYGAIN_LUFS = -18;
+
+/** Puts the linear values of one or more tracks into decibels. */
+export function levelsOf(linear: Omit<Summary, "version" | "blocks" | "windows">, gated: GatedLevels): Levels {
+  const { integrated } = gated;
+  return {
+    status: integrated !== null ? "ok" : linear.maxMomentary === null ? "too-short" : "silent",
+    duration: linear.duration,
+    ...gated,
+    maxMomentary: loudnessOrNull(linear.maxMomentary ?? 0),
+    maxShortTerm: loudnessOrNull(linear.maxShortTerm ?? 0),
+    truePeak: peakOrNull(linear.truePeak ?? 0),
+    samplePeak: peakOrNull(linear.samplePeak),
+    replayGain: integrated === null ? null : { gain: REPLAYGAIN_LUFS - integrated, peak: linear.samplePeak },
+  };
+}
+
+function highest(peaks: readonly ChannelPeaks[], kind: "sample" | "true"): number {
+  return Math.max(...peaks.map((channel) => channel[kind]));
+}
+
+/** Puts the channels' peaks into decibels and seconds. */
+export function peaksOf(peaks: readonly ChannelPeaks[], sampleRate: number): Peaks {
+  const top = highest(peaks, "true");
+  const frame = Math.min(...peaks.filter((channel) => channel.true === top).map((channel) => channel.frame));
+  return {
+    truePeak: peakOrNull(top),
+    samplePeak: peakOrNull(highest(peaks, "sample")),
+    truePeakTime: top > 0 ? Math.max(0, frame) / sampleRate : null,
+    channelTruePeaks: peaks.map((channel) => peakOrNull(channel.true)),
+    channelSamplePeaks: peaks.map((channel) => peakOrNull(channel.sample)),
+  };
+}
+
+/** Assembles the report of a stream. It shares no memory with `programme`, which may go on. */
+export function buildReport(setup: Setup, programme: Programme, outcome: Outcome, warnings: string[]): Report {
+  const { frames, peaks, backend } = outcome;
+  const { timeline } = programme;
+  const summary: Summary = {
+    version: 1,
+    duration: frames / setup.sampleRate,
+    maxMomentary: programme.maxMomentary < 0 ? null : programme.maxMomentary,
+    maxShortTerm: programme.maxShortTerm < 0 ? null : programme.maxShortTerm,
+    samplePeak: highest(peaks, "sample"),
+    truePeak: setup.truePeak ? highest(peaks, "true") : null,
+    blocks: packBins(programme.blocks.bins()),
+    windows: programme.windows && packBins(programme.windows.bins()),
+  };
+  return {
+    sampleRate: setup.sampleRate,
+    channels: [...setup.channels],
+    frames,
+    ...levelsOf(summary, programme.gated()),
+    ...peaksOf(peaks, setup.sampleRate),
+    backend,
+    warnings,
+    summary,
+    ...timeline && {
+      timeline: {
+        step: timeline.step,
+        momentary: [...timeline.momentary],
+        shortTerm: [...timeline.shortTerm],
+        truePeak: [...timeline.truePeak],
+      },
+    },
+  };
+}

@@ -1,0 +1,89 @@
+/** The stored form of a measurement: all that `combine` needs, and its validation as untrusted input. */
+
+import { invalidOption } from "../errors.ts";
+import { ABSOLUTE_GATE, type Bin } from "./histogram.ts";
+
+/** A track reduced to what an album needs. It survives JSON; treat its fields as opaque. */
+export interface Summary {
+  /** The format of this object. */
+  version: 1;
+  /** Seconds. */
+  duration: number;
+  /** The highest 400 ms power; `null` if there was no full window. */
+  maxMomentary: number | null;
+  /** The highest 3 s power; `null` if there was no full window. */
+  maxShortTerm: number | null;
+  /** Amplitude. */
+  samplePeak: number;
+  /** Amplitude; `null` if it was left out. */
+  truePeak: number | null;
+  /** The packed histogram of 400 ms blocks. */
+  blocks: string;
+  /** The packed histogram of 3 s windows; `null` if the range was left out. */
+  windows: string | null;
+}
+
+/** Above any power that valid samples can give, and low enough that sums of them stay finite. */
+const MAX_VALUE = 1e85;
+/** Room for every bin from the absolute gate to `MAX_VALUE`. */
+const MAX_PACKED_LENGTH = 2_000_000;
+/** Covers rounding in a bin's energy sum. */
+const SLACK = 1 + 1e-6;
+
+/** Base64 of, for each bin, its count as an unsigned LEB128 and its energy as a little-endian f64. */
+export function packBins(bins: readonly Bin[]): string {
+  const energyBytes = new DataView(new ArrayBuffer(8));
+  let text = "";
+  for (const { count, energy } of bins) {
+    let rest = count;
+    for (; rest >= 128; rest = Math.floor(rest / 128)) text += String.fromCharCode(128 + rest % 128);
+    text += String.fromCharCode(rest);
+    energyBytes.setFloat64(0, energy, true);
+    for (let at = 0; at < 8; at++) text += String.fromCharCode(energyBytes.getUint8(at));
+  }
+  return btoa(text);
+}
+
+/** The reverse of `packBins`, or `undefined` if `packed` is not such a text. */
+function unpackBins(packed: unknown): Bin[] | undefined {
+  if (typeof packed !== "string" || packed.length > MAX_PACKED_LENGTH) return undefined;
+  try {
+    const view = new DataView(Uint8Array.from(atob(packed), (character) => character.charCodeAt(0)).buffer);
+    const bins: Bin[] = [];
+    for (let at = 0; at < view.byteLength; at += 8) {
+      let count = 0;
+      for (let scale = 1, byte = 128; byte >= 128; scale *= 128) count += ((byte = view.getUint8(at++)) & 127) * scale;
+      bins.push({ count, energy: view.getFloat64(at, true) });
+    }
+    return bins;
+  } catch {
+    return undefined;
+  }
+}
+
+/** Checks a summary from anywhere, and unpacks its histograms. `name` says which one it is in an error. */
+export function openSummary(summary: Summary, name: string): { blocks: Bin[]; windows: Bin[] | null } {
+  if (typeof summary !== "object" || summary === null) throw invalidOption(name, "a report's summary", summary);
+  if (summary.version !== 1) throw invalidOption(`${name}.version`, "1", summary.version);
+  for (const field of ["duration", "samplePeak", "truePeak", "maxMomentary", "maxShortTerm"] as const) {
+    const value = summary[field];
+    if (value === null && field !== "duration" && field !== "samplePeak") continue;
+    const max = field === "duration" ? 1e10 : MAX_VALUE;
+    if (typeof value !== "number" || !(value >= 0 && value <= max)) {
+      throw invalidOption(`${name}.${field}`, `a number from 0 to ${max}`, value);
+    }
+  }
+  const open = (field: "blocks" | "windows", maxPower: number | null): Bin[] => {
+    const bins = unpackBins(summary[field]);
+    let room = summary.duration * 10;
+    const fits = ({ count, energy }: Bin): boolean =>
+      count >= 1 && (room -= count) >= 0 && energy / count * SLACK >= ABSOLUTE_GATE &&
+      energy / count <= (maxPower ?? 0) * SLACK;
+    if (bins?.every(fits)) return bins;
+    throw invalidOption(`${name}.${field}`, "a histogram that agrees with the duration and maxima", summary[field]);
+  };
+  return {
+    blocks: open("blocks", summary.maxMomentary),
+    windows: summary.windows === null ? null : open("windows", summary.maxShortTerm),
+  };
+}

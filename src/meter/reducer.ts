@@ -1,0 +1,133 @@
+import type { CellSink, ChannelPeaks } from "../loudness/cells.ts";
+import type { Setup } from "../loudness/setup.ts";
+import { designKWeighting } from "../standard/filter.ts";
+import { findInvalidSample, frameCount, type Samples } from "../standard/pcm.ts";
+import { TAPS } from "../standard/true_peak.ts";
+import type { Kernel } from "./kernel.ts";
+import * as at from "./memory.ts";
+
+/** Samples as a program holds them. Integers are scaled so that their lowest value is -1. */
+export type SampleArray = Float32Array | Float64Array | Int16Array | Int32Array;
+
+/** By encoding. */
+const WIDTHS = [2, 3, 4, 4, 8];
+const ENCODINGS = { s16: at.S16, s24: at.S24, s32: at.S32, f32: at.F32 };
+/** Input that overflows the stage goes through it in pieces that fit the second-level cache. */
+const PIECE_BYTES = 256 * 1024;
+
+/** Cells wait here until the whole of their push has proved valid. */
+let pending = new Float64Array(4096);
+
+/** Drives a kernel for one stream: samples in, cells out. A push takes effect whole or not at all. */
+export class Reducer {
+  readonly kernel: Kernel;
+  readonly #setup: Setup;
+  readonly #state: Float64Array;
+  /** Where the state lies while the kernel works on it. */
+  readonly #working: Float64Array;
+
+  constructor(setup: Setup, kernel: Kernel) {
+    this.kernel = kernel;
+    this.#setup = setup;
+    this.#working = kernel.states[setup.channels.length];
+    const state = this.#state = new Float64Array(this.#working.length);
+    const { shelf: { a, b }, highPass } = designKWeighting(setup.sampleRate);
+    state[at.SAMPLE_RATE] = setup.sampleRate;
+    state[at.CHANNEL_COUNT] = setup.channels.length;
+    state[at.TRUE_PEAK_MODE] = setup.truePeak ? (setup.timeline ? 2 : 1) : 0;
+    state.set([highPass.a[1], highPass.a[2], b[1] / b[0], b[2] / b[0], a[1], a[2]], at.HIGH_PASS_A1);
+    setup.weights.forEach((weight, channel) => state[slotOf(channel, at.WEIGHT)] = weight * b[0] * b[0]);
+  }
+
+  /** Frames so far. */
+  get frames(): number {
+    return this.#state[at.FRAME];
+  }
+
+  /** Interpolated peaks count from this frame on; with Infinity no peak counts. */
+  set peaksFrom(frame: number) {
+    this.#state[at.PEAKS_FROM] = frame;
+  }
+
+  /** Measures a block from a decoder. */
+  push(samples: Samples, sink: CellSink): void {
+    const frames = frameCount(samples, this.#setup.channels.length);
+    if (samples.packing === "planar") this.pushArrays(samples.planes, at.F32, frames, sink);
+    else this.pushArrays(samples.bytes, ENCODINGS[samples.packing], frames, sink);
+  }
+
+  /** Measures interleaved samples, their bytes, or planes. The caller has checked their shape. */
+  pushArrays(
+    input: SampleArray | Uint8Array | readonly SampleArray[],
+    encoding: number,
+    frames: number,
+    sink: CellSink,
+  ): void {
+    const { kernel } = this;
+    const frameBytes = WIDTHS[encoding] * this.#setup.channels.length;
+    const piece = frames * frameBytes <= at.STAGE_BYTES ? frames : Math.floor(PIECE_BYTES / frameBytes);
+    const planar = !ArrayBuffer.isView(input);
+    let cells = 0;
+    this.#working.set(this.#state);
+    for (let first = 0; first < frames; first += piece) {
+      const count = Math.min(piece, frames - first);
+      if (ArrayBuffer.isView(input)) this.#stage(input, encoding, 0, first, count, frames);
+      else for (let n = 0; n < input.length; n++) this.#stage(input[n], encoding, n * count, first, count, frames);
+      const ended = kernel.measure(encoding, count, planar);
+      if (ended < 0) throw this.#invalidSample(input, frames);
+      while (pending.length < 2 * (cells + ended)) pending = doubled(pending);
+      for (let n = 0; n < 2 * ended; n++) pending[2 * cells + n] = kernel.cells[n];
+      cells += ended;
+    }
+    this.#state.set(this.#working);
+    if (cells > 0) sink.addCells(pending, cells);
+  }
+
+  /** The peaks so far. `ended` adds what the interpolator would still give if the stream stopped here. */
+  peaks(ended: boolean): ChannelPeaks[] {
+    const state = this.#working;
+    state.set(this.#state);
+    if (ended) {
+      this.kernel.stages[at.S16].fill(0, 0, TAPS * this.#setup.channels.length);
+      this.kernel.measure(at.S16, TAPS - 1, false);
+    }
+    return this.#setup.channels.map((_, channel) => ({
+      sample: state[slotOf(channel, at.SAMPLE_PEAK)],
+      true: state[slotOf(channel, at.TRUE_PEAK)],
+      frame: state[slotOf(channel, at.TRUE_PEAK_FRAME)],
+    }));
+  }
+
+  /** Forgets the peaks so far, and keeps the filters' state. */
+  clearPeaks(): void {
+    this.#setup.channels.forEach((_, channel) => {
+      this.#state.fill(0, slotOf(channel, at.SAMPLE_PEAK), slotOf(channel, at.TRUE_PEAK_FRAME) + 1);
+    });
+  }
+
+  /** Copies `count` of the `frames` in `source` to the stage. Only a part needs a view, which is an allocation. */
+  #stage(source: SampleArray | Uint8Array, encoding: number, to: number, first: number, count: number, frames: number): void {
+    const stage = this.kernel.stages[source.BYTES_PER_ELEMENT === 1 ? at.S24 : encoding];
+    const perFrame = source.length / frames;
+    stage.set(count === frames ? source : source.subarray(first * perFrame, (first + count) * perFrame), to);
+  }
+
+  #invalidSample(input: SampleArray | Uint8Array | readonly SampleArray[], frames: number): Error {
+    const { channels } = this.#setup;
+    if (!ArrayBuffer.isView(input)) {
+      return findInvalidSample((frame, channel) => input[channel][frame], frames, channels, this.frames)!;
+    }
+    const values = input.BYTES_PER_ELEMENT === 1 ? new Float32Array(new Uint8Array(input).buffer) : input;
+    return findInvalidSample((frame, n) => values[frame * channels.length + n], frames, channels, this.frames)!;
+  }
+}
+
+function slotOf(channel: number, slot: number): number {
+  return at.SHARED_SLOTS + channel * at.CHANNEL_SLOTS + slot;
+}
+
+function doubled(values: Float64Array): Float64Array<ArrayBuffer> {
+  const larger = new Float64Array(2 * values.length);
+  larger.set(values);
+  return larger;
+}
