@@ -9,7 +9,9 @@ import { compileAssembly } from "./compile_assembly.ts";
 const checking = Deno.args.includes("--check");
 
 async function generate(path: string, origin: string, constants: Record<string, string>): Promise<void> {
-  const lines = Object.entries(constants).map(([name, text]) => `export const ${name}: string = ${JSON.stringify(text)};`);
+  const lines = Object.entries(constants).map(([name, text]) =>
+    `export const ${name}: string = ${JSON.stringify(text)};`
+  );
   const text = `// GENERATED from ${origin} by \`deno task build\`. Do not edit.\n${lines.join("\n")}\n`;
   if (text === await Deno.readTextFile(path).catch(() => "")) return;
   if (!checking) return Deno.writeTextFile(path, text);
@@ -21,4 +23,10 @@ async function wasm(entry: string): Promise<string> {
   return Buffer.from(await compileAssembly(entry)).toString("base64").replaceAll("=", "");
 }
 
-await generate("src/generated/meter_wasm.ts", "assembly/meter.ts", { METER_WASM: await wasm("assembly/meter.ts") });
+await generate("src/generated/meter_wasm.ts", "assembly/meter", { METER_WASM: await wasm("assembly/meter/mod.ts") });
+await generate("src/generated/flac_wasm.ts", "assembly/flac", { FLAC_WASM: await wasm("assembly/flac/mod.ts") });
+const shaders = ["slice", "scan", "measure", "reduce"].map((name) => Deno.readTextFileSync(`shaders/${name}.wgsl`));
+await generate("src/generated/shaders.ts", "shaders", { SHADERS: shaders.join("\n") });
+await generate("src/generated/version.ts", "package.json", {
+  VERSION: JSON.parse(Deno.readTextFileSync("package.json")).version,
+});

@@ -81,7 +81,9 @@ export class Meter {
   pushInterleaved(samples: SampleArray): void {
     const encoding = encodingOf(samples);
     const count = this.channels.length;
-    if (samples.length % count !== 0) throw badShape(`${samples.length} samples are not whole frames of ${count} channels`);
+    if (samples.length % count !== 0) {
+      throw badShape(`${samples.length} samples are not whole frames of ${count} channels`);
+    }
     this.#stream.push(samples, encoding, samples.length / count);
     this.#snapshot = null;
   }
@@ -89,7 +91,9 @@ export class Meter {
   /** Measures one array a channel, all of one type and length. */
   pushPlanar(planes: readonly SampleArray[]): void {
     if (!Array.isArray(planes) || planes.length !== this.channels.length) {
-      throw badShape(`there must be one array for each of the ${this.channels.length} channels; received ${show(planes)}`);
+      throw badShape(
+        `there must be one array for each of the ${this.channels.length} channels; received ${show(planes)}`,
+      );
     }
     const encoding = encodingOf(planes[0]);
     for (let channel = 1; channel < planes.length; channel++) {

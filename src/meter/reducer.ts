@@ -1,4 +1,4 @@
-import type { CellSink, ChannelPeaks } from "../loudness/cells.ts";
+import { CELLS_PER_SECOND, type CellSink, type ChannelPeaks } from "../loudness/cells.ts";
 import type { Setup } from "../loudness/setup.ts";
 import { designKWeighting } from "../standard/filter.ts";
 import { findInvalidSample, frameCount, type Samples } from "../standard/pcm.ts";
@@ -26,13 +26,16 @@ export class Reducer {
   /** Where the state lies while the kernel works on it. */
   readonly #working: Float64Array;
 
-  constructor(setup: Setup, kernel: Kernel) {
+  /** `startSecond` is where the audio starts, if it is a part of a longer stream. */
+  constructor(setup: Setup, kernel: Kernel, startSecond = 0) {
     this.kernel = kernel;
     this.#setup = setup;
     this.#working = kernel.states[setup.channels.length];
     const state = this.#state = new Float64Array(this.#working.length);
     const { shelf: { a, b }, highPass } = designKWeighting(setup.sampleRate);
     state[at.SAMPLE_RATE] = setup.sampleRate;
+    state[at.FRAME] = startSecond * setup.sampleRate;
+    state[at.CELL] = startSecond * CELLS_PER_SECOND;
     state[at.CHANNEL_COUNT] = setup.channels.length;
     state[at.TRUE_PEAK_MODE] = setup.truePeak ? (setup.timeline ? 2 : 1) : 0;
     state.set([highPass.a[1], highPass.a[2], b[1] / b[0], b[2] / b[0], a[1], a[2]], at.HIGH_PASS_A1);
@@ -106,7 +109,14 @@ export class Reducer {
   }
 
   /** Copies `count` of the `frames` in `source` to the stage. Only a part needs a view, which is an allocation. */
-  #stage(source: SampleArray | Uint8Array, encoding: number, to: number, first: number, count: number, frames: number): void {
+  #stage(
+    source: SampleArray | Uint8Array,
+    encoding: number,
+    to: number,
+    first: number,
+    count: number,
+    frames: number,
+  ): void {
     const stage = this.kernel.stages[source.BYTES_PER_ELEMENT === 1 ? at.S24 : encoding];
     const perFrame = source.length / frames;
     stage.set(count === frames ? source : source.subarray(first * perFrame, (first + count) * perFrame), to);
@@ -114,11 +124,10 @@ export class Reducer {
 
   #invalidSample(input: SampleArray | Uint8Array | readonly SampleArray[], frames: number): Error {
     const { channels } = this.#setup;
-    if (!ArrayBuffer.isView(input)) {
-      return findInvalidSample((frame, channel) => input[channel][frame], frames, channels, this.frames)!;
-    }
-    const values = input.BYTES_PER_ELEMENT === 1 ? new Float32Array(new Uint8Array(input).buffer) : input;
-    return findInvalidSample((frame, n) => values[frame * channels.length + n], frames, channels, this.frames)!;
+    const values = input instanceof Uint8Array ? new Float32Array(input.slice().buffer) : input;
+    const sampleAt = (frame: number, channel: number): number =>
+      ArrayBuffer.isView(values) ? values[frame * channels.length + channel] : values[channel][frame];
+    return findInvalidSample(sampleAt, frames, channels, this.frames, values === input)!;
   }
 }
 

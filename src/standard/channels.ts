@@ -70,7 +70,9 @@ export function resolveChannels(channels: Channels): string[] {
 
 /** Reads `channels` as it is typed in a flag or a query: `6`, `5.1` or `L,R,C`. */
 export function parseChannels(text: string): string[] {
-  return resolveChannels(/^\d+$/.test(text) ? Number(text) : /^\d/.test(text) || LAYOUTS.has(text) ? text : text.split(","));
+  return resolveChannels(
+    /^\d+$/.test(text) ? Number(text) : /^\d/.test(text) || LAYOUTS.has(text) ? text : text.split(","),
+  );
 }
 
 function isSide(position: string): boolean {

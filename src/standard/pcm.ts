@@ -20,21 +20,27 @@ export function frameCount(samples: Samples, channelCount: number): number {
 /** The largest magnitude that is measured: +740 dBFS, which leaves the true-peak filter room in 32-bit floats. */
 export const MAX_SAMPLE = 1e37;
 
-/** Finds the first sample that cannot be measured and describes it. `firstFrame` is its buffer's place in the stream. */
+/**
+ * Finds the first sample that cannot be measured and describes it. `firstFrame` is the buffer's place in the stream;
+ * `pushed` says that the buffer is the caller's own, so that the place in it is worth giving too.
+ */
 export function findInvalidSample(
   sampleAt: (frame: number, channel: number) => number,
   frames: number,
   positions: readonly string[],
   firstFrame: number,
+  pushed = false,
 ): LoudnessError | undefined {
   for (let frame = 0; frame < frames; frame++) {
     for (let channel = 0; channel < positions.length; channel++) {
       const value = sampleAt(frame, channel);
       if (Math.fround(Math.abs(value)) <= Math.fround(MAX_SAMPLE)) continue;
-      const within = firstFrame > 0 ? ` (frame ${frame} of its buffer)` : "";
+      const within = pushed && firstFrame > 0 ? ` (frame ${frame} of this push)` : "";
       return new LoudnessError(
         "invalid-samples",
-        `Cannot measure ${value} at frame ${firstFrame + frame}${within}, channel ${channel} (${positions[channel]}): ` +
+        `Cannot measure ${value} at frame ${firstFrame + frame}${within}, channel ${channel} (${
+          positions[channel]
+        }): ` +
           `a sample must be a finite number within ±${MAX_SAMPLE}.`,
       );
     }

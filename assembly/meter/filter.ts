@@ -4,7 +4,7 @@
  * one multiply and one subtraction; the high-pass, the shelf and the sum are three such chains in flight at once.
  */
 
-import * as at from "../src/meter/memory.ts";
+import * as at from "../../src/meter/memory.ts";
 import { channelState, get, plane, PLANE_BYTES, set } from "./state.ts";
 
 function coefficient(slot: i32): v128 {

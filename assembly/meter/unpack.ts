@@ -1,6 +1,6 @@
 /** Staged samples of any encoding to f32 planes. Every loop may overrun by less than a vector. */
 
-import { F32, F64, S16, S24, S32, STAGE_AT } from "../src/meter/memory.ts";
+import { F32, F64, S16, S24, S32, STAGE_AT } from "../../src/meter/memory.ts";
 import { INTERLEAVED_AT, plane, PLANE_BYTES } from "./state.ts";
 
 /** Converts `count` staged samples, from sample `first` on. */

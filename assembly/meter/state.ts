@@ -1,6 +1,6 @@
 /** Addresses within the meter kernel's memory. */
 
-import { CHANNEL_SLOTS, SCRATCH_AT, SHARED_SLOTS } from "../src/meter/memory.ts";
+import { CHANNEL_SLOTS, SCRATCH_AT, SHARED_SLOTS } from "../../src/meter/memory.ts";
 
 /** The most frames that are unpacked at once. */
 export const PIECE_FRAMES = 512;

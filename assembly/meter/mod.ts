@@ -1,6 +1,6 @@
 /** The SIMD kernel: staged samples in, cell energies and peaks out. See `Kernel` in src/meter/kernel.ts. */
 
-import * as at from "../src/meter/memory.ts";
+import * as at from "../../src/meter/memory.ts";
 import { filterOne, filterPair } from "./filter.ts";
 import { scanPeaks } from "./peaks.ts";
 import { channelState, get, PIECE_FRAMES, plane, set } from "./state.ts";

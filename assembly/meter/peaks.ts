@@ -3,7 +3,7 @@
  * (see src/standard/true_peak.ts) allow a new maximum: one for the whole piece, one for each block of it.
  */
 
-import * as at from "../src/meter/memory.ts";
+import * as at from "../../src/meter/memory.ts";
 import { channelState, get, plane, set } from "./state.ts";
 
 const BLOCK_FRAMES = 32;

@@ -1,0 +1,19 @@
+/**
+ * EBU R128 / ITU-R BS.1770 loudness: a streaming meter, whole files on the CPU or WebGPU, albums, and delivery checks.
+ *
+ * @module
+ */
+
+export * from "./src/meter/mod.ts";
+export { type AlbumReport, analyze, analyzeAlbum } from "./src/batch/analyze.ts";
+export type { AnalyzeOptions, FileOptions, Progress } from "./src/batch/options.ts";
+export type { AudioBufferLike, Source } from "./src/batch/sources.ts";
+export type { CodecConfig } from "./src/formats/codecs/codec.ts";
+export { preloadDecoders } from "./src/formats/codecs/open.ts";
+export {
+  type Decoder,
+  type DecoderFactory,
+  type PlanarAudio,
+  registerDecoder,
+} from "./src/formats/codecs/registered.ts";
+export type { RawFormat } from "./src/formats/raw.ts";

@@ -1,0 +1,64 @@
+import { invalidOption, LoudnessError } from "../errors.ts";
+import { combine } from "../loudness/combine.ts";
+import type { Levels, Report } from "../loudness/report.ts";
+import type { AnalyzeOptions } from "./options.ts";
+import { scan } from "./scan.ts";
+import { type Source, toInput } from "./sources.ts";
+
+/**
+ * Measures a whole file, whose format is told by its content, or audio that is already decoded.
+ *
+ * @example
+ * ```ts
+ * import { analyze } from "@kweight/loudness";
+ * import assert from "node:assert/strict";
+ *
+ * const tone = Float32Array.from({ length: 48000 }, (_, n) => Math.sin(2 * Math.PI * 997 * n / 48000));
+ * const report = await analyze({ sampleRate: 48000, channelData: [tone] });
+ * assert.equal(report.integrated?.toFixed(2), "-3.01");
+ * ```
+ */
+export async function analyze(source: Source, options: AnalyzeOptions = {}): Promise<Report> {
+  const [result] = await scan([toInput(source)], options);
+  if (result instanceof LoudnessError) throw result;
+  return result;
+}
+
+/** An album's tracks, in the order given, and the album as a whole. */
+export interface AlbumReport {
+  /** One report a source. */
+  tracks: Report[];
+  /** The tracks' blocks, pooled and gated once. */
+  album: Levels;
+}
+
+/**
+ * Measures the tracks of an album, on several threads where that pays, and the album as a whole. If a track fails, so
+ * does the album, with an error that says which: an album's figure must not silently lack a track.
+ *
+ * @example
+ * ```ts
+ * import { analyzeAlbum } from "@kweight/loudness";
+ * import assert from "node:assert/strict";
+ *
+ * const track = (gain: number) => ({
+ *   sampleRate: 48000,
+ *   channelData: [Float32Array.from({ length: 48000 }, (_, n) => gain * Math.sin(2 * Math.PI * 997 * n / 48000))],
+ * });
+ * const { tracks, album } = await analyzeAlbum([track(1), track(0.5)]);
+ * assert.deepEqual([...tracks, album].map(({ integrated }) => integrated?.toFixed(1)), ["-3.0", "-9.0", "-5.1"]);
+ * ```
+ */
+export async function analyzeAlbum(sources: Iterable<Source>, options: AnalyzeOptions = {}): Promise<AlbumReport> {
+  const isList = typeof sources === "object" && Symbol.iterator in Object(sources) && !ArrayBuffer.isView(sources);
+  const list = isList ? [...sources] : [];
+  if (list.length === 0) throw invalidOption("sources", "a list of at least one source", sources);
+  const tracks = await scan(list.map(toInput), options, {
+    onResult(result, index): void {
+      if (result instanceof LoudnessError) {
+        throw new LoudnessError(result.code, `Track ${index + 1}: ${result.message}`, { cause: result });
+      }
+    },
+  }) as Report[];
+  return { tracks, album: combine(tracks.map((track) => track.summary)) };
+}

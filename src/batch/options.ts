@@ -1,0 +1,72 @@
+import { checkObject, choiceOption, integerOption, invalidOption } from "../errors.ts";
+import { type RawFormat, resolveRaw } from "../formats/raw.ts";
+import { type MeasureOptions, resolveSwitches } from "../loudness/setup.ts";
+import { type Channels, resolveChannels } from "../standard/channels.ts";
+
+/** How a file is read and measured. */
+export interface FileOptions extends MeasureOptions {
+  /** The channels' positions, in the file's order, in place of what the file says. */
+  channels?: Channels;
+  /** Reads the bytes as headerless PCM. */
+  raw?: RawFormat;
+  /** Fails with `limit-exceeded` past this many samples, all channels counted. Default: no limit. */
+  maxSamples?: number;
+  /** The most of a stream that is held in memory when its audio comes before its description. Default 256 MiB. */
+  maxBufferBytes?: number;
+}
+
+/** How far an analysis has come. */
+export interface Progress {
+  /** The index of the source that moved. */
+  track: number;
+  /** Bytes read, over all sources. */
+  bytes: number;
+  /** From 0 to 1, over all sources; `null` until the end if the length of one is not known. */
+  fraction: number | null;
+}
+
+/** The settings of `analyze` and `analyzeAlbum`. */
+export interface AnalyzeOptions extends FileOptions {
+  /**
+   * `"gpu"` takes any adapter that works. `"auto"`, the default, takes a hardware adapter if there is enough audio to
+   * pay for starting it or `gpu` is given, and goes back to the CPU if it fails.
+   */
+  backend?: "auto" | "gpu" | "cpu";
+  /** The WebGPU to use. A device of yours is not destroyed. */
+  gpu?: GPU | GPUDevice;
+  /** Threads to use. Default: one a core, if there is enough audio. Results do not depend on it. */
+  jobs?: number;
+  /** Cancels the analysis, which then rejects with the signal's reason. */
+  signal?: AbortSignal;
+  /** Called as the sources are read. */
+  onProgress?: (progress: Progress) => void;
+}
+
+/** Checks all that can be checked without the audio, and gives the part that can be sent to a worker. */
+export function checkOptions(options: AnalyzeOptions): FileOptions {
+  checkObject("The options", options);
+  const { backend, gpu, jobs, signal, onProgress, channels, raw, weights, maxSamples, maxBufferBytes } = options;
+  if (backend !== undefined) choiceOption("backend", backend, ["auto", "gpu", "cpu"]);
+  if (jobs !== undefined) integerOption("jobs", jobs, 1, 256);
+  if (raw !== undefined) resolveRaw(raw);
+  if (gpu !== undefined && !("requestAdapter" in Object(gpu) || "queue" in Object(gpu))) {
+    throw invalidOption("gpu", "a GPU or a GPUDevice", gpu);
+  }
+  if (signal !== undefined && typeof signal?.throwIfAborted !== "function") {
+    throw invalidOption("signal", "an AbortSignal", signal);
+  }
+  if (onProgress !== undefined && typeof onProgress !== "function") {
+    throw invalidOption("onProgress", "a function", onProgress);
+  }
+  for (const [name, limit] of Object.entries({ maxSamples, maxBufferBytes })) {
+    if (limit !== undefined && limit !== Infinity) integerOption(name, limit, 0, Infinity);
+  }
+  return {
+    ...resolveSwitches(options),
+    channels: channels === undefined ? undefined : resolveChannels(channels),
+    raw,
+    weights,
+    maxSamples,
+    maxBufferBytes,
+  };
+}

@@ -1,0 +1,89 @@
+/**
+ * A long uncompressed file is measured in parts, so that it can use every core. The parts depend on the file alone,
+ * never on the number of threads. Each starts a second early, in which the filters forget their start to far below
+ * f64's precision.
+ */
+
+import { framesIn, sliceBlock } from "../formats/audio.ts";
+import { CELLS_PER_SECOND, type CellSink, raisePeaks } from "../loudness/cells.ts";
+import { Programme } from "../loudness/programme.ts";
+import { buildReport, type Outcome, type Report } from "../loudness/report.ts";
+import type { Setup } from "../loudness/setup.ts";
+import { getKernel } from "../meter/kernel.ts";
+import { Reducer } from "../meter/reducer.ts";
+import type { FileOptions } from "./options.ts";
+import { PcmStream, type Watch } from "./pcm_stream.ts";
+import type { Input } from "./sources.ts";
+
+const MIN_SPLIT_BYTES = 128 * 2 ** 20;
+const PART_SAMPLES = 2 ** 24;
+
+/** Whole seconds of a file. The last part runs to the end. */
+export interface Part {
+  sampleRate: number;
+  start: number;
+  seconds: number;
+  last: boolean;
+}
+
+export interface PartResult extends Outcome {
+  setup: Setup;
+  cells: Float64Array;
+  warnings: string[];
+}
+
+/** The parts of `input`, or none if it should be measured whole. */
+export async function planParts(input: Input, options: FileOptions): Promise<Part[]> {
+  const limited = (options.maxSamples ?? Infinity) !== Infinity;
+  if (!input.rereadable || input.local || limited || (input.length ?? 0) < MIN_SPLIT_BYTES) return [];
+  // Whatever is wrong with the file is reported when it is measured.
+  const stream = await PcmStream.open(input, options, {}).catch(() => undefined);
+  await stream?.close();
+  if (!stream?.first.format.seekableFrames) return [];
+  const { sampleRate, channels } = stream.setup;
+  const seconds = Math.max(10, Math.round(PART_SAMPLES / sampleRate / channels.length));
+  const count = Math.ceil(stream.first.format.seekableFrames / sampleRate / seconds);
+  return Array.from({ length: count }, (_, n) => ({ sampleRate, start: n * seconds, seconds, last: n === count - 1 }));
+}
+
+export async function measurePart(input: Input, options: FileOptions, watch: Watch, part: Part): Promise<PartResult> {
+  const { sampleRate, start, seconds } = part;
+  const early = Math.max(0, start - 1);
+  const stream = await PcmStream.open(input, options, watch, {
+    start: early * sampleRate,
+    end: (start + seconds) * sampleRate,
+  });
+  try {
+    const reducer = new Reducer(stream.setup, getKernel(), early);
+    const cells = new Float64Array(2 * seconds * CELLS_PER_SECOND);
+    let length = 0;
+    const keep: CellSink = {
+      addCells: (more, count) => cells.set(more.subarray(0, 2 * count), (length += 2 * count) - 2 * count),
+    };
+    for await (const block of stream) {
+      const warming = Math.max(0, start * sampleRate - reducer.frames);
+      if (warming > 0) {
+        reducer.push(sliceBlock(block, 0, warming).samples, { addCells(): void {} });
+        reducer.clearPeaks();
+      }
+      reducer.push(sliceBlock(block, warming, framesIn(block)).samples, keep);
+    }
+    const outcome = { frames: reducer.frames, peaks: reducer.peaks(part.last), backend: reducer.kernel.name };
+    return { ...outcome, setup: stream.setup, cells: cells.subarray(0, length), warnings: stream.warnings };
+  } finally {
+    await stream.close();
+  }
+}
+
+/** Joins the parts in order, letting go of each as it comes. It empties `results`. */
+export async function joinParts(results: Promise<PartResult>[]): Promise<Report> {
+  for (const result of results) result.catch(() => {});
+  const { setup, peaks } = await results[0];
+  const programme = new Programme(setup);
+  for (;;) {
+    const part = await results.shift()!;
+    programme.addCells(part.cells, part.cells.length / 2);
+    peaks.forEach((channel, index) => raisePeaks(channel, part.peaks[index]));
+    if (results.length === 0) return buildReport(setup, programme, { ...part, peaks }, part.warnings);
+  }
+}

@@ -1,0 +1,101 @@
+import { LoudnessError, messageOf } from "../errors.ts";
+import type { ByteSource } from "../formats/reader.ts";
+import type { Report } from "../loudness/report.ts";
+import { type Job, type MainMethods, runJob, type WorkerMethods } from "./jobs.ts";
+import type { PartResult } from "./parts.ts";
+import { Rpc } from "./rpc.ts";
+import { ioError } from "./sources.ts";
+import { startThread, type Thread } from "./threads.ts";
+
+type Result = Report | PartResult;
+
+/** The main thread's side of one worker. */
+class Lane {
+  readonly #thread: Thread;
+  readonly #rpc: Rpc<WorkerMethods>;
+  #job: Job | undefined;
+  #source: ByteSource | undefined;
+
+  constructor(url: URL) {
+    this.#thread = startThread(
+      url,
+      (error) => this.stop(new LoudnessError("io", `A worker failed: ${messageOf(error)}`)),
+    );
+    const methods: MainMethods = {
+      read: async ({ position, length }) => {
+        try {
+          return { bytes: (await this.#source!.read(position, length))?.slice() };
+        } catch (error) {
+          throw ioError(error);
+        }
+      },
+      slice: (slice) => this.#job!.gpu!(slice),
+      progress: (count) => this.#job?.watch.onBytes?.(count),
+    };
+    this.#rpc = new Rpc(this.#thread, methods);
+  }
+
+  ready(): Promise<void> {
+    return this.#rpc.call("ready", undefined);
+  }
+
+  async run(job: Job): Promise<Result> {
+    const { input, options, part, gpu } = this.#job = job;
+    const source = this.#source = input.ticket ? undefined : input.open() as ByteSource;
+    try {
+      return await this.#rpc.call("run", { ticket: input.ticket, size: source?.size, options, part, gpu: !!gpu });
+    } finally {
+      await source?.close?.();
+    }
+  }
+
+  stop(reason: unknown): void {
+    this.#rpc.fail(reason);
+    this.#thread.stop();
+  }
+}
+
+/** Runs jobs in the order that they are given, on workers and, if asked or if none starts, in this thread. */
+export class Pool {
+  readonly #lanes: Lane[] = [];
+  readonly #queue: ((run: (job: Job) => Promise<Result>) => Promise<void>)[] = [];
+  readonly #idle: ((job: Job) => Promise<Result>)[] = [];
+
+  constructor(workers: number, workHere: boolean, url: () => URL) {
+    if (workHere) this.#offer(runJob);
+    for (let n = 0; n < workers; n++) {
+      this.#start(url).catch(() => {
+        if (!workHere) this.#offer(runJob);
+        workHere = true;
+      });
+    }
+  }
+
+  run(job: Job): Promise<Result> {
+    return new Promise((resolve, reject) => {
+      this.#queue.push(async (run) => {
+        if (job.watch.signal?.aborted) reject(job.watch.signal.reason);
+        else await (job.input.local ? runJob : run)(job).then(resolve, reject);
+      });
+      const run = this.#idle.pop();
+      if (run) this.#offer(run);
+    });
+  }
+
+  /** Stops the workers. Their jobs reject with `reason`. */
+  close(reason?: unknown): void {
+    for (const lane of this.#lanes.splice(0)) lane.stop(reason);
+  }
+
+  async #start(url: () => URL): Promise<void> {
+    const lane = new Lane(url());
+    this.#lanes.push(lane);
+    await lane.ready();
+    this.#offer((job) => lane.run(job));
+  }
+
+  async #offer(run: (job: Job) => Promise<Result>): Promise<void> {
+    for (let task; (task = this.#queue.shift());) await task(run);
+    this.#idle.push(run);
+  }
+}

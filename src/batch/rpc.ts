@@ -1,0 +1,63 @@
+import { type ErrorCode, LoudnessError, messageOf } from "../errors.ts";
+import type { Port } from "./threads.ts";
+
+/** Functions of one argument. If it or the result has `bytes`, their buffer is moved instead of copied. */
+type Methods = Record<string, (argument: never) => unknown>;
+
+type Message =
+  | { id: number; method: string; argument: unknown }
+  | { id: number; result?: unknown; error?: { code: ErrorCode; message: string } };
+
+function buffersOf(value: unknown): ArrayBuffer[] {
+  const bytes = (value as { bytes?: unknown } | undefined)?.bytes;
+  return bytes instanceof Uint8Array ? [bytes.buffer as ArrayBuffer] : [];
+}
+
+/** Calls between two threads, in both directions. */
+export class Rpc<Remote extends Methods> {
+  readonly #port: Port;
+  readonly #calls = new Map<number, { resolve(value: unknown): void; reject(error: unknown): void }>();
+  #nextId = 0;
+  #failure: { reason: unknown } | undefined;
+
+  constructor(port: Port, local: Methods) {
+    this.#port = port;
+    port.listen((message) => this.#receive(message as Message, local));
+  }
+
+  call<Name extends keyof Remote>(
+    method: Name,
+    argument: Parameters<Remote[Name]>[0],
+  ): Promise<Awaited<ReturnType<Remote[Name]>>> {
+    return new Promise((resolve, reject) => {
+      if (this.#failure) throw this.#failure.reason;
+      this.#port.send({ id: this.#nextId, method, argument }, buffersOf(argument));
+      this.#calls.set(this.#nextId++, { resolve, reject });
+    });
+  }
+
+  /** Rejects every call, now and from now on. */
+  fail(reason: unknown): void {
+    this.#failure ??= { reason };
+    for (const call of this.#calls.values()) call.reject(reason);
+    this.#calls.clear();
+  }
+
+  async #receive(message: Message, local: Methods): Promise<void> {
+    const { id } = message;
+    if (!("method" in message)) {
+      const call = this.#calls.get(id);
+      this.#calls.delete(id);
+      return message.error
+        ? call?.reject(new LoudnessError(message.error.code, message.error.message))
+        : call?.resolve(message.result);
+    }
+    let reply: Message & { result?: unknown };
+    try {
+      reply = { id, result: await local[message.method](message.argument as never) };
+    } catch (error) {
+      reply = { id, error: { code: error instanceof LoudnessError ? error.code : "io", message: messageOf(error) } };
+    }
+    if (!this.#failure) this.#port.send(reply, buffersOf(reply.result));
+  }
+}

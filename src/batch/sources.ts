@@ -1,0 +1,124 @@
+/** What a caller can pass, as something to read from. */
+
+import { invalidOption, LoudnessError, messageOf } from "../errors.ts";
+import type { Block } from "../formats/audio.ts";
+import { blockOf, type PlanarAudio } from "../formats/codecs/registered.ts";
+import type { ByteSource } from "../formats/reader.ts";
+import { usualLayout } from "../standard/channels.ts";
+
+/** The part of the Web Audio API's `AudioBuffer` that is used. */
+export interface AudioBufferLike {
+  /** Hz. */
+  readonly sampleRate: number;
+  /** The number of channels. */
+  readonly numberOfChannels: number;
+  /** The samples of one channel. */
+  getChannelData(channel: number): Float32Array;
+}
+
+/** A file's bytes, or audio that is already decoded. */
+export type Source =
+  | Uint8Array
+  | ArrayBuffer
+  | Blob
+  | Response
+  | ReadableStream<Uint8Array>
+  | AsyncIterable<Uint8Array>
+  | AudioBufferLike
+  | PlanarAudio;
+
+/** A source, ready to be opened. */
+export interface Input {
+  /** Its length in bytes, if that is known. It guides scheduling and progress, and is not relied on. */
+  length?: number;
+  /** Whether it can be opened more than once. */
+  rereadable: boolean;
+  open(): ByteSource | Block;
+  /** What a worker needs to open it by itself. Without it, a worker is sent the bytes. */
+  ticket?: unknown;
+  /** Another way to the audio, for when there is no decoder for it. */
+  convert?(): Conversion;
+  /** Set if it gives no bytes that could be sent to a worker. */
+  local?: boolean;
+}
+
+/** A file, as WAV from another program. */
+export interface Conversion {
+  source: ByteSource;
+  /** Waits for the program. Gives warnings, or `undefined` if it could not read the file. */
+  finish(): Promise<string[] | undefined>;
+}
+
+/** The error for a source that fails. */
+export function ioError(cause: unknown): LoudnessError {
+  return cause instanceof LoudnessError
+    ? cause
+    : new LoudnessError("io", `Cannot read the audio: ${messageOf(cause)}`, { cause });
+}
+
+/** A plain view of a chunk. A Node Buffer would not copy on `slice`. */
+function bytesOf(chunk: unknown): Uint8Array {
+  if (ArrayBuffer.isView(chunk)) return new Uint8Array(chunk.buffer, chunk.byteOffset, chunk.byteLength);
+  if (chunk instanceof ArrayBuffer) return new Uint8Array(chunk);
+  throw invalidOption("A stream's chunk", "a Uint8Array", chunk);
+}
+
+function streamSource(stream: ReadableStream<Uint8Array> | AsyncIterable<Uint8Array>): ByteSource {
+  if ("getReader" in stream) {
+    const reader = stream.getReader();
+    return {
+      read: () => reader.read().then(({ done, value }) => done ? undefined : bytesOf(value)),
+      close: () => void reader.cancel().catch(() => {}),
+    };
+  }
+  const iterator = stream[Symbol.asyncIterator]();
+  return {
+    read: () => iterator.next().then(({ done, value }) => done ? undefined : bytesOf(value)),
+    close: () => void iterator.return?.().catch(() => {}),
+  };
+}
+
+function decodedInput(audio: PlanarAudio): Input {
+  const block = blockOf(audio);
+  const length = 4 * audio.channelData.length * audio.channelData[0].length;
+  return { length, rereadable: true, local: true, open: () => block };
+}
+
+function responseInput(response: Response): Input {
+  if (!response.ok) throw new LoudnessError("io", `Cannot read the audio: the response has status ${response.status}.`);
+  if (response.bodyUsed) throw new LoudnessError("io", "Cannot read the audio: the response's body has been used.");
+  const stated = response.headers.has("content-encoding") ? 0 : Number(response.headers.get("content-length"));
+  return { ...toInput(response.body ?? new Uint8Array(0)), length: stated || undefined };
+}
+
+/** Tells the kinds of source apart by their shape, so that those of another realm or a polyfill work too. */
+export function toInput(source: Source): Input {
+  if (typeof source === "object" && source !== null) {
+    const tag = Object.prototype.toString.call(source).slice(8, -1);
+    if (/^(Uint8Array|DataView|(Shared)?ArrayBuffer)$/.test(tag)) {
+      const bytes = ArrayBuffer.isView(source) ? bytesOf(source) : new Uint8Array(source as ArrayBuffer);
+      const read = (position: number, length: number): Uint8Array => bytes.subarray(position, position + length);
+      return { length: bytes.length, rereadable: true, open: () => ({ size: bytes.length, read }) };
+    }
+    if ("channelData" in source) return decodedInput(source);
+    if ("getChannelData" in source) {
+      const channelData = Array.from({ length: source.numberOfChannels }, (_, n) => source.getChannelData(n));
+      // The Web Audio API defines these layouts.
+      const channels = [4, 6].includes(channelData.length) ? usualLayout(channelData.length) : undefined;
+      return decodedInput({ sampleRate: source.sampleRate, channelData, channels });
+    }
+    if ("bodyUsed" in source) return responseInput(source);
+    if ("arrayBuffer" in source) {
+      if (!Number.isFinite(source.size)) return toInput(source.stream());
+      const read = async (position: number, length: number): Promise<Uint8Array> =>
+        new Uint8Array(await source.slice(position, position + length).arrayBuffer());
+      return { length: source.size, rereadable: true, open: () => ({ size: source.size, read }) };
+    }
+    if ("getReader" in source || Symbol.asyncIterator in source) {
+      return { rereadable: false, open: () => streamSource(source as ReadableStream<Uint8Array>) };
+    }
+  }
+  const rule =
+    "a file's bytes (Uint8Array, ArrayBuffer, Blob, Response, stream), an AudioBuffer or { sampleRate, channelData }";
+  throw invalidOption("The source", rule, source);
+}

@@ -1,0 +1,144 @@
+import { parseArgs } from "node:util";
+import { type AnalyzeOptions, checkOptions } from "../batch/options.ts";
+import { choiceOption, LoudnessError, messageOf } from "../errors.ts";
+import { resolveTarget, type Target, targets } from "../loudness/targets.ts";
+import { parseChannels } from "../standard/channels.ts";
+
+export const HELP = `kweight: EBU R128 / ITU-R BS.1770 loudness
+
+Usage:
+  kweight [options] FILE... | FOLDER... | -
+  kweight --live [options] -
+  kweight serve [--host 127.0.0.1] [--port 8000]     (see kweight serve --help)
+
+Output:
+  --album           Also measure all the tracks as one album
+  --json, --csv     Print JSON or CSV instead of a table
+  --timeline        With --json, add the levels every 100 ms
+  --target NAME     Check against a level in LUFS, such as -16, or a preset:
+                    ${Object.keys(targets).slice(0, 5).join(", ")},
+                    ${Object.keys(targets).slice(5).join(", ")}
+  --plot OUT.svg    Draw each track's loudness over time
+  --live            Meter a stream as it arrives; Ctrl-C prints the report
+
+Input:
+  --channels L,R,...  Channel positions, a layout such as 5.1, or a count
+  --dual-mono       Count mono as it sounds from two loudspeakers (+3 LU)
+  --raw FORMAT      Headerless PCM such as s16le; needs --rate and --channels
+  --rate HZ         The sample rate of --raw
+  --no-ffmpeg       Never hand a file that has no decoder here to ffmpeg
+
+Speed:
+  --backend auto|gpu|cpu
+  --jobs N          Threads; one a core by default
+  --no-true-peak    Leave out the true peak
+
+  -h, --help        Print this
+  -V, --version     Print the version
+
+Exit status: 0; 1 if a --target check failed; 2 if the call or any file was bad.
+`;
+
+/** A call to measure, checked. */
+export interface Call {
+  paths: string[];
+  options: AnalyzeOptions;
+  output: "table" | "json" | "csv";
+  album: boolean;
+  /** Whether the timeline is printed. It is also recorded for a plot. */
+  timeline: boolean;
+  live: boolean;
+  ffmpeg: boolean;
+  target?: Target;
+  plot?: string;
+}
+
+/** The error for a wrong call. */
+export function usageError(message: string): LoudnessError {
+  return new LoudnessError("invalid-option", message);
+}
+
+/** Reads flags by name. `switches` take no value. */
+export function parseFlags<Switch extends string, Value extends string>(
+  args: readonly string[],
+  switches: readonly Switch[],
+  values: readonly Value[],
+): { flags: Partial<Record<Switch | "help" | "version", boolean> & Record<Value, string>>; positionals: string[] } {
+  const options = Object.fromEntries([
+    ["help", { type: "boolean", short: "h" }],
+    ["version", { type: "boolean", short: "V" }],
+    ...switches.map((name) => [name, { type: "boolean" }]),
+    ...values.map((name) => [name, { type: "string" }]),
+  ]);
+  // The parser would take a negative number for a flag.
+  const joined = args.reduce<string[]>((list, arg) => {
+    const isValue = /^-\d/.test(arg) && values.some((name) => list.at(-1) === `--${name}`);
+    list.push(isValue ? `${list.pop()}=${arg}` : arg);
+    return list;
+  }, []);
+  try {
+    const parsed = parseArgs({ args: joined, options, allowPositionals: true });
+    return { flags: parsed.values as never, positionals: parsed.positionals };
+  } catch (error) {
+    throw usageError(
+      messageOf(error).replace(/\. To specify a positional.*/s, ". Put -- before a file name that starts with a dash."),
+    );
+  }
+}
+
+/** A flag's number, or its text if it is none, for the option's own check to name. */
+export function numberFlag(text: string | undefined): number | undefined {
+  return (text?.trim() && Number.isFinite(Number(text)) ? Number(text) : text) as number | undefined;
+}
+
+export function parseCall(args: readonly string[]): Call | "help" | "version" {
+  const { flags, positionals: paths } = parseFlags(
+    args,
+    ["album", "json", "csv", "timeline", "live", "dual-mono", "no-ffmpeg", "no-true-peak"],
+    ["target", "plot", "channels", "raw", "rate", "backend", "jobs"],
+  );
+  if (flags.help) return "help";
+  if (flags.version) return "version";
+  if (paths.length === 0) throw usageError("Give a file, a folder, or - for standard input.");
+  if (paths.filter((path) => path === "-").length > 1) throw usageError("Standard input can be read only once.");
+  if (flags.json && flags.csv) throw usageError("Give either --json or --csv, not both.");
+  if (flags.timeline && !flags.json) throw usageError("--timeline needs --json.");
+  if (flags.raw !== undefined && !(flags.rate && flags.channels)) {
+    throw usageError("--raw needs --rate and --channels.");
+  }
+  if (flags.rate !== undefined && !flags.raw) throw usageError("--rate is only for --raw; a file states its own.");
+  if (flags.plot !== undefined && !/\.svg$/i.test(flags.plot)) {
+    throw usageError("--plot needs a file name that ends in .svg.");
+  }
+  if (flags.live && (paths.length > 1 || flags.album || flags.csv || flags.backend === "gpu")) {
+    throw usageError("--live meters one stream on the CPU, without --album or --csv.");
+  }
+
+  const channels = flags.channels === undefined ? undefined : parseChannels(flags.channels);
+  const options: AnalyzeOptions = {
+    backend: choiceOption("--backend", flags.backend ?? "auto", ["auto", "gpu", "cpu"] as const),
+    jobs: numberFlag(flags.jobs),
+    channels,
+    dualMono: flags["dual-mono"],
+    truePeak: !flags["no-true-peak"],
+    timeline: flags.timeline || flags.plot !== undefined,
+    raw: flags.raw === undefined
+      ? undefined
+      : { format: flags.raw, sampleRate: numberFlag(flags.rate)!, channels: channels! },
+  };
+  checkOptions(options);
+  const level = numberFlag(flags.target);
+  return {
+    paths,
+    options,
+    output: flags.json ? "json" : flags.csv ? "csv" : "table",
+    album: !!flags.album,
+    timeline: !!flags.timeline,
+    live: !!flags.live,
+    ffmpeg: !flags["no-ffmpeg"],
+    target: level === undefined
+      ? undefined
+      : resolveTarget(typeof level === "number" ? { integrated: level, truePeak: -1 } : level),
+    plot: flags.plot,
+  };
+}

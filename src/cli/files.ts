@@ -1,0 +1,84 @@
+/** Files and standard input, as inputs. */
+
+import { closeSync, createReadStream, fstatSync, openSync, readSync, statSync } from "node:fs";
+import process from "node:process";
+import { type Input, toInput } from "../batch/sources.ts";
+import { LoudnessError, messageOf } from "../errors.ts";
+import type { ByteSource } from "../formats/reader.ts";
+import { convertWithFfmpeg } from "./ffmpeg.ts";
+
+/** All that a thread needs to open a file by itself. */
+export interface FileTicket {
+  path: string;
+  ffmpeg: boolean;
+}
+
+const REASONS: Record<string, string> = {
+  ENOENT: "there is no such file or folder",
+  EACCES: "permission was denied",
+  ELOOP: "it is a link that leads to itself",
+  ENOTDIR: "part of its path is not a folder",
+};
+
+/** The error for a path that the system refused. */
+export function fileError(cause: unknown, action = "read"): LoudnessError {
+  const reason = REASONS[(cause as { code?: string })?.code ?? ""] ?? messageOf(cause);
+  return new LoudnessError("io", `Cannot ${action} the file: ${reason}.`, { cause });
+}
+
+export function openFile(path: string): ByteSource {
+  let descriptor: number;
+  try {
+    descriptor = openSync(path, "r");
+  } catch (error) {
+    throw fileError(error);
+  }
+  let buffer = new Uint8Array(0);
+  return {
+    size: fstatSync(descriptor).size,
+    read(position: number, length: number): Uint8Array {
+      if (buffer.length < length) buffer = new Uint8Array(length);
+      let filled = 0;
+      for (let count = 1; count > 0 && filled < length; filled += count) {
+        count = readSync(descriptor, buffer, filled, length - filled, position + filled);
+      }
+      return buffer.subarray(0, filled);
+    },
+    close: () => closeSync(descriptor),
+  };
+}
+
+/** A regular file. */
+export function redeemTicket(ticket: FileTicket): Input {
+  const { path, ffmpeg } = ticket;
+  return {
+    ticket,
+    rereadable: true,
+    open: () => openFile(path),
+    convert: ffmpeg ? () => convertWithFfmpeg(path) : undefined,
+  };
+}
+
+/** An input that fails when it is opened, so that its error takes its place among the results. */
+export function failingInput(error: LoudnessError): Input {
+  return {
+    length: 0,
+    rereadable: false,
+    local: true,
+    open(): never {
+      throw error;
+    },
+  };
+}
+
+/** A file, a pipe, or standard input for `-`. */
+export function pathInput(path: string, ffmpeg: boolean): Input {
+  if (path === "-") return toInput(process.stdin);
+  try {
+    const stats = statSync(path);
+    if (stats.isFile()) return { ...redeemTicket({ path, ffmpeg }), length: stats.size };
+    return { rereadable: false, open: () => toInput(createReadStream(path)).open() };
+  } catch (error) {
+    return failingInput(fileError(error));
+  }
+}

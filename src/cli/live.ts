@@ -1,0 +1,91 @@
+/** `--live`: a stream that may never end. */
+
+import process from "node:process";
+import { isatty } from "node:tty";
+import { checkOptions } from "../batch/options.ts";
+import { PcmStream } from "../batch/pcm_stream.ts";
+import { scalePosition, zoneOf } from "../display/scale.ts";
+import { formatLevel, formatTime } from "../display/text.ts";
+import { LoudnessError } from "../errors.ts";
+import { framesIn, sliceBlock } from "../formats/audio.ts";
+import { CELLS_PER_STEP, cellStart } from "../loudness/cells.ts";
+import { gatherResults } from "../loudness/results.ts";
+import { targets } from "../loudness/targets.ts";
+import { LiveStream, type Snapshot } from "../meter/live_stream.ts";
+import type { Call } from "./arguments.ts";
+import { pathInput } from "./files.ts";
+import { deliver } from "./output.ts";
+import { CLEAR_LINE, complain, print, toJson } from "./terminal.ts";
+
+const COLOURS = { below: 32, near: 33, above: 31 };
+const LINES = 4;
+
+/** The meter on the EBU +18 scale, with a mark at the target. */
+function drawBars(now: Snapshot, target: number): string {
+  const width = Math.max(10, Math.min(54, (process.stdout.columns || 80) - 16));
+  const mark = Math.round(scalePosition(target, target, 18) * width);
+  const bar = (label: string, lufs: number | null): string => {
+    const filled = Math.round(scalePosition(lufs, target, 18) * width);
+    const [lit, dark] = [
+      "█".repeat(filled),
+      Array.from({ length: width }, (_, n) => n === mark ? "│" : "·").join("").slice(filled),
+    ];
+    return `${label} ${formatLevel(lufs).padStart(6)} LUFS \x1b[${COLOURS[zoneOf(lufs, target)]}m${lit}\x1b[0m${dark}`;
+  };
+  const lines = [
+    bar("M", now.momentary),
+    bar("S", now.shortTerm),
+    bar("I", now.integrated),
+    `${formatTime(now.time)}  range ${formatLevel(now.range)} LU  peak ${
+      formatLevel(now.truePeak, true)
+    } dBTP  target ${target}`,
+  ];
+  // Wrapping is turned off, so that the lines can be counted to draw over them.
+  return `\x1b[?7l${lines.map((line) => `${CLEAR_LINE}${line}\n`).join("")}\x1b[?7h`;
+}
+
+/** Shows the levels every 100 ms of audio, and the report at the end or on Ctrl-C. */
+export async function runLive(call: Call): Promise<number> {
+  const [file] = call.paths;
+  const asBars = isatty(1) && call.output === "table";
+  const target = (call.target ?? targets["ebu-r128"]).integrated;
+  const controller = new AbortController();
+  const interrupt = (): void => controller.abort();
+  process.once("SIGINT", interrupt).once("SIGTERM", interrupt);
+  let stream: PcmStream | undefined;
+  let live: LiveStream | undefined;
+  let failure: LoudnessError | undefined;
+  try {
+    stream = await PcmStream.open(pathInput(file, false), checkOptions(call.options), { signal: controller.signal });
+    live = new LiveStream(stream.setup);
+    let steps = 0;
+    for await (const block of stream) {
+      for (let done = 0; done < framesIn(block);) {
+        const due = cellStart((steps + 1) * CELLS_PER_STEP, stream.setup.sampleRate);
+        live.reducer.push(sliceBlock(block, done, done += due - live.reducer.frames).samples, live.programme);
+        if (live.reducer.frames < due) break;
+        const now = live.snapshot();
+        const text = asBars ? (steps > 0 ? `\x1b[${LINES}A` : "") + drawBars(now, target) : toJson(now);
+        if (!await print(text)) return 0;
+        steps++;
+      }
+    }
+  } catch (error) {
+    if (error instanceof LoudnessError && !controller.signal.aborted) failure = error;
+    else if (!controller.signal.aborted) throw error;
+  } finally {
+    process.off("SIGINT", interrupt).off("SIGTERM", interrupt);
+    await stream?.close();
+  }
+  if (failure || !live) complain(`${file}: ${failure?.message ?? "Stopped before any audio came."}`);
+  if (!live) return 2;
+
+  // Hours of metering are not lost to one bad sample.
+  const report = live.report([...stream!.warnings, ...failure ? [`Metering stopped early. ${failure.message}`] : []]);
+  if (asBars) await print(`${CLEAR_LINE}\n`);
+  const status = await deliver(gatherResults([{ file, ...report }], false, call.target), {
+    ...call,
+    output: asBars ? "table" : "json",
+  });
+  return failure ? 2 : status;
+}

@@ -1,0 +1,44 @@
+import { writeFileSync } from "node:fs";
+import { plotSvg } from "../display/plot.ts";
+import type { Results } from "../loudness/results.ts";
+import type { Call } from "./arguments.ts";
+import { formatCsv } from "./csv.ts";
+import { fileError } from "./files.ts";
+import { formatTable } from "./table.ts";
+import { complain, print, toJson } from "./terminal.ts";
+
+function writePlot(path: string, { tracks }: Results, call: Call): boolean {
+  const items = tracks.flatMap((track) => "error" in track ? [] : [{ title: track.file, report: track }]);
+  try {
+    if (items.length > 0) writeFileSync(path, plotSvg(items, call.target));
+    return true;
+  } catch (error) {
+    complain(`${path}: ${fileError(error, "write").message}`);
+    return false;
+  }
+}
+
+/** Prints and plots `results` as the call asks, and gives the exit status. */
+export async function deliver(results: Results, call: Call): Promise<number> {
+  const { tracks, album } = results;
+  const printed = {
+    ...results,
+    tracks: tracks.map((track) => call.timeline ? track : { ...track, timeline: undefined }),
+  };
+  await print(
+    call.output === "json"
+      ? toJson(printed)
+      : call.output === "csv"
+      ? formatCsv(results)
+      : formatTable(results, call.target),
+  );
+  for (const track of tracks) {
+    if ("error" in track) complain(`${track.file}: ${track.error.message}`);
+    else if (call.output === "table") {
+      for (const warning of track.warnings) complain(`${track.file}: warning: ${warning}`);
+    }
+  }
+  const plotted = call.plot === undefined || writePlot(call.plot, results, call);
+  if (!plotted || tracks.some((track) => "error" in track)) return 2;
+  return [...tracks, album].some((entry) => entry && "verdict" in entry && !entry.verdict?.pass) ? 1 : 0;
+}

@@ -1,0 +1,3 @@
+export function runServe(_: readonly string[]): Promise<number> {
+  throw 1;
+}

@@ -1,0 +1,58 @@
+import { readdirSync, realpathSync, statSync } from "node:fs";
+import { join } from "node:path";
+import { naturalOrder } from "../display/text.ts";
+import { LoudnessError } from "../errors.ts";
+import { isTrack } from "../formats/is_track.ts";
+import { fileError, openFile } from "./files.ts";
+
+/** A file to measure, or a place that could not be searched. */
+export interface Found {
+  path: string;
+  error?: LoudnessError;
+}
+
+function kindOf(path: string): "folder" | "file" | "other" | "missing" {
+  try {
+    const stats = statSync(path);
+    return stats.isDirectory() ? "folder" : stats.isFile() ? "file" : "other";
+  } catch {
+    return "missing";
+  }
+}
+
+/** `seen` holds real paths, so that no link leads round in a loop or counts a track twice. */
+async function* walk(folder: string, seen: Set<string>): AsyncGenerator<Found> {
+  let names: string[];
+  try {
+    seen.add(realpathSync(folder));
+    names = readdirSync(folder).sort(naturalOrder);
+  } catch (error) {
+    return yield { path: folder, error: fileError(error) };
+  }
+  for (const name of names) {
+    const path = join(folder, name);
+    const kind = kindOf(path);
+    if (kind === "other") continue;
+    if (kind !== "missing") {
+      const real = realpathSync(path);
+      if (seen.has(real)) continue;
+      seen.add(real);
+    }
+    if (kind === "folder") yield* walk(path, seen);
+    else if (await isTrack(name, () => openFile(path)).catch(() => false)) yield { path };
+  }
+}
+
+/** Replaces each folder among `paths` by the tracks in and below it, in natural order. */
+export async function findTracks(paths: readonly string[]): Promise<Found[]> {
+  const found: Found[] = [];
+  for (const path of paths) {
+    const before = found.length;
+    if (path === "-" || kindOf(path) !== "folder") found.push({ path });
+    else for await (const track of walk(path, new Set())) found.push(track);
+    if (found.length === before) {
+      found.push({ path, error: new LoudnessError("io", "The folder holds no audio files.") });
+    }
+  }
+  return found;
+}

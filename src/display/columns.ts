@@ -1,0 +1,39 @@
+/** The table that the command and the page both show. */
+
+import type { Verdict } from "../loudness/check.ts";
+import type { Levels } from "../loudness/report.ts";
+import { formatLevel, formatTime } from "./text.ts";
+
+export interface Column {
+  title: string;
+  unit: string;
+  text(levels: Levels): string;
+}
+
+export const COLUMNS: readonly Column[] = [
+  {
+    title: "Loudness",
+    unit: "LUFS",
+    text: (levels) => levels.status === "ok" ? formatLevel(levels.integrated) : levels.status,
+  },
+  { title: "Range", unit: "LU", text: (levels) => formatLevel(levels.range) },
+  { title: "True peak", unit: "dBTP", text: (levels) => formatLevel(levels.truePeak, true) },
+  { title: "Max M", unit: "LUFS", text: (levels) => formatLevel(levels.maxMomentary) },
+  { title: "Max S", unit: "LUFS", text: (levels) => formatLevel(levels.maxShortTerm) },
+  { title: "Length", unit: "", text: (levels) => formatTime(levels.duration) },
+];
+
+const RULES = { integrated: "loudness", truePeak: "peak", maxShortTerm: "short-term" };
+
+/** "pass", or "FAIL" and the rules that were broken. */
+export function formatVerdict({ pass, checks }: Verdict): string {
+  return pass ? "pass" : `FAIL ${checks.filter((entry) => !entry.pass).map(({ rule }) => RULES[rule]).join(", ")}`;
+}
+
+/** The gain to the target, starred if the true-peak ceiling does not allow it. */
+export function formatGain({ gain, gainAllowed }: Verdict): string {
+  return formatLevel(gain, true) + (gainAllowed === false ? "*" : "");
+}
+
+/** Explains the star. */
+export const GAIN_NOTE = "* This gain would leave the true peak over the ceiling.";

@@ -1,0 +1,32 @@
+/** Levels, times and users' text, as people read them. */
+
+/** One decimal, or a dash for a level that does not exist. */
+export function formatLevel(value: number | null | undefined, signed = false): string {
+  if (value === null || value === undefined) return "–";
+  const text = Math.abs(value).toFixed(1);
+  return text === "0.0" ? text : value < 0 ? `-${text}` : signed ? `+${text}` : text;
+}
+
+/** m:ss, or h:mm:ss. */
+export function formatTime(seconds: number): string {
+  const whole = Math.floor(seconds);
+  const two = (value: number): string => String(value).padStart(2, "0");
+  const minutes = Math.floor(whole / 60);
+  return `${minutes < 60 ? minutes : `${Math.floor(minutes / 60)}:${two(minutes % 60)}`}:${two(whole % 60)}`;
+}
+
+/** Spells out the characters that would steer a terminal, reorder a line or make XML invalid. */
+export function printable(text: string): string {
+  return text.replace(
+    /[\p{Cc}\p{Cs}\u2028-\u202e\u2066-\u2069\ufffe\uffff]/gu,
+    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`,
+  );
+}
+
+/** Orders names as people do: "2" before "10", whatever the case. */
+export function naturalOrder(a: string, b: string): number {
+  const key = (name: string): string =>
+    name.normalize("NFD").toLowerCase().replace(/\d+/g, (digits) => digits.padStart(20, "0"));
+  const compare = (left: string, right: string): number => left < right ? -1 : left > right ? 1 : 0;
+  return compare(key(a), key(b)) || compare(a, b);
+}

@@ -1,0 +1,30 @@
+import type { Block } from "../audio.ts";
+
+/** What a container says of its audio track. */
+export interface CodecConfig {
+  /** `"aac"`, `"alac"`, `"ac3"`, `"eac3"`, `"dts"`, `"flac"`, `"mp3"`, `"opus"`, `"vorbis"`, or the container's own code. */
+  codec: string;
+  /** Hz. The codec's own headers have the last word. */
+  sampleRate: number;
+  /** The codec's own headers have the last word. */
+  channelCount: number;
+  /** The codec's set-up data, in the form that WebCodecs takes. */
+  description?: Uint8Array;
+}
+
+/** Turns a track's packets into audio. */
+export interface Codec {
+  /** Seconds at the start that are not part of the programme, unless the container says otherwise. */
+  readonly preSkip?: number;
+  /** Seconds at the start of the track that the codec gives no audio for. */
+  readonly withheld?: number;
+  decode(packets: readonly Uint8Array[]): Iterable<Block> | AsyncIterable<Block>;
+  /** Gives what is still inside at the end. */
+  flush?(): Iterable<Block> | AsyncIterable<Block>;
+  close?(): void;
+}
+
+/** A block of planar audio. */
+export function planarBlock(planes: readonly Float32Array[], sampleRate: number, positions?: readonly string[]): Block {
+  return { format: { sampleRate, channelCount: planes.length, positions }, samples: { packing: "planar", planes } };
+}

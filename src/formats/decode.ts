@@ -1,0 +1,52 @@
+/** Bytes of any supported format to blocks of PCM. */
+
+import { LoudnessError, messageOf } from "../errors.ts";
+import { type Blocks, type Decoding, noDecoder, UnreadableError } from "./audio.ts";
+import { decodeRaw, type RawFormat } from "./raw.ts";
+import type { ByteReader } from "./reader.ts";
+import { type FormatName, MAGIC_BYTES, SEARCH_BYTES, sniffContent, type Sniffed, sniffMagic } from "./sniff.ts";
+import { skipId3 } from "./tags.ts";
+
+/** A reader is loaded only when a file needs it. */
+const READERS: Record<FormatName, () => Promise<(decoding: Decoding) => Blocks>> = {
+  wav: async () => (await import("./wav/wav.ts")).decodeWav,
+  aiff: async () => (await import("./aiff.ts")).decodeAiff,
+  caf: async () => (await import("./caf.ts")).decodeCaf,
+  flac: async () => (await import("./flac.ts")).decodeFlac,
+  ogg: async () => (await import("./ogg.ts")).decodeOgg,
+  matroska: async () => (await import("./matroska/matroska.ts")).decodeMatroska,
+  mp4: async () => (await import("./mp4/mp4.ts")).decodeMp4,
+  mpeg: async () => (await import("./mpeg.ts")).decodeMpeg,
+  adts: async () => (await import("./adts.ts")).decodeAdts,
+};
+
+/** Says what a file is, and leaves the reader at its start, after any ID3 tags. */
+export async function identify(reader: ByteReader): Promise<Sniffed | undefined> {
+  await skipId3(reader);
+  const head = await reader.peek(MAGIC_BYTES);
+  if (head.length === 0) return { notAudio: reader.position > 0 ? "only a tag" : "empty" };
+  return sniffMagic(head) ?? sniffContent(await reader.peek(SEARCH_BYTES));
+}
+
+/** Decodes a file, whose format is told by its content unless it is `raw`. */
+export async function* decode(decoding: Decoding, raw?: RawFormat): Blocks {
+  if (raw) return yield* decodeRaw(decoding, raw);
+  const sniffed = await identify(decoding.reader);
+  if (!sniffed) {
+    throw new UnreadableError(
+      "The file is not in a known audio format: WAV, AIFF, CAF, FLAC, MP3, Ogg, WebM, Matroska or MP4.",
+    );
+  }
+  if ("notAudio" in sniffed) {
+    throw new LoudnessError("unsupported-format", `There is no audio: the file is ${sniffed.notAudio}.`);
+  }
+  if ("foreign" in sniffed) throw noDecoder(sniffed.foreign);
+  const read = await READERS[sniffed.format]();
+  try {
+    yield* read(decoding);
+  } catch (cause) {
+    if (cause instanceof LoudnessError) throw cause;
+    // The codec libraries trap on some damage.
+    throw new LoudnessError("corrupt-file", `The audio cannot be decoded: ${messageOf(cause)}`, { cause });
+  }
+}

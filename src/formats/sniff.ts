@@ -1,0 +1,75 @@
+// deno-lint-ignore-file no-control-regex
+/** Tells a format by its first bytes. */
+
+import { startsMpegRun } from "./codecs/mpeg_header.ts";
+import { ascii } from "./fields.ts";
+
+/** The formats that have a reader here. */
+export type FormatName = "wav" | "aiff" | "caf" | "flac" | "ogg" | "matroska" | "mp4" | "mpeg" | "adts";
+
+/** What a file is: one of ours, audio that needs another program, or no audio at all. */
+export type Sniffed = { format: FormatName } | { foreign: string } | { notAudio: string };
+
+/** Enough for every magic number. */
+export const MAGIC_BYTES = 16;
+/** Enough to tell formats that have none. */
+export const SEARCH_BYTES = 32768;
+
+const SIGNATURES: [RegExp, Sniffed][] = [
+  [/^((RIFF|RIFX|RF64|BW64)....WAVE|riff\x2e\x91\xcf\x11)/s, { format: "wav" }],
+  [/^FORM....AIF[FC]/s, { format: "aiff" }],
+  [/^caff\0/, { format: "caf" }],
+  [/^fLaC/, { format: "flac" }],
+  [/^OggS/, { format: "ogg" }],
+  [/^\x1a\x45\xdf\xa3/, { format: "matroska" }],
+  [/^(\xff\xd8\xff|\x89PNG|GIF8|RIFF....WEBP|....ftyp(avi[fs]|hei[cx]|mif1))/s, { notAudio: "an image" }],
+  [/^%PDF/, { notAudio: "a PDF document" }],
+  [/^(PK\x03\x04|Rar!|7z\xbc\xaf|\x1f\x8b)/, { notAudio: "an archive" }],
+  [/^(\0...(ftyp|moov|free|skip|wide)|....mdat)/s, { format: "mp4" }],
+  [/^\x0b\x77/, { foreign: "AC-3" }],
+  [/^\x7f\xfe\x80\x01/, { foreign: "DTS" }],
+  [/^wvpk/, { foreign: "WavPack" }],
+  [/^MAC .\x0f/s, { foreign: "Monkey's Audio" }],
+  [/^TTA1/, { foreign: "True Audio" }],
+  [/^MP(CK|\+\x07)/, { foreign: "Musepack" }],
+  [/^\x30\x26\xb2\x75/, { foreign: "WMA" }],
+  [/^(DSD \x1c|FRM8)/, { foreign: "DSD" }],
+  [/^RIFF....AVI /s, { foreign: "AVI" }],
+  [/^FLV\x01/, { foreign: "Flash video" }],
+  [/^\.snd/, { foreign: "Sun AU" }],
+  [/^#!AMR/, { foreign: "AMR" }],
+  [/^\x06\x0e\x2b\x34/, { foreign: "MXF" }],
+  [/^\0\0\x01\xba/, { foreign: "an MPEG program stream" }],
+];
+
+/** The length of the ADTS frame at `at`, or 0 if none starts there. */
+export function adtsFrameBytes(bytes: Uint8Array, at: number): number {
+  if (bytes[at] !== 0xff || (bytes[at + 1] & 0xf6) !== 0xf0 || (bytes[at + 2] >> 2 & 15) > 12) return 0;
+  const length = (bytes[at + 3] & 3) << 11 | bytes[at + 4] << 3 | bytes[at + 5] >> 5;
+  return length > 9 ? length : 0;
+}
+
+/** Goes by the first `MAGIC_BYTES`. */
+export function sniffMagic(head: Uint8Array): Sniffed | undefined {
+  const text = ascii(head, 0, MAGIC_BYTES);
+  return SIGNATURES.find(([signature]) => signature.test(text))?.[1];
+}
+
+/** Goes by the first `SEARCH_BYTES`, for a file with no magic number. */
+export function sniffContent(head: Uint8Array): Sniffed | undefined {
+  for (const [first, step] of [[0, 188], [4, 192]]) {
+    if ([0, 1, 2, 3, 4].every((n) => head[first + n * step] === 0x47)) return { foreign: "an MPEG transport stream" };
+  }
+  for (let at = head.indexOf(0xff); at >= 0; at = head.indexOf(0xff, at + 1)) {
+    // A chance sync word is common, so a run that does not start the file must be longer.
+    const count = at === 0 ? 3 : 6;
+    if (startsMpegRun(head, at, count) && (at === 0 || at + 4096 < head.length)) return { format: "mpeg" };
+    let end = at;
+    let frames = 0;
+    for (let length; frames < count && (length = adtsFrameBytes(head, end)) > 0; frames++) end += length;
+    if (frames === count || (at === 0 && end === head.length)) return { format: "adts" };
+  }
+  const isText = head.every((byte) => byte >= 32 || (byte >= 9 && byte <= 13)) ||
+    /^(\xff\xfe|\xfe\xff)/.test(ascii(head, 0, 2));
+  return isText ? { notAudio: "text" } : undefined;
+}
