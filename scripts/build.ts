@@ -4,6 +4,8 @@
  */
 
 import { Buffer } from "node:buffer";
+import { MEMORY_BYTES as FLAC_MEMORY } from "../src/formats/codecs/flac_memory.ts";
+import { MEMORY_BYTES as METER_MEMORY } from "../src/meter/memory.ts";
 import { compileAssembly } from "./compile_assembly.ts";
 
 const checking = Deno.args.includes("--check");
@@ -19,12 +21,12 @@ async function generate(path: string, origin: string, constants: Record<string, 
   Deno.exitCode = 1;
 }
 
-async function wasm(entry: string): Promise<string> {
-  return Buffer.from(await compileAssembly(entry)).toString("base64").replaceAll("=", "");
+async function wasm(entry: string, memoryBytes: number): Promise<string> {
+  return Buffer.from(await compileAssembly(entry, memoryBytes)).toString("base64").replaceAll("=", "");
 }
 
-await generate("src/generated/meter_wasm.ts", "assembly/meter", { METER_WASM: await wasm("assembly/meter/mod.ts") });
-await generate("src/generated/flac_wasm.ts", "assembly/flac", { FLAC_WASM: await wasm("assembly/flac/mod.ts") });
+await generate("src/generated/meter_wasm.ts", "assembly/meter", { METER_WASM: await wasm("assembly/meter/mod.ts", METER_MEMORY) });
+await generate("src/generated/flac_wasm.ts", "assembly/flac", { FLAC_WASM: await wasm("assembly/flac/mod.ts", FLAC_MEMORY) });
 const shaders = ["slice", "scan", "measure", "reduce"].map((name) => Deno.readTextFileSync(`shaders/${name}.wgsl`));
 await generate("src/generated/shaders.ts", "shaders", { SHADERS: shaders.join("\n") });
 await generate("src/generated/version.ts", "package.json", {

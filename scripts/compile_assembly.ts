@@ -11,10 +11,12 @@ function toAssemblyScript(source: string): string {
 }
 
 /** Compiles an AssemblyScript entry, given from the project's root, to a module with no imports and no runtime. */
-export async function compileAssembly(entry: string): Promise<Uint8Array> {
+export async function compileAssembly(entry: string, memoryBytes: number): Promise<Uint8Array> {
   let binary: Uint8Array | undefined;
   const flags = "--outFile out.wasm -O3 --converge --noAssert --runtime stub --enable simd --use abort=".split(" ");
-  const { error, stderr } = await main([entry, ...flags], {
+  // A memory that cannot grow makes bounds checks cheaper, in the runtimes that have them.
+  const pages = String(Math.ceil(memoryBytes / 65536));
+  const { error, stderr } = await main([entry, ...flags, "--initialMemory", pages, "--maximumMemory", pages], {
     readFile: (name) => Deno.readTextFile(name).then(toAssemblyScript, () => null),
     writeFile: (_name, contents) => void (binary = contents as Uint8Array),
   });

@@ -11,6 +11,8 @@ export interface FileOptions extends MeasureOptions {
   raw?: RawFormat;
   /** Fails with `limit-exceeded` past this many samples, all channels counted. Default: no limit. */
   maxSamples?: number;
+  /** Fails with `limit-exceeded` past this duration. Default: no limit. */
+  maxSeconds?: number;
   /** The most of a stream that is held in memory when its audio comes before its description. Default 256 MiB. */
   maxBufferBytes?: number;
 }
@@ -45,7 +47,7 @@ export interface AnalyzeOptions extends FileOptions {
 /** Checks all that can be checked without the audio, and gives the part that can be sent to a worker. */
 export function checkOptions(options: AnalyzeOptions): FileOptions {
   checkObject("The options", options);
-  const { backend, gpu, jobs, signal, onProgress, channels, raw, weights, maxSamples, maxBufferBytes } = options;
+  const { backend, gpu, jobs, signal, onProgress, channels, raw, weights, maxSamples, maxSeconds, maxBufferBytes } = options;
   if (backend !== undefined) choiceOption("backend", backend, ["auto", "gpu", "cpu"]);
   if (jobs !== undefined) integerOption("jobs", jobs, 1, 256);
   if (raw !== undefined) resolveRaw(raw);
@@ -58,7 +60,7 @@ export function checkOptions(options: AnalyzeOptions): FileOptions {
   if (onProgress !== undefined && typeof onProgress !== "function") {
     throw invalidOption("onProgress", "a function", onProgress);
   }
-  for (const [name, limit] of Object.entries({ maxSamples, maxBufferBytes })) {
+  for (const [name, limit] of Object.entries({ maxSamples, maxSeconds, maxBufferBytes })) {
     if (limit !== undefined && limit !== Infinity) integerOption(name, limit, 0, Infinity);
   }
   return {
@@ -67,6 +69,7 @@ export function checkOptions(options: AnalyzeOptions): FileOptions {
     raw,
     weights,
     maxSamples,
+    maxSeconds,
     maxBufferBytes,
   };
 }

@@ -34,7 +34,7 @@ export interface PartResult extends Outcome {
 
 /** The parts of `input`, or none if it should be measured whole. */
 export async function planParts(input: Input, options: FileOptions): Promise<Part[]> {
-  const limited = (options.maxSamples ?? Infinity) !== Infinity;
+  const limited = Number.isFinite(options.maxSamples) || Number.isFinite(options.maxSeconds);
   if (!input.rereadable || input.local || limited || (input.length ?? 0) < MIN_SPLIT_BYTES) return [];
   // Whatever is wrong with the file is reported when it is measured.
   const stream = await PcmStream.open(input, options, {}).catch(() => undefined);

@@ -80,7 +80,7 @@ export class PcmStream {
   }
 
   async *[Symbol.asyncIterator](): Blocks {
-    const { maxSamples = Infinity } = this.#options;
+    const { maxSamples = Infinity, maxSeconds = Infinity } = this.#options;
     const expected = describe(this.first);
     let frames = 0;
     for (let block: Block | void = this.first; block; block = await this.#next()) {
@@ -95,6 +95,9 @@ export class PcmStream {
       }
       if ((frames += count) * block.format.channelCount > maxSamples) {
         throw new LoudnessError("limit-exceeded", `The audio is too long: the limit is ${maxSamples} samples.`);
+      }
+      if (frames > maxSeconds * this.setup.sampleRate) {
+        throw new LoudnessError("limit-exceeded", `The audio is too long: the limit is ${maxSeconds} seconds.`);
       }
       yield block;
       await this.#share();

@@ -1,8 +1,8 @@
-import { parseArgs } from "node:util";
 import { type AnalyzeOptions, checkOptions } from "../batch/options.ts";
-import { choiceOption, LoudnessError, messageOf } from "../errors.ts";
+import { choiceOption } from "../errors.ts";
 import { resolveTarget, type Target, targets } from "../loudness/targets.ts";
 import { parseChannels } from "../standard/channels.ts";
+import { numberFlag, parseFlags, usageError } from "./flags.ts";
 
 export const HELP = `kweight: EBU R128 / ITU-R BS.1770 loudness
 
@@ -53,48 +53,10 @@ export interface Call {
   plot?: string;
 }
 
-/** The error for a wrong call. */
-export function usageError(message: string): LoudnessError {
-  return new LoudnessError("invalid-option", message);
-}
-
-/** Reads flags by name. `switches` take no value. */
-export function parseFlags<Switch extends string, Value extends string>(
-  args: readonly string[],
-  switches: readonly Switch[],
-  values: readonly Value[],
-): { flags: Partial<Record<Switch | "help" | "version", boolean> & Record<Value, string>>; positionals: string[] } {
-  const options = Object.fromEntries([
-    ["help", { type: "boolean", short: "h" }],
-    ["version", { type: "boolean", short: "V" }],
-    ...switches.map((name) => [name, { type: "boolean" }]),
-    ...values.map((name) => [name, { type: "string" }]),
-  ]);
-  // The parser would take a negative number for a flag.
-  const joined = args.reduce<string[]>((list, arg) => {
-    const isValue = /^-\d/.test(arg) && values.some((name) => list.at(-1) === `--${name}`);
-    list.push(isValue ? `${list.pop()}=${arg}` : arg);
-    return list;
-  }, []);
-  try {
-    const parsed = parseArgs({ args: joined, options, allowPositionals: true });
-    return { flags: parsed.values as never, positionals: parsed.positionals };
-  } catch (error) {
-    throw usageError(
-      messageOf(error).replace(/\. To specify a positional.*/s, ". Put -- before a file name that starts with a dash."),
-    );
-  }
-}
-
-/** A flag's number, or its text if it is none, for the option's own check to name. */
-export function numberFlag(text: string | undefined): number | undefined {
-  return (text?.trim() && Number.isFinite(Number(text)) ? Number(text) : text) as number | undefined;
-}
-
 export function parseCall(args: readonly string[]): Call | "help" | "version" {
   const { flags, positionals: paths } = parseFlags(
     args,
-    ["album", "json", "csv", "timeline", "live", "dual-mono", "no-ffmpeg", "no-true-peak"],
+    ["help", "version", "album", "json", "csv", "timeline", "live", "dual-mono", "no-ffmpeg", "no-true-peak"],
     ["target", "plot", "channels", "raw", "rate", "backend", "jobs"],
   );
   if (flags.help) return "help";

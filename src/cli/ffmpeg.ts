@@ -1,12 +1,12 @@
 /** ffmpeg, for the files that there is no decoder for. */
 
-import { resolve } from "node:path";
 import { type Conversion, toInput } from "../batch/sources.ts";
 import type { ByteSource } from "../formats/reader.ts";
+import { nodeProcess } from "./host.ts";
 
 /** The first audio track as float WAV, with its layout, from local files only, and with no compression of its range. */
 function argumentsFor(path: string): string[] {
-  const input = ["-protocol_whitelist", "file", "-drc_scale", "0", "-i", `file:${resolve(path)}`];
+  const input = ["-protocol_whitelist", "file", "-drc_scale", "0", "-i", `file:${path}`];
   // A change of format in mid-stream then fails, instead of being resampled or mixed down.
   const strict = ["-reinit_filter", "0"];
   return ["-nostdin", "-v", "error", ...strict, ...input, "-map", "0:a:0", "-c:a", "pcm_f32le", "-f", "wav", "pipe:1"];
@@ -19,7 +19,7 @@ export function convertWithFfmpeg(path: string): Conversion {
   let exited: Promise<number | null> = Promise.resolve(null);
 
   async function* output(): AsyncGenerator<Uint8Array> {
-    const { spawn } = await import("node:child_process");
+    const { spawn } = nodeProcess().getBuiltinModule("node:child_process");
     const child = spawn("ffmpeg", argumentsFor(path), { stdio: ["ignore", "pipe", "pipe"] });
     exited = new Promise((done) => child.on("error", () => done(null)).on("close", done));
     if (child.pid === undefined) return;

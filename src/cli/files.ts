@@ -1,11 +1,10 @@
 /** Files and standard input, as inputs. */
 
-import { closeSync, createReadStream, fstatSync, openSync, readSync, statSync } from "node:fs";
-import process from "node:process";
 import { type Input, toInput } from "../batch/sources.ts";
 import { LoudnessError, messageOf } from "../errors.ts";
 import type { ByteSource } from "../formats/reader.ts";
 import { convertWithFfmpeg } from "./ffmpeg.ts";
+import { errorCode, host, nodeProcess, type OpenFile } from "./host.ts";
 
 /** All that a thread needs to open a file by itself. */
 export interface FileTicket {
@@ -22,29 +21,31 @@ const REASONS: Record<string, string> = {
 
 /** The error for a path that the system refused. */
 export function fileError(cause: unknown, action = "read"): LoudnessError {
-  const reason = REASONS[(cause as { code?: string })?.code ?? ""] ?? messageOf(cause);
+  const reason = REASONS[errorCode(cause)] ?? messageOf(cause);
   return new LoudnessError("io", `Cannot ${action} the file: ${reason}.`, { cause });
 }
 
 export function openFile(path: string): ByteSource {
-  let descriptor: number;
+  let size: number;
+  let file: OpenFile;
   try {
-    descriptor = openSync(path, "r");
+    size = host.stat(path).size;
+    file = host.open(path);
   } catch (error) {
     throw fileError(error);
   }
   let buffer = new Uint8Array(0);
   return {
-    size: fstatSync(descriptor).size,
+    size,
     read(position: number, length: number): Uint8Array {
       if (buffer.length < length) buffer = new Uint8Array(length);
       let filled = 0;
       for (let count = 1; count > 0 && filled < length; filled += count) {
-        count = readSync(descriptor, buffer, filled, length - filled, position + filled);
+        count = file.read(buffer.subarray(filled, length), position + filled);
       }
       return buffer.subarray(0, filled);
     },
-    close: () => closeSync(descriptor),
+    close: () => file.close(),
   };
 }
 
@@ -73,11 +74,11 @@ export function failingInput(error: LoudnessError): Input {
 
 /** A file, a pipe, or standard input for `-`. */
 export function pathInput(path: string, ffmpeg: boolean): Input {
-  if (path === "-") return toInput(process.stdin);
+  if (path === "-") return toInput(nodeProcess().stdin);
   try {
-    const stats = statSync(path);
-    if (stats.isFile()) return { ...redeemTicket({ path, ffmpeg }), length: stats.size };
-    return { rereadable: false, open: () => toInput(createReadStream(path)).open() };
+    const stats = host.stat(path);
+    if (stats.kind === "file") return { ...redeemTicket({ path, ffmpeg }), length: stats.size };
+    return { rereadable: false, open: () => toInput(nodeProcess().getBuiltinModule("node:fs").createReadStream(path)).open() };
   } catch (error) {
     return failingInput(fileError(error));
   }

@@ -1,7 +1,5 @@
 /** `--live`: a stream that may never end. */
 
-import process from "node:process";
-import { isatty } from "node:tty";
 import { checkOptions } from "../batch/options.ts";
 import { PcmStream } from "../batch/pcm_stream.ts";
 import { scalePosition, zoneOf } from "../display/scale.ts";
@@ -14,6 +12,7 @@ import { targets } from "../loudness/targets.ts";
 import { LiveStream, type Snapshot } from "../meter/live_stream.ts";
 import type { Call } from "./arguments.ts";
 import { pathInput } from "./files.ts";
+import { host, nodeProcess } from "./host.ts";
 import { deliver } from "./output.ts";
 import { CLEAR_LINE, complain, print, toJson } from "./terminal.ts";
 
@@ -22,7 +21,7 @@ const LINES = 4;
 
 /** The meter on the EBU +18 scale, with a mark at the target. */
 function drawBars(now: Snapshot, target: number): string {
-  const width = Math.max(10, Math.min(54, (process.stdout.columns || 80) - 16));
+  const width = Math.max(10, Math.min(54, (nodeProcess().stdout.columns || 80) - 16));
   const mark = Math.round(scalePosition(target, target, 18) * width);
   const bar = (label: string, lufs: number | null): string => {
     const filled = Math.round(scalePosition(lufs, target, 18) * width);
@@ -47,11 +46,11 @@ function drawBars(now: Snapshot, target: number): string {
 /** Shows the levels every 100 ms of audio, and the report at the end or on Ctrl-C. */
 export async function runLive(call: Call): Promise<number> {
   const [file] = call.paths;
-  const asBars = isatty(1) && call.output === "table";
+  const asBars = host.isTerminal(1) && call.output === "table";
   const target = (call.target ?? targets["ebu-r128"]).integrated;
   const controller = new AbortController();
   const interrupt = (): void => controller.abort();
-  process.once("SIGINT", interrupt).once("SIGTERM", interrupt);
+  nodeProcess().once("SIGINT", interrupt).once("SIGTERM", interrupt);
   let stream: PcmStream | undefined;
   let live: LiveStream | undefined;
   let failure: LoudnessError | undefined;
@@ -66,7 +65,7 @@ export async function runLive(call: Call): Promise<number> {
         if (live.reducer.frames < due) break;
         const now = live.snapshot();
         const text = asBars ? (steps > 0 ? `\x1b[${LINES}A` : "") + drawBars(now, target) : toJson(now);
-        if (!await print(text)) return 0;
+        if (!print(text)) return 0;
         steps++;
       }
     }
@@ -74,7 +73,7 @@ export async function runLive(call: Call): Promise<number> {
     if (error instanceof LoudnessError && !controller.signal.aborted) failure = error;
     else if (!controller.signal.aborted) throw error;
   } finally {
-    process.off("SIGINT", interrupt).off("SIGTERM", interrupt);
+    nodeProcess().off("SIGINT", interrupt).off("SIGTERM", interrupt);
     await stream?.close();
   }
   if (failure || !live) complain(`${file}: ${failure?.message ?? "Stopped before any audio came."}`);
@@ -82,8 +81,8 @@ export async function runLive(call: Call): Promise<number> {
 
   // Hours of metering are not lost to one bad sample.
   const report = live.report([...stream!.warnings, ...failure ? [`Metering stopped early. ${failure.message}`] : []]);
-  if (asBars) await print(`${CLEAR_LINE}\n`);
-  const status = await deliver(gatherResults([{ file, ...report }], false, call.target), {
+  if (asBars) print(`${CLEAR_LINE}\n`);
+  const status = deliver(gatherResults([{ file, ...report }], false, call.target), {
     ...call,
     output: asBars ? "table" : "json",
   });

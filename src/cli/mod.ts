@@ -4,7 +4,6 @@
  * @module
  */
 
-import process from "node:process";
 import { scan } from "../batch/scan.ts";
 import { workerBeside } from "../batch/threads.ts";
 import { LoudnessError } from "../errors.ts";
@@ -12,6 +11,7 @@ import { VERSION } from "../generated/version.ts";
 import { gatherResults, settle } from "../loudness/results.ts";
 import { type Call, HELP, parseCall } from "./arguments.ts";
 import { failingInput, pathInput } from "./files.ts";
+import { host } from "./host.ts";
 import { deliver } from "./output.ts";
 import { complain, print, progressBar } from "./terminal.ts";
 import { findTracks } from "./walk.ts";
@@ -42,7 +42,7 @@ export async function main(args: readonly string[]): Promise<number> {
     if (args[0] === "serve") return await (await import("./serve.ts")).runServe(args.slice(1));
     const call = parseCall(args);
     if (typeof call === "string") {
-      await print(call === "help" ? HELP : `kweight ${VERSION}\n`);
+      print(call === "help" ? HELP : `kweight ${VERSION}\n`);
       return 0;
     }
     return await (call.live ? (await import("./live.ts")).runLive(call) : measureFiles(call));
@@ -65,7 +65,7 @@ export async function main(args: readonly string[]): Promise<number> {
  * ```
  */
 export function run(): void {
-  main(process.argv.slice(2)).then((status) => process.stderr.write("", () => process.exit(status)));
+  main(host.args).then(host.exit);
 }
 
 if (import.meta.main) run();

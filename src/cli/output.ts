@@ -1,16 +1,16 @@
-import { writeFileSync } from "node:fs";
 import { plotSvg } from "../display/plot.ts";
 import type { Results } from "../loudness/results.ts";
 import type { Call } from "./arguments.ts";
 import { formatCsv } from "./csv.ts";
 import { fileError } from "./files.ts";
+import { nodeProcess } from "./host.ts";
 import { formatTable } from "./table.ts";
 import { complain, print, toJson } from "./terminal.ts";
 
 function writePlot(path: string, { tracks }: Results, call: Call): boolean {
   const items = tracks.flatMap((track) => "error" in track ? [] : [{ title: track.file, report: track }]);
   try {
-    if (items.length > 0) writeFileSync(path, plotSvg(items, call.target));
+    if (items.length > 0) nodeProcess().getBuiltinModule("node:fs").writeFileSync(path, plotSvg(items, call.target));
     return true;
   } catch (error) {
     complain(`${path}: ${fileError(error, "write").message}`);
@@ -19,13 +19,13 @@ function writePlot(path: string, { tracks }: Results, call: Call): boolean {
 }
 
 /** Prints and plots `results` as the call asks, and gives the exit status. */
-export async function deliver(results: Results, call: Call): Promise<number> {
+export function deliver(results: Results, call: Call): number {
   const { tracks, album } = results;
   const printed = {
     ...results,
     tracks: tracks.map((track) => call.timeline ? track : { ...track, timeline: undefined }),
   };
-  await print(
+  print(
     call.output === "json"
       ? toJson(printed)
       : call.output === "csv"

@@ -1,26 +1,30 @@
 /** Standard output and standard error. */
 
-import process from "node:process";
-import { isatty } from "node:tty";
 import type { Progress } from "../batch/options.ts";
 import { printable } from "../display/text.ts";
+import { LoudnessError, messageOf } from "../errors.ts";
+import { errorCode, host } from "./host.ts";
 
 export const CLEAR_LINE = "\r\x1b[K";
 
-/** Writes to standard output, and waits until it has been taken. Gives false if the reader has gone. */
-export function print(text: string): Promise<boolean> {
-  if (process.stdout.listenerCount("error") === 0) process.stdout.on("error", () => {});
-  return new Promise((resolve, reject) => {
-    process.stdout.write(
-      text,
-      (error) => !error || (error as { code?: string }).code === "EPIPE" ? resolve(!error) : reject(error),
-    );
-  });
+/** Writes all of `text` before it returns. Gives false if the reader has gone. */
+export function print(text: string, stream: 1 | 2 = 1): boolean {
+  for (let bytes = new TextEncoder().encode(text); bytes.length > 0;) {
+    try {
+      bytes = bytes.subarray(host.write(stream, bytes));
+    } catch (error) {
+      if (errorCode(error) === "EPIPE") return false;
+      if (errorCode(error) !== "EAGAIN") throw new LoudnessError("io", `Cannot write the output: ${messageOf(error)}`);
+      // The pipe is full, and was opened not to block.
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 2);
+    }
+  }
+  return true;
 }
 
 /** One line on standard error. */
 export function complain(message: string): void {
-  process.stderr.write(`kweight: ${printable(message)}\n`);
+  print(`kweight: ${printable(message)}\n`, 2);
 }
 
 /** JSON in which even the control characters that JSON allows are escaped. */
@@ -33,18 +37,16 @@ const REDRAW_MS = 80;
 
 /** A bar on standard error, if that is a terminal. */
 export function progressBar(): { update(progress: Progress): void; clear(): void } | undefined {
-  if (!isatty(2)) return undefined;
+  if (!host.isTerminal(2)) return undefined;
   let drawnAt = performance.now();
   return {
     update({ fraction, bytes }: Progress): void {
       if (performance.now() - drawnAt < REDRAW_MS) return;
       drawnAt = performance.now();
       const bar = "█".repeat(Math.round((fraction ?? 0) * BAR_WIDTH)).padEnd(BAR_WIDTH, "░");
-      process.stderr.write(
-        CLEAR_LINE +
-          (fraction === null ? `${(bytes / 1e6).toFixed(0)} MB read` : `${bar} ${Math.floor(100 * fraction)}%`),
-      );
+      const text = fraction === null ? `${(bytes / 1e6).toFixed(0)} MB read` : `${bar} ${Math.floor(100 * fraction)}%`;
+      print(CLEAR_LINE + text, 2);
     },
-    clear: () => void process.stderr.write(CLEAR_LINE),
+    clear: () => void print(CLEAR_LINE, 2),
   };
 }

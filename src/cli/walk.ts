@@ -1,9 +1,8 @@
-import { readdirSync, realpathSync, statSync } from "node:fs";
-import { join } from "node:path";
 import { naturalOrder } from "../display/text.ts";
 import { LoudnessError } from "../errors.ts";
 import { isTrack } from "../formats/is_track.ts";
 import { fileError, openFile } from "./files.ts";
+import { type FileInfo, host } from "./host.ts";
 
 /** A file to measure, or a place that could not be searched. */
 export interface Found {
@@ -11,10 +10,9 @@ export interface Found {
   error?: LoudnessError;
 }
 
-function kindOf(path: string): "folder" | "file" | "other" | "missing" {
+function kindOf(path: string): FileInfo["kind"] | "missing" {
   try {
-    const stats = statSync(path);
-    return stats.isDirectory() ? "folder" : stats.isFile() ? "file" : "other";
+    return host.stat(path).kind;
   } catch {
     return "missing";
   }
@@ -24,17 +22,17 @@ function kindOf(path: string): "folder" | "file" | "other" | "missing" {
 async function* walk(folder: string, seen: Set<string>): AsyncGenerator<Found> {
   let names: string[];
   try {
-    seen.add(realpathSync(folder));
-    names = readdirSync(folder).sort(naturalOrder);
+    seen.add(host.realPath(folder));
+    names = host.list(folder).sort(naturalOrder);
   } catch (error) {
     return yield { path: folder, error: fileError(error) };
   }
   for (const name of names) {
-    const path = join(folder, name);
+    const path = /[\\/]$/.test(folder) ? folder + name : `${folder}/${name}`;
     const kind = kindOf(path);
     if (kind === "other") continue;
     if (kind !== "missing") {
-      const real = realpathSync(path);
+      const real = host.realPath(path);
       if (seen.has(real)) continue;
       seen.add(real);
     }

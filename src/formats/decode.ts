@@ -6,10 +6,13 @@ import { decodeRaw, type RawFormat } from "./raw.ts";
 import type { ByteReader } from "./reader.ts";
 import { type FormatName, MAGIC_BYTES, SEARCH_BYTES, sniffContent, type Sniffed, sniffMagic } from "./sniff.ts";
 import { skipId3 } from "./tags.ts";
+import { decodeWav } from "./wav/wav.ts";
 
-/** A reader is loaded only when a file needs it. */
-const READERS: Record<FormatName, () => Promise<(decoding: Decoding) => Blocks>> = {
-  wav: async () => (await import("./wav/wav.ts")).decodeWav,
+type Reader = (decoding: Decoding) => Blocks;
+
+/** A reader is loaded only when a file needs it, but for WAV, where loading it late would be most of the time. */
+const READERS: Record<FormatName, () => Reader | Promise<Reader>> = {
+  wav: () => decodeWav,
   aiff: async () => (await import("./aiff.ts")).decodeAiff,
   caf: async () => (await import("./caf.ts")).decodeCaf,
   flac: async () => (await import("./flac.ts")).decodeFlac,

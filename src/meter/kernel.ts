@@ -41,7 +41,6 @@ function wrap(name: Kernel["name"], memory: ArrayBuffer, measure: Kernel["measur
 function createSimd(module: WebAssembly.Module): Kernel {
   const { exports } = new WebAssembly.Instance(module);
   const memory = exports.memory as WebAssembly.Memory;
-  memory.grow((at.MEMORY_BYTES - memory.buffer.byteLength) / 65536);
   const { middle, even, odd } = FOLDED_TAPS;
   const constants = [...middle, ...even, ...odd, LEVEL_BOUND, CURVATURE_BOUND, MAX_SAMPLE];
   new Float32Array(memory.buffer, at.TAPS_AT).set(constants.flatMap((value) => [value, value, value, value]));

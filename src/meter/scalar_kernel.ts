@@ -1,5 +1,5 @@
 /**
- * The kernel in plain TypeScript, for where WebAssembly is barred. It rounds as the SIMD kernel does but skips
+ * The kernel in plain TypeScript, for where WebAssembly is barred. Its peaks round as the SIMD kernel's do but it skips
  * nothing, so it is also the reference that shows that kernel's short cuts change no result.
  */
 

@@ -25,7 +25,6 @@ const MAX_SPARE = 8;
 function instantiate(): Exports {
   if (!module) throw new LoudnessError("unsupported-format", "FLAC needs WebAssembly, which cannot be compiled here.");
   const wasm = new WebAssembly.Instance(module).exports as unknown as Exports;
-  wasm.memory.grow(Math.ceil((at.MEMORY_BYTES - wasm.memory.buffer.byteLength) / 65536));
   wasm.initialise();
   return wasm;
 }

@@ -1,0 +1,39 @@
+/** Flags in general. `util.parseArgs` cannot serve: it refuses `--target -16`, and takes 8 ms to load. */
+
+import { LoudnessError, show } from "../errors.ts";
+
+const SHORT = new Map([["-h", "--help"], ["-V", "--version"]]);
+
+/** The error for a wrong call. */
+export function usageError(message: string): LoudnessError {
+  return new LoudnessError("invalid-option", message);
+}
+
+/** Reads `--switch`, `--name value` and `--name=value`. After `--`, everything is positional. */
+export function parseFlags<Switch extends string, Value extends string>(
+  args: readonly string[],
+  switches: readonly Switch[],
+  values: readonly Value[],
+): { flags: Partial<Record<Switch, true> & Record<Value, string>>; positionals: string[] } {
+  const flags: Record<string, string | true> = {};
+  const positionals: string[] = [];
+  for (const rest = [...args]; rest.length > 0;) {
+    const arg = rest.shift()!;
+    const [, name, attached] = /^--([^=]+)(?:=(.*))?$/s.exec(SHORT.get(arg) ?? arg) ?? [];
+    if (arg === "--") positionals.push(...rest.splice(0));
+    else if (arg === "-" || !arg.startsWith("-")) positionals.push(arg);
+    else if (switches.includes(name as Switch)) {
+      if (attached !== undefined) throw usageError(`--${name} takes no value.`);
+      flags[name] = true;
+    } else if (values.includes(name as Value)) {
+      if (attached === undefined && (rest[0] ?? "--").startsWith("--")) throw usageError(`--${name} needs a value.`);
+      flags[name] = attached ?? rest.shift()!;
+    } else throw usageError(`There is no option ${show(arg)}. Put -- before a file name that starts with a dash.`);
+  }
+  return { flags: flags as never, positionals };
+}
+
+/** A flag's number, or its text if it is none, for the option's own check to name. */
+export function numberFlag(text: string | undefined): number | undefined {
+  return (text?.trim() && Number.isFinite(Number(text)) ? Number(text) : text) as number | undefined;
+}

@@ -1,0 +1,85 @@
+/**
+ * The calls to the system that every run makes. Deno gets its own API, because loading `node:fs` and the standard
+ * streams takes it longer than measuring a short file does.
+ */
+
+import type * as Fs from "node:fs";
+
+export interface FileInfo {
+  kind: "file" | "folder" | "other";
+  size: number;
+}
+
+export interface OpenFile {
+  /** Gives the number of bytes read, which is 0 at the end. */
+  read(into: Uint8Array, position: number): number;
+  close(): void;
+}
+
+export interface Host {
+  args: readonly string[];
+  exit(status: number): never;
+  isTerminal(stream: 1 | 2): boolean;
+  /** Gives the number of bytes written. */
+  write(stream: 1 | 2, bytes: Uint8Array): number;
+  stat(path: string): FileInfo;
+  realPath(path: string): string;
+  list(folder: string): string[];
+  open(path: string): OpenFile;
+}
+
+function denoHost(): Host {
+  const streams = { 1: Deno.stdout, 2: Deno.stderr };
+  return {
+    args: Deno.args,
+    exit: (status) => Deno.exit(status),
+    isTerminal: (stream) => streams[stream].isTerminal(),
+    write: (stream, bytes) => streams[stream].writeSync(bytes),
+    stat(path): FileInfo {
+      const { isFile, isDirectory, size } = Deno.statSync(path);
+      return { kind: isFile ? "file" : isDirectory ? "folder" : "other", size };
+    },
+    realPath: (path) => Deno.realPathSync(path),
+    list: (folder) => Array.from(Deno.readDirSync(folder), (entry) => entry.name),
+    open(path): OpenFile {
+      const file = Deno.openSync(path);
+      const read = (into: Uint8Array, position: number): number => {
+        file.seekSync(position, Deno.SeekMode.Start);
+        return file.readSync(into) ?? 0;
+      };
+      return { read, close: () => file.close() };
+    },
+  };
+}
+
+function nodeHost(process: NodeJS.Process): Host {
+  const fs: typeof Fs = process.getBuiltinModule("node:fs");
+  return {
+    args: process.argv.slice(2),
+    exit: (status) => process.exit(status),
+    isTerminal: (stream) => fs.fstatSync(stream).isCharacterDevice() && process.getBuiltinModule("node:tty").isatty(stream),
+    write: (stream, bytes) => fs.writeSync(stream, bytes),
+    stat(path): FileInfo {
+      const stats = fs.statSync(path);
+      return { kind: stats.isFile() ? "file" : stats.isDirectory() ? "folder" : "other", size: stats.size };
+    },
+    realPath: (path) => fs.realpathSync(path),
+    list: (folder) => fs.readdirSync(folder),
+    open(path): OpenFile {
+      const descriptor = fs.openSync(path, "r");
+      return { read: (into, position) => fs.readSync(descriptor, into, 0, into.length, position), close: () => fs.closeSync(descriptor) };
+    },
+  };
+}
+
+/** Node's `process`, which Deno and Bun have too. Deno sets it up on first use. */
+export function nodeProcess(): NodeJS.Process {
+  return (globalThis as unknown as { process: NodeJS.Process }).process;
+}
+
+export const host: Host = "Deno" in globalThis ? denoHost() : nodeHost(nodeProcess());
+
+/** The system's name for an error, such as ENOENT. */
+export function errorCode(error: unknown): string {
+  return (error as { code?: string } | undefined)?.code ?? "";
+}
