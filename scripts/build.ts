@@ -6,6 +6,8 @@
 import { Buffer } from "node:buffer";
 import { MEMORY_BYTES as FLAC_MEMORY } from "../src/formats/codecs/flac_memory.ts";
 import { MEMORY_BYTES as METER_MEMORY } from "../src/meter/memory.ts";
+import { buildPage } from "./build_page.ts";
+import { bundle } from "./bundle.ts";
 import { compileAssembly } from "./compile_assembly.ts";
 
 const checking = Deno.args.includes("--check");
@@ -25,10 +27,22 @@ async function wasm(entry: string, memoryBytes: number): Promise<string> {
   return Buffer.from(await compileAssembly(entry, memoryBytes)).toString("base64").replaceAll("=", "");
 }
 
-await generate("src/generated/meter_wasm.ts", "assembly/meter", { METER_WASM: await wasm("assembly/meter/mod.ts", METER_MEMORY) });
-await generate("src/generated/flac_wasm.ts", "assembly/flac", { FLAC_WASM: await wasm("assembly/flac/mod.ts", FLAC_MEMORY) });
+await generate("src/generated/meter_wasm.ts", "assembly/meter", {
+  METER_WASM: await wasm("assembly/meter/mod.ts", METER_MEMORY),
+});
+await generate("src/generated/flac_wasm.ts", "assembly/flac", {
+  FLAC_WASM: await wasm("assembly/flac/mod.ts", FLAC_MEMORY),
+});
 const shaders = ["slice", "scan", "measure", "reduce"].map((name) => Deno.readTextFileSync(`shaders/${name}.wgsl`));
 await generate("src/generated/shaders.ts", "shaders", { SHADERS: shaders.join("\n") });
 await generate("src/generated/version.ts", "package.json", {
   VERSION: JSON.parse(Deno.readTextFileSync("package.json")).version,
 });
+// Each of these takes in what was generated before it.
+await generate("src/generated/meter_worklet.ts", "src/web/processor.ts", {
+  METER_WORKLET: await bundle("src/web/processor.ts"),
+});
+await generate("src/generated/crossfeed_worklet.ts", "src/crossfeed/processor.ts", {
+  CROSSFEED_WORKLET: await bundle("src/crossfeed/processor.ts"),
+});
+await generate("server/generated/page.ts", "server/page", await buildPage());

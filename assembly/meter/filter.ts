@@ -70,8 +70,7 @@ export function filterOne(channel: i32, frames: i32): void {
   let w1 = get(state, at.W1), w2 = get(state, at.W2), y1 = get(state, at.Y1), y2 = get(state, at.Y2);
   let sum = get(state, at.SUM);
   for (const end = from + frames * 4; from < end; from += 4) {
-    // A scalar conversion would wait for whatever its register held before.
-    const x = f64x2.extract_lane(f64x2.promote_low_f32x4(v128.load32_zero(from)), 0), d = x - x1;
+    const x = f64(load<f32>(from)), d = x - x1;
     const w = d - d1 - c2 * w2 - c1 * w1;
     const y = w + (b2 * w2 + b1 * w1) - a2 * y2 - a1 * y1;
     sum += y * y;

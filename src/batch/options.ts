@@ -47,7 +47,8 @@ export interface AnalyzeOptions extends FileOptions {
 /** Checks all that can be checked without the audio, and gives the part that can be sent to a worker. */
 export function checkOptions(options: AnalyzeOptions): FileOptions {
   checkObject("The options", options);
-  const { backend, gpu, jobs, signal, onProgress, channels, raw, weights, maxSamples, maxSeconds, maxBufferBytes } = options;
+  const { backend, gpu, jobs, signal, onProgress, channels, raw, weights, maxSamples, maxSeconds, maxBufferBytes } =
+    options;
   if (backend !== undefined) choiceOption("backend", backend, ["auto", "gpu", "cpu"]);
   if (jobs !== undefined) integerOption("jobs", jobs, 1, 256);
   if (raw !== undefined) resolveRaw(raw);

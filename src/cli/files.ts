@@ -78,7 +78,10 @@ export function pathInput(path: string, ffmpeg: boolean): Input {
   try {
     const stats = host.stat(path);
     if (stats.kind === "file") return { ...redeemTicket({ path, ffmpeg }), length: stats.size };
-    return { rereadable: false, open: () => toInput(nodeProcess().getBuiltinModule("node:fs").createReadStream(path)).open() };
+    return {
+      rereadable: false,
+      open: () => toInput(nodeProcess().getBuiltinModule("node:fs").createReadStream(path)).open(),
+    };
   } catch (error) {
     return failingInput(fileError(error));
   }

@@ -57,7 +57,8 @@ function nodeHost(process: NodeJS.Process): Host {
   return {
     args: process.argv.slice(2),
     exit: (status) => process.exit(status),
-    isTerminal: (stream) => fs.fstatSync(stream).isCharacterDevice() && process.getBuiltinModule("node:tty").isatty(stream),
+    isTerminal: (stream) =>
+      fs.fstatSync(stream).isCharacterDevice() && process.getBuiltinModule("node:tty").isatty(stream),
     write: (stream, bytes) => fs.writeSync(stream, bytes),
     stat(path): FileInfo {
       const stats = fs.statSync(path);
@@ -67,7 +68,10 @@ function nodeHost(process: NodeJS.Process): Host {
     list: (folder) => fs.readdirSync(folder),
     open(path): OpenFile {
       const descriptor = fs.openSync(path, "r");
-      return { read: (into, position) => fs.readSync(descriptor, into, 0, into.length, position), close: () => fs.closeSync(descriptor) };
+      return {
+        read: (into, position) => fs.readSync(descriptor, into, 0, into.length, position),
+        close: () => fs.closeSync(descriptor),
+      };
     },
   };
 }

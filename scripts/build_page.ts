@@ -1,0 +1,29 @@
+import { createHash } from "node:crypto";
+import { bundle } from "./bundle.ts";
+
+const NOTICE = `/*! Includes, unchanged, these npm packages, whose sources and licences are published with them:
+ * @wasm-audio-decoders/common and /ogg-vorbis, mpg123-decoder, opus-decoder and simple-yenc (MIT), @eshaz/web-worker
+ * (Apache-2.0) and codec-parser (LGPL-3.0), with mpg123 (LGPL-2.1), libvorbis and libopus (BSD-3-Clause) inside them. */`;
+
+/** The page as one document, and the policy that keeps it from loading or sending anything. */
+export async function buildPage(): Promise<{ PAGE: string; PAGE_POLICY: string }> {
+  const script = await bundle("server/page/main.ts");
+  const worker = JSON.stringify(await bundle("server/page/worker.ts", { banner: { js: NOTICE } })).replaceAll(
+    "<",
+    "\\u003c",
+  );
+  const style = await bundle("server/page/style.css", { target: "esnext" });
+  const page = (await Deno.readTextFile("server/page/index.html"))
+    .replace("<!-- style -->", () => `<style>${style}</style>`)
+    .replace(
+      "<!-- scripts -->",
+      () => `<script type="application/json" id="worker">${worker}</script><script type="module">${script}</script>`,
+    );
+  const hash = createHash("sha256").update(script).digest("base64");
+  return {
+    PAGE: page,
+    PAGE_POLICY:
+      `default-src 'none'; script-src 'sha256-${hash}' blob: 'wasm-unsafe-eval'; style-src 'unsafe-inline'; ` +
+      "media-src blob:; img-src data:; base-uri 'none'; form-action 'none'",
+  };
+}

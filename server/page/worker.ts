@@ -1,0 +1,44 @@
+/** Measures the page's files off its main thread. With `#job` in its address, it is one of that worker's own workers. */
+
+import { serveJobs } from "../../src/batch/jobs.ts";
+import type { AnalyzeOptions } from "../../src/batch/options.ts";
+import { scan } from "../../src/batch/scan.ts";
+import { toInput } from "../../src/batch/sources.ts";
+import { naturalOrder } from "../../src/display/text.ts";
+import { messageOf } from "../../src/errors.ts";
+import { isTrack } from "../../src/formats/is_track.ts";
+import type { ByteSource } from "../../src/formats/reader.ts";
+import type { Report } from "../../src/loudness/report.ts";
+import { type Failure, settle } from "../../src/loudness/results.ts";
+
+/** A file that the user gave. One that was found in a folder has a path with a slash. */
+export interface Dropped {
+  path: string;
+  blob: Blob;
+}
+
+export interface Order {
+  files: Dropped[];
+  backend: AnalyzeOptions["backend"];
+}
+
+export type Reply = { fraction: number } | { failure: string } | { tracks: (Dropped & { result: Report | Failure })[] };
+
+const reply: (message: Reply) => void = (message) => postMessage(message);
+
+async function measureAll({ files, backend }: Order): Promise<void> {
+  const tracks: Dropped[] = [];
+  for (const file of files.sort((a, b) => naturalOrder(a.path, b.path))) {
+    const name = file.path.split("/").at(-1)!;
+    if (name === file.path || await isTrack(name, () => toInput(file.blob).open() as ByteSource)) tracks.push(file);
+  }
+  const results = await scan(
+    tracks.map(({ blob }) => ({ ...toInput(blob), ticket: blob })),
+    { backend, timeline: true, onProgress: ({ fraction }) => reply({ fraction: fraction ?? 0 }) },
+    { worker: () => new URL(`${location.href}#job`) },
+  );
+  reply({ tracks: tracks.map((track, n) => ({ ...track, result: settle(results[n]) })) });
+}
+
+if (location.hash === "#job") serveJobs(toInput);
+else onmessage = ({ data }) => measureAll(data).catch((error) => reply({ failure: messageOf(error) }));

@@ -1,0 +1,111 @@
+/** The JSON Schemas of what the routes take and give. Each field list is typed by its interface, so it cannot drift. */
+
+import type { RuleCheck, Verdict } from "../src/loudness/check.ts";
+import type { Timeline } from "../src/loudness/programme.ts";
+import type { Levels, Report } from "../src/loudness/report.ts";
+import type { Summary } from "../src/loudness/summary.ts";
+import type { Target } from "../src/loudness/targets.ts";
+import { STATUS_OF } from "./problem.ts";
+
+type FieldsOf<T> = Record<keyof T, object>;
+
+export const ref = (name: string): object => ({ $ref: `#/components/schemas/${name}` });
+const list = (items: object): object => ({ type: "array", items });
+const level = (unit: string): object => ({ type: ["number", "null"], description: unit });
+const [text, number, boolean] = ["string", "number", "boolean"].map((type) => ({ type }));
+
+function object(properties: Record<string, object>, optional: string[] = []): object {
+  return { type: "object", properties, required: Object.keys(properties).filter((name) => !optional.includes(name)) };
+}
+
+const LEVELS: FieldsOf<Levels> = {
+  status: { enum: ["ok", "silent", "too-short"] },
+  duration: number,
+  integrated: level("LUFS"),
+  relativeThreshold: level("LUFS"),
+  range: level("LU"),
+  rangeLow: level("LUFS"),
+  rangeHigh: level("LUFS"),
+  maxMomentary: level("LUFS"),
+  maxShortTerm: level("LUFS"),
+  truePeak: level("dBTP"),
+  samplePeak: level("dBFS"),
+  replayGain: { ...object({ gain: number, peak: number }), type: ["object", "null"] },
+};
+const TIMELINE: FieldsOf<Timeline> = {
+  step: number,
+  momentary: list(level("LUFS")),
+  shortTerm: list(level("LUFS")),
+  truePeak: list(level("dBTP")),
+};
+const REPORT: FieldsOf<Report> = {
+  ...LEVELS,
+  sampleRate: number,
+  channels: list(text),
+  frames: number,
+  truePeakTime: level("seconds"),
+  channelTruePeaks: list(level("dBTP")),
+  channelSamplePeaks: list(level("dBFS")),
+  backend: { enum: ["gpu", "simd", "scalar"] },
+  warnings: list(text),
+  summary: ref("Summary"),
+  timeline: object(TIMELINE),
+};
+const SUMMARY: FieldsOf<Summary> = {
+  version: { const: 1 },
+  duration: number,
+  maxMomentary: level("power"),
+  maxShortTerm: level("power"),
+  samplePeak: number,
+  truePeak: level("amplitude"),
+  blocks: text,
+  windows: { type: ["string", "null"] },
+};
+const TARGET: FieldsOf<Target> = {
+  name: text,
+  integrated: number,
+  tolerance: number,
+  truePeak: number,
+  maxShortTerm: number,
+  basis: { enum: ["specification", "convention"] },
+  notes: list(text),
+};
+const RULE: FieldsOf<RuleCheck> = {
+  rule: { enum: ["integrated", "truePeak", "maxShortTerm"] },
+  pass: boolean,
+  measured: level("LUFS or dBTP"),
+  limit: number,
+  tolerance: number,
+  margin: level("LU or dB"),
+};
+const VERDICT: FieldsOf<Verdict> = {
+  pass: boolean,
+  target: ref("Target"),
+  checks: list(object(RULE, ["tolerance"])),
+  gain: level("dB"),
+  gainAllowed: { type: ["boolean", "null"] },
+  notes: list(text),
+};
+
+export const SCHEMAS: Record<string, object> = {
+  Audio: { type: "string", format: "binary" },
+  OneFile: object({ file: ref("Audio") }),
+  SeveralFiles: object({ file: list(ref("Audio")) }),
+  Summaries: object({ summaries: list(ref("Summary")) }),
+  Summary: object(SUMMARY),
+  Report: object(REPORT, ["timeline"]),
+  Target: object(TARGET, ["truePeak", "maxShortTerm", "basis", "notes"]),
+  Targets: { type: "object", additionalProperties: ref("Target") },
+  Verdict: object(VERDICT),
+  CheckedReport: object({ ...VERDICT, report: ref("Report") }),
+  Album: object({
+    tracks: list(object({ file: text, ...REPORT, verdict: ref("Verdict") }, ["timeline", "verdict"])),
+    album: object(
+      { ...LEVELS, missingTracks: number, warnings: list(text), verdict: ref("Verdict") },
+      ["missingTracks", "warnings", "verdict"],
+    ),
+  }, ["tracks"]),
+  Health: object({ status: { const: "ok" }, version: text, analyses: number }),
+  OpenApi: { type: "object" },
+  Problem: object({ type: text, title: text, status: number, detail: text, code: { enum: Object.keys(STATUS_OF) } }),
+};
