@@ -1,0 +1,4 @@
+#!/usr/bin/env node
+import { run } from "@kweight/loudness/cli";
+
+run();

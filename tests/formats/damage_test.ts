@@ -1,0 +1,114 @@
+import assert from "node:assert/strict";
+import { describe } from "node:test";
+import fc from "fast-check";
+import { analyze, LoudnessError } from "../../mod.ts";
+import { near } from "../support/assert.ts";
+import { ffmpeg, GAPLESS, LOSSLESS, PADDED } from "../support/encode.ts";
+import { FFMPEG, itWith } from "../support/needs.ts";
+import { programme, random, streamOf } from "../support/signals.ts";
+import { wav } from "../support/wav.ts";
+
+const it = itWith(FFMPEG);
+const small = wav(programme(1, 20000, 2));
+let encoded: Promise<[string, Uint8Array][]> | undefined;
+const everyFormat = () =>
+  encoded ??= Promise.all(
+    [...LOSSLESS, ...GAPLESS, ...PADDED, "-c:a aac -f adts", "-c:a aac -f ipod"].map(async (
+      args,
+    ) => [args, await ffmpeg(small, args)]),
+  );
+
+describe("any format", () => {
+  it("gives the same however its bytes are cut", async () => {
+    for (const [args, file] of await everyFormat()) {
+      const whole = await analyze(file);
+      const cuts = fc.array(fc.oneof(fc.integer({ min: 1, max: 20 }), fc.integer({ min: 1, max: 9000 })), {
+        minLength: 1,
+      });
+      await fc.assert(
+        fc.asyncProperty(cuts, async (sizes) => {
+          let turn = 0;
+          assert.deepEqual(
+            await analyze(streamOf(file, () => turn++ < 3000 ? sizes[turn % sizes.length] : 5000)),
+            whole,
+            args,
+          );
+        }),
+        { seed: 3, numRuns: 3 },
+      );
+    }
+  });
+
+  it("ends in a report or a LoudnessError when it is cut or changed at random", async () => {
+    const next = random(42);
+    const outcomes = { reports: 0, errors: 0 };
+    for (const [args, file] of await everyFormat()) {
+      for (let round = 0; round < 40; round++) {
+        const bytes = file.slice(0, round % 4 === 0 ? Math.floor(next() ** 3 * file.length) : undefined);
+        for (let changes = round % 4 * 2; changes > 0; changes--) {
+          // Headers and indexes are at the ends.
+          const offset = Math.floor(next() ** 3 * (next() < 0.7 ? 1200 : bytes.length));
+          const at = next() < 0.7 ? offset : bytes.length - 1 - offset;
+          bytes.fill([0, 255, 256 * next()][round % 3], at, at + (next() < 0.3 ? 4 : 1));
+        }
+        try {
+          const report = await analyze(round % 2 ? bytes : streamOf(bytes));
+          assert.deepEqual(JSON.parse(JSON.stringify(report)), report);
+          outcomes.reports++;
+        } catch (error) {
+          // A slip in a parser would be dressed as a corrupt file, so its cause is looked at too.
+          const slipped = !(error instanceof LoudnessError) || error.cause instanceof TypeError ||
+            error.cause instanceof RangeError;
+          assert.ok(!slipped, `${args}, round ${round}: ${(error.cause ?? error).stack}`);
+          outcomes.errors++;
+        }
+      }
+    }
+    assert.ok(outcomes.reports > 500 && outcomes.errors > 100, JSON.stringify(outcomes));
+  });
+
+  const long = wav(programme(2, 480000, 2));
+  const CHECKED = [
+    "-f flac",
+    "-c:a flac -f ogg",
+    "-c:a libvorbis -f ogg",
+    "-c:a libopus -f ogg",
+    "-f mp3",
+    "-c:a flac -cluster_time_limit 500 -f matroska",
+    "-c:a libopus -cluster_time_limit 500 -f webm",
+    "-c:a flac -strict -2 -movflags +faststart -f mp4",
+    "-c:a flac -strict -2 -movflags empty_moov -frag_duration 500000 -f mp4",
+  ];
+
+  it("is measured as far as it goes when it is cut short, with a warning", async () => {
+    for (
+      const args of [
+        ...CHECKED,
+        "-f wav",
+        "-f w64",
+        "-f aiff",
+        "-f caf",
+        "-f mp2",
+        "-c:a pcm_s16le -movflags +faststart -f mov",
+      ]
+    ) {
+      const file = await ffmpeg(long, args);
+      const report = await analyze(file.subarray(0, Math.floor(0.61 * file.length)));
+      near(report.duration, 5.7, 0.8, args);
+      assert.deepEqual(report.warnings, ["The file is cut short; it was measured as far as it goes."], args);
+    }
+  });
+
+  it("goes on after damage, and reports it", async () => {
+    for (const args of CHECKED) {
+      for (const filler of [0, 0x55]) {
+        const file = await ffmpeg(long, args);
+        const report = await analyze(
+          file.fill(filler, Math.floor(0.43 * file.length), Math.floor(0.43 * file.length) + 1500),
+        );
+        near(report.duration, 9, 1.001, args);
+        assert.match(report.warnings.join(), /damaged/, args);
+      }
+    }
+  });
+});

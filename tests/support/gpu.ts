@@ -1,0 +1,13 @@
+import { itWith } from "./needs.ts";
+
+// Dawn lives as long as this does.
+export const gpu: GPU | undefined = globalThis.navigator?.gpu ??
+  await import("webgpu").then(({ create }) => create([]), () => undefined);
+
+export const newDevice = async () => await (await gpu?.requestAdapter())?.requestDevice();
+
+/** One device for a test file, since compiling the shaders takes longer than most tests. */
+export const device = await newDevice();
+export const GPU = { name: "a WebGPU adapter (Debian: mesa-vulkan-drivers)", met: !!device };
+export const ON_GPU = { backend: "gpu", gpu: device } as const;
+export const itOnGpu = itWith(GPU);
