@@ -9,7 +9,7 @@ export { type AlbumReport, analyze, analyzeAlbum } from "./src/batch/analyze.ts"
 export type { AnalyzeOptions, FileOptions, Progress } from "./src/batch/options.ts";
 export type { AudioBufferLike, Source } from "./src/batch/sources.ts";
 export type { CodecConfig } from "./src/formats/codecs/codec.ts";
-export { preloadDecoders } from "./src/formats/codecs/open.ts";
+export { preloadDecoders } from "./src/formats/codecs/preload.ts";
 export {
   type Decoder,
   type DecoderFactory,

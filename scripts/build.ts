@@ -3,7 +3,7 @@
  * With `--check` it writes nothing, and fails if one is stale.
  */
 
-import { Buffer } from "node:buffer";
+import { toBase64 } from "../src/base64.ts";
 import { MEMORY_BYTES as FLAC_MEMORY } from "../src/formats/codecs/flac_memory.ts";
 import { MEMORY_BYTES as METER_MEMORY } from "../src/meter/memory.ts";
 import { buildPage } from "./build_page.ts";
@@ -24,7 +24,7 @@ async function generate(path: string, origin: string, constants: Record<string, 
 }
 
 async function wasm(entry: string, memoryBytes: number): Promise<string> {
-  return Buffer.from(await compileAssembly(entry, memoryBytes)).toString("base64").replaceAll("=", "");
+  return toBase64(await compileAssembly(entry, memoryBytes));
 }
 
 await generate("src/generated/meter_wasm.ts", "assembly/meter", {

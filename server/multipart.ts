@@ -1,6 +1,12 @@
-import { make, type PartInfo } from "multipasta";
+/**
+ * multipart/form-data (RFC 7578), read as it streams in. The web-standard parsers on npm either hold each part whole
+ * or, as multipasta does, fail when the stream is cut inside the closing boundary.
+ */
+
+import { toInput } from "../src/batch/sources.ts";
 import { LoudnessError } from "../src/errors.ts";
-import { concat } from "../src/formats/reader.ts";
+import { has } from "../src/formats/fields.ts";
+import { ByteReader, type ByteSource } from "../src/formats/reader.ts";
 
 /** A file of a request. It must be read before the next is asked for. */
 export interface Upload {
@@ -8,76 +14,71 @@ export interface Upload {
   chunks: AsyncIterable<Uint8Array>;
 }
 
-const DASH = 45;
+const MAX_HEADER_BYTES = 16384;
 
 function malformed(reason: string): LoudnessError {
   return new LoudnessError("invalid-option", `The multipart body is not valid: ${reason}.`);
 }
 
-/** The start of each part, its bytes, and `null` at its end. */
-async function* events(
-  contentType: string,
-  body: AsyncIterable<Uint8Array>,
-): AsyncGenerator<PartInfo | Uint8Array | null> {
-  const queue: (PartInfo | Uint8Array | null)[] = [];
-  let failure: string | undefined;
-  let done = false;
-  const parser = make({
-    headers: { "content-type": contentType },
-    isFile: () => true,
-    onField(): void {},
-    onFile: (info) => (queue.push(info), (chunk) => void queue.push(chunk)),
-    onError: ({ _tag }) => failure ??= _tag === "InvalidBoundary" ? "it has no boundary" : "a part has bad headers",
-    onDone: () => done = true,
-  });
-  // The parser misses the closing "--" if a write ends between its dashes, so dashes at the end wait for the next.
-  let held: Uint8Array = new Uint8Array(0);
-  const write = (bytes: Uint8Array): void => {
-    try {
-      if (bytes.length > 0 && !done) parser.write(bytes);
-    } catch {
-      failure = "a part has bad headers";
-    }
-    if (failure && !done) throw malformed(failure);
-  };
-  for await (const chunk of body) {
-    const bytes = held.length > 0 ? concat([held, chunk]) : chunk;
-    const end = bytes.length - (bytes.at(-1) !== DASH ? 0 : bytes.at(-2) === DASH ? 2 : 1);
-    write(bytes.subarray(0, end));
-    held = bytes.subarray(end);
-    yield* queue.splice(0);
+/** A parameter of a header's value, such as `boundary` or `filename`. */
+function parameter(header: string, name: string): string | undefined {
+  for (const [, key, quoted, bare] of header.matchAll(/;\s*([^\s=;]+)\s*=\s*(?:"((?:\\["\\]|[^"])*)"|([^\s;]*))/g)) {
+    if (key.toLowerCase() === name) return quoted?.replace(/\\(["\\])/g, "$1") ?? bare;
   }
-  write(held);
-  yield* queue.splice(0);
-  if (!done) throw malformed("it ends before its closing boundary");
 }
 
-/** The parts named `file`, as they stream in. */
+/** The bytes before `delimiter`, which is then passed over. */
+async function* until(reader: ByteReader, delimiter: string): AsyncGenerator<Uint8Array> {
+  for (;;) {
+    const bytes = await reader.available(delimiter.length);
+    if (bytes.length < delimiter.length) throw malformed("it ends before its closing boundary");
+    const undecided = bytes.length - delimiter.length + 1;
+    let at = -1;
+    do at = bytes.indexOf(delimiter.charCodeAt(0), at + 1); while (
+      at >= 0 && at < undecided && !has(bytes, delimiter, at)
+    );
+    if (at === 0) return reader.advance(delimiter.length);
+    const length = at < 0 ? bytes.length : at;
+    reader.advance(length);
+    yield bytes.subarray(0, length);
+  }
+}
+
+async function readDisposition(reader: ByteReader): Promise<string> {
+  const decoder = new TextDecoder();
+  const start = reader.position;
+  let headers = "";
+  for await (const bytes of until(reader, "\r\n\r\n")) {
+    if (reader.position - start > MAX_HEADER_BYTES) {
+      throw malformed(`a part has over ${MAX_HEADER_BYTES} bytes of headers`);
+    }
+    headers += decoder.decode(bytes, { stream: true });
+  }
+  const disposition = /\r\ncontent-disposition:([^\r]*)/i.exec(headers)?.[1];
+  if (!disposition) throw malformed("a part has no Content-Disposition");
+  return disposition;
+}
+
+/** The parts named `file`. */
 export async function* fileParts(
   contentType: string,
   body: AsyncIterable<Uint8Array>,
   maxParts: number,
 ): AsyncGenerator<Upload> {
-  const stream = events(contentType, body);
-  let parts = 0;
-  let open = false;
-  async function* chunks(): AsyncGenerator<Uint8Array> {
-    while (open) {
-      const { value } = await stream.next();
-      if (value instanceof Uint8Array) yield value;
-      else open = false;
-    }
-  }
-  for (let next; !(next = await stream.next()).done;) {
-    const info = next.value;
-    if (info === null || info instanceof Uint8Array) continue;
-    if (++parts > maxParts) {
+  const boundary = parameter(contentType, "boundary");
+  if (!boundary || boundary.length > 70) throw malformed("its content type has no valid boundary");
+  const reader = new ByteReader(toInput(body).open() as ByteSource);
+  for await (const _ of until(reader, `--${boundary}`));
+  for (let parts = 1; !has(await reader.peek(2), "--"); parts++) {
+    const disposition = await readDisposition(reader);
+    if (parts > maxParts) {
       throw new LoudnessError("limit-exceeded", `The body has too many parts: the limit is ${maxParts}.`);
     }
-    if (info.name !== "file" && info.filename !== undefined) {
-      throw malformed('a file is in a part that is not named "file"');
-    }
-    open = true;
-    if (info.name === "file") yield { name: info.filename, chunks: chunks() };
+    const [field, name] = [parameter(disposition, "name"), parameter(disposition, "filename")];
+    if (field !== "file" && name !== undefined) throw malformed('a file is in a part that is not named "file"');
+    const content = until(reader, `\r\n--${boundary}`);
+    // Whoever reads the part cannot close it, so that what they leave can be passed over here.
+    if (field === "file") yield { name, chunks: { [Symbol.asyncIterator]: () => ({ next: () => content.next() }) } };
+    for await (const _ of content);
   }
 }

@@ -49,7 +49,10 @@ export async function measure(input: Input, options: FileOptions, watch: Watch, 
     const [result] = await Promise.allSettled([
       measureStream({ open: () => source }, options, { signal: watch.signal }, gpu),
     ]);
-    const warnings = await finish();
+    // After a failure of ours the converter is stopped, and how it ends says nothing more.
+    const warnings = await finish().catch((failure) =>
+      Promise.reject(result.status === "rejected" ? result.reason : failure)
+    );
     if (!warnings) throw error;
     if (result.status === "rejected") throw result.reason;
     return { ...result.value, warnings: [...result.value.warnings, ...warnings] };

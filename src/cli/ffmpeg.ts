@@ -1,6 +1,7 @@
 /** ffmpeg, for the files that there is no decoder for. */
 
 import { type Conversion, toInput } from "../batch/sources.ts";
+import { LoudnessError } from "../errors.ts";
 import type { ByteSource } from "../formats/reader.ts";
 import { nodeProcess } from "./host.ts";
 
@@ -11,6 +12,8 @@ function argumentsFor(path: string): string[] {
   const strict = ["-reinit_filter", "0"];
   return ["-nostdin", "-v", "error", ...strict, ...input, "-map", "0:a:0", "-c:a", "pcm_f32le", "-f", "wav", "pipe:1"];
 }
+
+const firstOf = (complaints: string): string => complaints.split("\n")[0].replace(/ @ 0x\w+/, "").slice(0, 200);
 
 export function convertWithFfmpeg(path: string): Conversion {
   let complaints = "";
@@ -24,7 +27,7 @@ export function convertWithFfmpeg(path: string): Conversion {
     exited = new Promise((done) => child.on("error", () => done(null)).on("close", done));
     if (child.pid === undefined) return;
     stop = () => void child.kill("SIGKILL");
-    child.stderr.on("data", (text) => complaints ||= String(text).split("\n")[0].replace(/ @ 0x\w+/, "").slice(0, 200));
+    child.stderr.on("data", (text) => complaints = complaints.slice(0, 2000) + text);
     for await (const chunk of child.stdout) {
       gaveAudio = true;
       yield chunk;
@@ -39,12 +42,17 @@ export function convertWithFfmpeg(path: string): Conversion {
       stop();
       const status = await exited;
       if (!gaveAudio) return undefined;
-      const warnings = ["The audio was decoded by ffmpeg."];
-      if (status === 0 && !complaints) return warnings;
-      return [
-        ...warnings,
-        `Audio may be missing, as ffmpeg ${status === 0 ? "reported" : "stopped early"}: ${complaints}`,
-      ];
+      if (status !== 0) {
+        const changed = /Changing audio frame properties/.test(complaints);
+        throw changed
+          ? new LoudnessError(
+            "unsupported-format",
+            "The audio changes its rate or channels, so it is not one programme.",
+          )
+          : new LoudnessError("corrupt-file", `ffmpeg stopped before the end: ${firstOf(complaints)}`);
+      }
+      const damage = complaints ? [`Audio may be missing, as ffmpeg reported: ${firstOf(complaints)}`] : [];
+      return ["The audio was decoded by ffmpeg.", ...damage];
     },
   };
 }

@@ -50,7 +50,7 @@ export async function runLive(call: Call): Promise<number> {
   const target = (call.target ?? targets["ebu-r128"]).integrated;
   const controller = new AbortController();
   const interrupt = (): void => controller.abort();
-  nodeProcess().once("SIGINT", interrupt).once("SIGTERM", interrupt);
+  nodeProcess().on("SIGINT", interrupt).on("SIGTERM", interrupt);
   let stream: PcmStream | undefined;
   let live: LiveStream | undefined;
   let failure: LoudnessError | undefined;

@@ -2,6 +2,7 @@
 
 import { createApp } from "../../server/mod.ts";
 import { DEFAULT_LIMITS, kebab, LIMIT_NAMES, optionsFromEnv } from "../../server/options.ts";
+import { HttpError, problem } from "../../server/problem.ts";
 import { integerOption, LoudnessError, messageOf } from "../errors.ts";
 import { numberFlag, parseFlags, usageError } from "./flags.ts";
 import { nodeProcess } from "./host.ts";
@@ -23,7 +24,7 @@ type Fetch = (request: Request) => Response | Promise<Response>;
 
 interface Listener {
   port: number;
-  /** Takes no new requests, and waits for those that are running. */
+  /** Stops listening, and waits for the responses that are being sent. */
   close(): Promise<void>;
 }
 
@@ -66,16 +67,26 @@ export async function runServe(args: readonly string[]): Promise<number> {
   );
   const hostname = flags.host ?? "127.0.0.1";
   const port = integerOption("--port", numberFlag(flags.port ?? "8000"), 0, 65535);
-  const listener = await listen(app.fetch, hostname, port).catch((error) => {
+  let stopping = false;
+  const running = new Set<Promise<Response>>();
+  const fetch: Fetch = (request) => {
+    if (stopping) {
+      return problem(new HttpError(503, "io", "The server is stopping.", { "retry-after": "1", connection: "close" }));
+    }
+    const response: Promise<Response> = Promise.resolve(app.fetch(request)).finally(() => running.delete(response));
+    running.add(response);
+    return response;
+  };
+  const listener = await listen(fetch, hostname, port).catch((error) => {
     throw new LoudnessError("io", `Cannot listen on ${hostname}, port ${port}: ${messageOf(error)}`);
   });
   return new Promise((resolve) => {
-    let stopping = false;
     const stop = (): void => {
       if (stopping) return resolve(130);
       stopping = true;
       complain("Stopping once the running requests have finished.");
-      listener.close().then(() => resolve(0));
+      // Deno's own shutdown would break off the uploads that are still arriving.
+      Promise.allSettled(running).then(listener.close).then(() => resolve(0));
     };
     nodeProcess().on("SIGINT", stop).on("SIGTERM", stop);
     print(`Listening on http://${hostname.includes(":") ? `[${hostname}]` : hostname}:${listener.port}/\n`);

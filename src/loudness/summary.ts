@@ -1,5 +1,6 @@
 /** The stored form of a measurement: all that `combine` needs, and its validation as untrusted input. */
 
+import { fromBase64, toBase64 } from "../base64.ts";
 import { invalidOption } from "../errors.ts";
 import { ABSOLUTE_GATE, type Bin } from "./histogram.ts";
 
@@ -30,25 +31,24 @@ const MAX_PACKED_LENGTH = 2_000_000;
 /** Covers rounding in a bin's energy sum. */
 const SLACK = 1 + 1e-6;
 
-/** Base64 of, for each bin, its count as an unsigned LEB128 and its energy as a little-endian f64. */
+/** Unpadded base64 of, for each bin, its count as an unsigned LEB128 and its energy as a little-endian f64. */
 export function packBins(bins: readonly Bin[]): string {
-  const energyBytes = new DataView(new ArrayBuffer(8));
-  let text = "";
+  const scratch = new DataView(new ArrayBuffer(8));
+  const bytes: number[] = [];
   for (const { count, energy } of bins) {
     let rest = count;
-    for (; rest >= 128; rest = Math.floor(rest / 128)) text += String.fromCharCode(128 + rest % 128);
-    text += String.fromCharCode(rest);
-    energyBytes.setFloat64(0, energy, true);
-    for (let at = 0; at < 8; at++) text += String.fromCharCode(energyBytes.getUint8(at));
+    for (; rest >= 128; rest = Math.floor(rest / 128)) bytes.push(128 + rest % 128);
+    scratch.setFloat64(0, energy, true);
+    bytes.push(rest, ...new Uint8Array(scratch.buffer));
   }
-  return btoa(text);
+  return toBase64(bytes);
 }
 
 /** The reverse of `packBins`, or `undefined` if `packed` is not such a text. */
 function unpackBins(packed: unknown): Bin[] | undefined {
   if (typeof packed !== "string" || packed.length > MAX_PACKED_LENGTH) return undefined;
   try {
-    const view = new DataView(Uint8Array.from(atob(packed), (character) => character.charCodeAt(0)).buffer);
+    const view = new DataView(fromBase64(packed).buffer);
     const bins: Bin[] = [];
     for (let at = 0; at < view.byteLength; at += 8) {
       let count = 0;

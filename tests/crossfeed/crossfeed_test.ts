@@ -50,8 +50,14 @@ describe("Crossfeed", () => {
             const [ours, reference] = [new Crossfeed({ sampleRate, ...level }), libbs2b!({ sampleRate, ...level })];
             const [actual, expected] = [processed(input, packed, ours), input.slice()];
             reference.process(type, expected, 100000);
+            // The library's unsigned and 24-bit routines cast a negative double to unsigned, and so give mid-scale
+            // where they clip at the bottom. Its other routines show the right value there.
+            const middle = packed || type[0] === "u" ? 2 ** (Number(type.slice(1)) - 1) : NaN;
             let worst = 0;
-            for (let n = 0; n < 200000; n++) worst = Math.max(worst, Math.abs(value(actual, n) - value(expected, n)));
+            for (let n = 0; n < 200000; n++) {
+              const [mine, theirs] = [value(actual, n), value(expected, n)];
+              if (!(mine === 0 && theirs === middle)) worst = Math.max(worst, Math.abs(mine - theirs));
+            }
             assert.ok(
               worst <= (type === "d" ? 1e-12 : type === "f" ? 2 ** -24 : 1),
               `${type} ${sampleRate} ${JSON.stringify(level)}: ${worst}`,

@@ -14,6 +14,7 @@ const FRAMES = 100003;
 const source = wav(programme(1, FRAMES, 2).map((plane) => plane.map((value) => value / 2)));
 /** A click well inside, whose time shows any delay that was not trimmed. */
 const clicked = wav([0, 1].map(() => tone([[FRAMES / 48000, -30]]).fill(0.8, 60000, 60001)));
+const decoded = (file) => ffmpeg(file, "-c:a pcm_f32le -f wav");
 const quiet = (report) => assert.deepEqual(report.warnings, []);
 
 describe("files from other encoders", () => {
@@ -36,10 +37,14 @@ describe("files from other encoders", () => {
     }
   });
 
-  it("read as ffmpeg decodes them", async () => {
+  itWith(FFMPEG, tool("sox"))("read as another decoder reads them", async () => {
     for (const args of [...PADDED, "-c:a aac -f adts", "-c:a aac -ac 1 -f ipod"]) {
       const file = await ffmpeg(clicked, args);
-      const [ours, theirs] = [await analyze(file), await analyze(await ffmpeg(file, "-c:a pcm_f32le -f wav"))];
+      // ffmpeg 5.1 rounds IMA ADPCM's steps in a way of its own; sox follows the IMA's algorithm.
+      const reference = args.includes("ima_wav")
+        ? convert(file, "sox -t wav IN -b 16 -e signed -t wav OUT")
+        : decoded(file);
+      const [ours, theirs] = [await analyze(file), await analyze(await reference)];
       assert.deepEqual(ours.channels, theirs.channels, args);
       near(ours.integrated, theirs.integrated, 0.05, args);
       near(ours.samplePeak, theirs.samplePeak, 0.02, args);
@@ -76,8 +81,9 @@ describe("files from other encoders", () => {
       "-c:a libopus -mapping_family 1 -f webm",
     ];
     const ways = {
-      "5.1": [...everywhere, ...lossy, "-c:a aac -f ipod", "-c:a alac -f ipod"],
-      "7.1": [...everywhere, ...lossy],
+      "5.1": [...everywhere, ...lossy, "-c:a aac -f ipod"],
+      // ffmpeg 5.1 labels 7.1 in Core Audio's order, sides first, but leaves it in its own.
+      "7.1": [...everywhere.slice(0, 4), ...lossy],
       "quad": [...everywhere, ...lossy],
       "3.1": everywhere,
     };
@@ -89,17 +95,28 @@ describe("files from other encoders", () => {
       );
       const expected = await analyze(wav(planes, 48000, "s16", mask), { timeline: true });
       for (const args of ways[layout]) {
-        const report = await analyze(await ffmpeg(wav(planes, 48000, "s16", mask), args), { timeline: true });
+        const file = await ffmpeg(wav(planes, 48000, "s16", mask), args);
+        const [report, theirs] = [await analyze(file, { timeline: true }), await analyze(await decoded(file))];
         const what = `${layout} ${args}: ${report.channels}`;
         assert.deepEqual(report.warnings, [], what);
         positions.forEach((position, n) => {
-          near(report.channelSamplePeaks[report.channels.indexOf(position)], -6 - 3 * n, 1.4, `${what}: ${position}`);
+          near(
+            report.channelSamplePeaks[report.channels.indexOf(position)],
+            theirs.channelSamplePeaks[n],
+            0.05,
+            `${what}: ${position}`,
+          );
           const [alone, right] = [report, expected].map(({ timeline }) => timeline!.momentary[6 * n + 4]);
           if (position === "LFE") assert.ok((alone ?? -150) < -50, what);
           else near(alone, right, 0.5, `${what}: ${position}`);
         });
       }
     }
+  });
+
+  it("have Core Audio's 7.1 with its sides first", async () => {
+    const file = await ffmpeg(wav(programme(1, 100, 8), 48000, "s16", 0x63f), "-f caf");
+    assert.equal((await analyze(file)).channels.join(" "), "L R C LFE Ls Rs Lb Rb");
   });
 
   it("have Opus header gain applied, and ReplayGain tags not", async () => {
@@ -194,6 +211,10 @@ describe("files from other encoders", () => {
   it("name a codec that has no decoder, and use one that is registered", async () => {
     const file = await ffmpeg(source, "-c:a ac3 -f matroska");
     await assert.rejects(analyze(file), failure("unsupported-format", /AC-3.*ffmpeg -i/));
+    await assert.rejects(
+      analyze(await ffmpeg(source, "-ac 6 -c:a alac -f ipod")),
+      failure("unsupported-format", /ALAC.*ffmpeg -i/),
+    );
     let closed = false;
     const remove = registerDecoder("ac3", ({ sampleRate }) => ({
       decode: (packets) => ({ sampleRate, channelData: [tone([[0.032 * packets.length, -20]])] }),

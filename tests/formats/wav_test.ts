@@ -73,7 +73,7 @@ describe("WAV", () => {
         read(riff(padded, chunk("data", new Uint8Array(values.buffer))))
       ),
     );
-    near(top.samplePeak, expected.samplePeak, 0.001);
+    near(top.samplePeak, 20 * Math.log10(Math.max(...planes[0].subarray(5000).map(Math.abs))), 0.001);
     assert.deepEqual({ ...bottom, warnings: [] }, top);
   });
 

@@ -51,7 +51,7 @@ describe("combine", () => {
   it("opens a stored summary of format 1", () => {
     // 200 blocks and 3 windows, each of power 0.01.
     const stored = `{"version":1,"duration":21,"maxMomentary":0.01,"maxShortTerm":0.01,"samplePeak":0.5,"truePeak":1,
-      "blocks":"yAEAAAAAAAAAQA==","windows":"A7gehetRuJ4/"}`;
+      "blocks":"yAEAAAAAAAAAQA","windows":"A7gehetRuJ4/"}`;
     const album = combine([JSON.parse(stored)]);
     near(album.integrated, -20.691, 1e-9);
     near(album.rangeHigh, -20.691, 1e-9);

@@ -31,7 +31,7 @@ export const ffmpeg = (input: Uint8Array, args: string) =>
 export const LOSSLESS = [
   ...["s16le", "s24le", "s32le", "f32le", "f64le", "s64le"].map((type) => `-c:a pcm_${type} -f wav`),
   "-rf64 always -write_bext 1 -f wav",
-  "-c:a pcm_s24le -f w64",
+  "-c:a pcm_f32le -f w64",
   ...["s16be", "s16le", "s24be", "s32be", "f32be", "f64be"].map((type) => `-c:a pcm_${type} -f aiff`),
   ...["s16be", "s24le", "f32le", "f64be"].map((type) => `-c:a pcm_${type} -f caf`),
   "-f flac",

@@ -13,7 +13,7 @@ const SYMBOLS = {
 /** Momentary, short-term, integrated, range, sample peak and true peak. */
 const ALL_MODES = 0b111111;
 /** The library's `enum channel`. */
-const LABELS: Record<string, number> = { LFE: 0, L: 1, R: 2, C: 3, Ls: 4, Rs: 5, Lb: 11, Rb: 12 };
+const LABELS: Record<string, number> = { LFE: 0, L: 1, R: 2, C: 3, Ls: 4, Rs: 5, Lb: 13, Rb: 14 };
 
 /** A function that measures interleaved samples, or `undefined` if the library is not installed. */
 export function openLibebur128() {

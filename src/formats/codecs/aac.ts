@@ -32,7 +32,8 @@ export function aacPositions(count: number): string[] | undefined {
 /** Whether the package would know which channel is which. */
 export function canOpenAac({ codec, description }: CodecConfig): boolean {
   if (!description) return false;
-  if (codec === "alac") return description[description.length - 15] <= 6;
+  // It puts AAC's channels in WAV order but not ALAC's, and says so nowhere, so that may change.
+  if (codec === "alac") return description[description.length - 15] <= 2;
   const { coreRate, layout } = parseAacConfig(description);
   return coreRate > 0 && layout >= 1 && layout <= 6;
 }

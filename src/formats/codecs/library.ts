@@ -1,6 +1,6 @@
 /** What the three @wasm-audio-decoders libraries need around them. */
 
-import { LoudnessError } from "../../errors.ts";
+import { LoudnessError, messageOf } from "../../errors.ts";
 
 interface LibraryDecoder {
   ready: Promise<unknown>;
@@ -10,6 +10,15 @@ interface LibraryDecoder {
 const EMPTY_MODULE = Uint8Array.of(0, 0x61, 0x73, 0x6d, 1, 0, 0, 0);
 const compiled = new Set<string>();
 
+/** Gives the function that turns a library's failure to load into a refusal of the file. */
+export function cannotStart(name: string): (cause: unknown) => never {
+  return (cause) => {
+    const message = `The ${name} decoder cannot start here (${messageOf(cause)}). It needs WebAssembly, and on ` +
+      "Cloudflare a top-level `await preloadDecoders()`.";
+    throw new LoudnessError("unsupported-format", message, { cause });
+  };
+}
+
 /**
  * Starts a decoder, which has a memory of its own and so needs no freeing. Where it could not compile, a library would
  * never become ready, so that is found out first.
@@ -18,9 +27,7 @@ export async function startDecoder<T extends LibraryDecoder>(name: string, creat
   try {
     if (!compiled.has(name)) new WebAssembly.Module(EMPTY_MODULE);
   } catch (cause) {
-    const message =
-      `${name} needs WebAssembly, which cannot be compiled here. On Cloudflare, await preloadDecoders() at start-up.`;
-    throw new LoudnessError("unsupported-format", message, { cause });
+    cannotStart(name)(cause);
   }
   const decoder = create();
   await decoder.ready;

@@ -3,6 +3,7 @@
 import { show } from "../../errors.ts";
 import { type Decoding, noDecoder } from "../audio.ts";
 import type { Codec, CodecConfig } from "./codec.ts";
+import { cannotStart } from "./library.ts";
 import { adapt, registered } from "./registered.ts";
 
 const NAMES = new Map([["aac", "AAC"], ["alac", "ALAC"], ["ac3", "AC-3"], ["eac3", "E-AC-3"], ["dts", "DTS"]]);
@@ -12,9 +13,11 @@ export async function openCodec(config: CodecConfig, decoding: Decoding): Promis
   const factory = registered.get(codec);
   if (factory) return adapt(await factory(config));
   if (codec === "flac") return (await import("./flac.ts")).openFlac(config, decoding);
-  if (codec === "mp3") return (await import("./mp3.ts")).openMp3(config, decoding);
-  if (codec === "opus") return (await import("./opus.ts")).openOpus(config, decoding);
-  if (codec === "vorbis") return (await import("./vorbis.ts")).openVorbis(config, decoding);
+  if (codec === "mp3") return (await import("./mp3.ts").catch(cannotStart("MP3"))).openMp3(config, decoding);
+  if (codec === "opus") return (await import("./opus.ts").catch(cannotStart("Opus"))).openOpus(config, decoding);
+  if (codec === "vorbis") {
+    return (await import("./vorbis.ts").catch(cannotStart("Vorbis"))).openVorbis(config, decoding);
+  }
   const name = NAMES.get(codec) ?? `the codec ${show(codec)}`;
   if (codec !== "aac" && codec !== "alac") throw noDecoder(name);
   const { canOpenAac, openAac } = await import("./aac.ts");
@@ -23,23 +26,4 @@ export async function openCodec(config: CodecConfig, decoding: Decoding): Promis
   throw canOpenAac(config)
     ? noDecoder(name, "Install one: npm install @audio/decode-aac")
     : noDecoder(`${name} in this layout`);
-}
-
-/**
- * Loads and compiles every built-in decoder now, instead of when a file first needs it. Cloudflare's runtime compiles
- * WebAssembly only at start-up, so a Worker must await this at its top level.
- *
- * @example
- * ```ts
- * import { preloadDecoders } from "@kweight/loudness";
- * import assert from "node:assert/strict";
- *
- * await assert.doesNotReject(preloadDecoders());
- * ```
- */
-export async function preloadDecoders(): Promise<void> {
-  await import("./flac.ts");
-  await (await import("./mp3.ts")).startMp3();
-  await (await import("./opus.ts")).startOpus();
-  await (await import("./vorbis.ts")).startVorbis();
 }

@@ -1,0 +1,44 @@
+async function loadAll(): Promise<void> {
+  const { compile, instantiate } = WebAssembly;
+  const hasWorker = "Worker" in globalThis;
+  // The codec libraries assume two things that Cloudflare's runtime lacks while it starts: a `Worker` to subclass,
+  // though it is never used here, and an event loop to finish compiling on. Stand-ins serve until they have loaded.
+  const now = <T>(work: () => T): Promise<T> => Promise.resolve().then(work);
+  if (!hasWorker) {
+    Object.assign(globalThis, { Worker: class {} });
+    Object.assign(WebAssembly, {
+      compile: (bytes: BufferSource) => now(() => new WebAssembly.Module(bytes)),
+      instantiate: (module: WebAssembly.Module, imports: WebAssembly.Imports) =>
+        module instanceof WebAssembly.Module
+          ? now(() => new WebAssembly.Instance(module, imports))
+          : instantiate(module, imports),
+    });
+  }
+  try {
+    await import("./flac.ts");
+    await (await import("./mp3.ts")).startMp3();
+    await (await import("./opus.ts")).startOpus();
+    await (await import("./vorbis.ts")).startVorbis();
+  } finally {
+    Object.assign(WebAssembly, { compile, instantiate });
+    if (!hasWorker) Reflect.deleteProperty(globalThis, "Worker");
+  }
+}
+
+let loading: Promise<void> | undefined;
+
+/**
+ * Loads and compiles every built-in decoder now, instead of when a file first needs it. Cloudflare's runtime compiles
+ * WebAssembly only at start-up, so a Worker must await this at its top level.
+ *
+ * @example
+ * ```ts
+ * import { preloadDecoders } from "@kweight/loudness";
+ * import assert from "node:assert/strict";
+ *
+ * await assert.doesNotReject(preloadDecoders());
+ * ```
+ */
+export function preloadDecoders(): Promise<void> {
+  return loading ??= loadAll();
+}

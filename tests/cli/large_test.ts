@@ -1,0 +1,82 @@
+/** Real music, and streams past 4 GiB. */
+
+import assert from "node:assert/strict";
+import { once } from "node:events";
+import { readFileSync, truncateSync, writeFileSync } from "node:fs";
+import { basename } from "node:path";
+import { describe, it } from "node:test";
+import { concat } from "../../src/formats/reader.ts";
+import { ALBUM, albumFiles } from "../support/album.ts";
+import { matchesReference, near, sameLevels } from "../support/assert.ts";
+import { CLI, DENO, kweight, start } from "../support/command.ts";
+import { inFolder } from "../support/encode.ts";
+import { GPU } from "../support/gpu.ts";
+import { FFMPEG, itWith, ROOT, SHARED, SHARED_AUDIO, tool } from "../support/needs.ts";
+import { tone } from "../support/signals.ts";
+import { chunk, fmt, pcm, riff, text, u32 } from "../support/wav.ts";
+
+function measureAlbum(format: "ogg" | "wav" | "flac", backend: string) {
+  const expected = JSON.parse(readFileSync(`${SHARED_AUDIO}album.json`, "utf8"));
+  // Decoding to 16 bits clips this track at full scale.
+  if (format !== "ogg") Object.assign(expected["Enemy Unknown"], { samplePeak: 0, truePeak: 0 });
+  const { tracks, album } = kweight(["--json", "--album", "--no-ffmpeg", "--backend", backend, ...albumFiles(format)])
+    .json();
+  assert.equal(tracks.length, 16);
+  for (const track of tracks) {
+    matchesReference(track, expected[basename(track.file, `.${format}`)], track.file);
+    assert.deepEqual([track.backend, track.warnings], [backend === "gpu" ? "gpu" : "simd", []]);
+  }
+  matchesReference(album, expected.album, "the album");
+  return tracks;
+}
+
+describe("the reference album", () => {
+  for (const format of ["wav", "flac", "ogg"] as const) {
+    itWith(SHARED, ALBUM, FFMPEG)(`has its reference values as ${format}`, () => measureAlbum(format, "cpu"));
+  }
+  itWith(SHARED, ALBUM, FFMPEG, GPU)("has them on the GPU, within 0.005 of the CPU", () => {
+    const onCpu = measureAlbum("wav", "cpu");
+    measureAlbum("wav", "gpu").forEach((track, n) => sameLevels(track, onCpu[n], 0.005, track.file));
+  });
+});
+
+describe("audio past 4 GiB", () => {
+  const second = pcm([tone([[1, -23]]), tone([[1, -23]])], "s24");
+  const SECONDS = 18642;
+  const bytes = SECONDS * second.length;
+  const rf64 = riff(
+    chunk("ds64", u32(0, 0, bytes % 2 ** 32, 1, 0, 0, 0)),
+    fmt(2, 48000, "s24"),
+    chunk("data", new Uint8Array(0), 0xffffffff),
+  );
+  rf64.set(text("RF64"));
+  const wrapped = riff(fmt(2, 48000, "s24"), chunk("data", new Uint8Array(0), bytes % 2 ** 32));
+
+  for (const [name, header] of Object.entries({ "RF64": rf64, "plain WAV whose size wrapped": wrapped })) {
+    itWith({ name: "GNU time", met: Deno.build.os === "linux" && tool("/usr/bin/time").met })(
+      `is measured whole in under 300 MB as a 5 GiB stream of ${name}`,
+      async () => {
+        const { child, output, exited } = start("/usr/bin/time", ["-f", "%M", DENO, "run", "-A", CLI, "--json", "-"], {
+          cwd: ROOT,
+        });
+        child.stdin.write(header);
+        for (let n = 0; n < SECONDS; n++) if (!child.stdin.write(second)) await once(child.stdin, "drain");
+        child.stdin.end(chunk("LIST", new Uint8Array(6000)));
+        assert.equal(await exited, 0);
+        const [track] = JSON.parse(output.stdout).tracks;
+        assert.deepEqual([track.duration, track.warnings.length], [SECONDS, header === rf64 ? 0 : 1]);
+        near(track.integrated, -23, 0.01);
+        assert.ok(Number(output.stderr) * 1024 < 300e6, `${output.stderr} kB`);
+      },
+    );
+  }
+
+  it("is measured whole as a file whose size wrapped", () =>
+    inFolder((folder) => {
+      writeFileSync(`${folder}/long.wav`, concat([wrapped, second]));
+      truncateSync(`${folder}/long.wav`, wrapped.length + bytes);
+      const [track] = kweight(["--json", `${folder}/long.wav`]).json().tracks;
+      assert.equal(track.duration, SECONDS);
+      assert.match(track.warnings[0], /past the size/);
+    }));
+});

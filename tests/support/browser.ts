@@ -1,0 +1,51 @@
+import { chromium } from "playwright-core";
+import { bundle } from "../../scripts/bundle.ts";
+import { createApp } from "../../server/mod.ts";
+import { ROOT, tool, which } from "./needs.ts";
+
+export const CHROMIUM = tool("chromium");
+
+const FLAGS = [
+  "--disable-background-networking",
+  "--disable-component-update",
+  "--disable-quic",
+  "--autoplay-policy=no-user-gesture-required",
+  "--use-fake-device-for-media-stream",
+  "--use-fake-ui-for-media-stream",
+  "--enable-unsafe-webgpu",
+  "--use-webgpu-adapter=swiftshader",
+];
+
+/** Chromium, and a loopback server with the page at / and the library as `lib` at /blank. */
+export async function openBrowser() {
+  const contents = ["mod.ts", "src/web/mod.ts", "src/crossfeed/mod.ts"].map((path) => `export * from "./${path}";`)
+    .join("");
+  const library = await bundle("", { entryPoints: undefined, stdin: { contents, resolveDir: ROOT } });
+  const app = createApp()
+    .get("/lib.js", (c) => c.body(library, 200, { "content-type": "text/javascript; charset=utf-8" }))
+    .get(
+      "/blank",
+      (c) =>
+        c.html(
+          '<!DOCTYPE html><link rel="icon" href="data:,"><script type="module">window.lib = await import("/lib.js")</script>',
+        ),
+    );
+  const server = Deno.serve({ hostname: "127.0.0.1", port: 0, onListen() {} }, app.fetch);
+  const browser = await chromium.launch({ executablePath: which("chromium"), args: FLAGS });
+  return {
+    async open(path: string, options = {}) {
+      const page = await browser.newPage(options);
+      const [errors, requests]: string[][] = [[], []];
+      page.on("pageerror", (error) => errors.push(error.message));
+      page.on("console", (message) => message.type() === "error" && errors.push(message.text()));
+      page.on("request", (request) => /^http/.test(request.url()) && requests.push(request.url()));
+      await page.goto(`http://127.0.0.1:${server.addr.port}${path}`);
+      if (path === "/blank") await page.waitForFunction("window.lib");
+      return { page, errors, requests };
+    },
+    async close() {
+      await browser.close();
+      await server.shutdown();
+    },
+  };
+}
