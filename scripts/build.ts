@@ -4,6 +4,7 @@
  */
 
 import { toBase64 } from "../src/base64.ts";
+import { MEMORY_BYTES as CROSSFEED_MEMORY } from "../src/crossfeed/memory.ts";
 import { MEMORY_BYTES as FLAC_MEMORY } from "../src/formats/codecs/flac_memory.ts";
 import { MEMORY_BYTES as METER_MEMORY } from "../src/meter/memory.ts";
 import { buildPage } from "./build_page.ts";
@@ -32,6 +33,9 @@ await generate("src/generated/meter_wasm.ts", "assembly/meter", {
 });
 await generate("src/generated/flac_wasm.ts", "assembly/flac", {
   FLAC_WASM: await wasm("assembly/flac/mod.ts", FLAC_MEMORY),
+});
+await generate("src/generated/crossfeed_wasm.ts", "assembly/crossfeed.ts", {
+  CROSSFEED_WASM: await wasm("assembly/crossfeed.ts", CROSSFEED_MEMORY),
 });
 const shaders = ["slice", "scan", "measure", "reduce"].map((name) => Deno.readTextFileSync(`shaders/${name}.wgsl`));
 await generate("src/generated/shaders.ts", "shaders", { SHADERS: shaders.join("\n") });

@@ -10,7 +10,11 @@ try {
   for (const name of ["mod", "worker"]) {
     await Deno.writeTextFile(
       `${folder}/${name}.js`,
-      await bundle(`src/cli/${name}.ts`, { external: ["@hono/node-server"] }),
+      await bundle(`src/cli/${name}.ts`, {
+        platform: "neutral",
+        mainFields: ["browser", "module", "main"],
+        external: ["node:*", "http", "http2", "stream", "crypto"],
+      }),
     );
   }
   const permissions = ["--allow-read", "--allow-write", "--allow-net", "--allow-env", "--allow-run"];

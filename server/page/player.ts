@@ -47,6 +47,8 @@ audio.onplay = (): void => {
   meter.attach(audio);
 };
 
+audio.onvolumechange = () => byId("turned-down").hidden = audio.volume === 1 && !audio.muted;
+
 byId("microphone").onclick = async (): Promise<void> => {
   if (microphone) {
     meter.detach();

@@ -1,8 +1,12 @@
-/** `kweight serve`. It reaches each runtime's HTTP server through Hono's adapter for `node:http`, or Deno's own. */
+/**
+ * `kweight serve`, on `node:http` in every runtime. Deno 2.9's own server reads a chunked body ahead without bound when
+ * the sender is the faster, and breaks off running uploads when it shuts down.
+ */
 
+import type { Server } from "node:http";
+import { serve } from "@hono/node-server";
 import { createApp } from "../../server/mod.ts";
 import { DEFAULT_LIMITS, kebab, LIMIT_NAMES, optionsFromEnv } from "../../server/options.ts";
-import { HttpError, problem } from "../../server/problem.ts";
 import { integerOption, LoudnessError, messageOf } from "../errors.ts";
 import { numberFlag, parseFlags, usageError } from "./flags.ts";
 import { nodeProcess } from "./host.ts";
@@ -24,20 +28,20 @@ type Fetch = (request: Request) => Response | Promise<Response>;
 
 interface Listener {
   port: number;
-  /** Stops listening, and waits for the responses that are being sent. */
+  /** Takes no new requests, and waits for those that are running. */
   close(): Promise<void>;
 }
 
-async function listen(fetch: Fetch, hostname: string, port: number): Promise<Listener> {
-  if ("Deno" in globalThis) {
-    const server = Deno.serve({ hostname, port, onListen(): void {} }, (request) => fetch(request));
-    return { port: server.addr.port, close: () => server.shutdown() };
-  }
-  const { serve } = await import("@hono/node-server");
+function listen(fetch: Fetch, hostname: string, port: number): Promise<Listener> {
   return new Promise((resolve, reject) => {
     // An upload may take long, so long as it does not stall.
     const server = serve({ fetch, hostname, port, serverOptions: { requestTimeout: 0 } }, (address) => {
-      resolve({ port: address.port, close: () => new Promise((closed) => server.close(() => closed())) });
+      const close = (): Promise<void> => {
+        // A connection that is kept alive would hold the server open after its last answer.
+        const sweep = setInterval(() => (server as Server).closeIdleConnections(), 100);
+        return new Promise((closed) => server.close(() => closed(clearInterval(sweep))));
+      };
+      resolve({ port: address.port, close });
     }).on("error", reject);
   });
 }
@@ -67,26 +71,16 @@ export async function runServe(args: readonly string[]): Promise<number> {
   );
   const hostname = flags.host ?? "127.0.0.1";
   const port = integerOption("--port", numberFlag(flags.port ?? "8000"), 0, 65535);
-  let stopping = false;
-  const running = new Set<Promise<Response>>();
-  const fetch: Fetch = (request) => {
-    if (stopping) {
-      return problem(new HttpError(503, "io", "The server is stopping.", { "retry-after": "1", connection: "close" }));
-    }
-    const response: Promise<Response> = Promise.resolve(app.fetch(request)).finally(() => running.delete(response));
-    running.add(response);
-    return response;
-  };
-  const listener = await listen(fetch, hostname, port).catch((error) => {
+  const listener = await listen(app.fetch, hostname, port).catch((error) => {
     throw new LoudnessError("io", `Cannot listen on ${hostname}, port ${port}: ${messageOf(error)}`);
   });
   return new Promise((resolve) => {
+    let stopping = false;
     const stop = (): void => {
       if (stopping) return resolve(130);
       stopping = true;
       complain("Stopping once the running requests have finished.");
-      // Deno's own shutdown would break off the uploads that are still arriving.
-      Promise.allSettled(running).then(listener.close).then(() => resolve(0));
+      listener.close().then(() => resolve(0));
     };
     nodeProcess().on("SIGINT", stop).on("SIGTERM", stop);
     print(`Listening on http://${hostname.includes(":") ? `[${hostname}]` : hostname}:${listener.port}/\n`);

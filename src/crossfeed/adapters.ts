@@ -1,6 +1,7 @@
 /** A {@linkcode Crossfeed} in the ways that audio flows. All of them work in place. */
 
-import type { Crossfeed, CrossfeedSamples } from "./crossfeed.ts";
+import type { Crossfeed } from "./crossfeed.ts";
+import type { CrossfeedSamples } from "./kernel.ts";
 
 /** Whole stereo frames: interleaved, or `[left, right]`. */
 export type StereoChunk = CrossfeedSamples | CrossfeedSamples[];

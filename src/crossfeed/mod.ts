@@ -6,6 +6,7 @@
 
 export { type ErrorCode, LoudnessError } from "../errors.ts";
 export { crossfeedCallback, crossfeedChunks, crossfeedStream, type StereoChunk } from "./adapters.ts";
-export { Crossfeed, type CrossfeedOptions, type CrossfeedSamples, type Packed24 } from "./crossfeed.ts";
+export { Crossfeed, type CrossfeedOptions, type Packed24 } from "./crossfeed.ts";
+export type { CrossfeedSamples } from "./kernel.ts";
 export { type CrossfeedLevel, type LevelOptions, type PresetName, presets } from "./level.ts";
 export { createCrossfeedNode, type CrossfeedNode } from "./node.ts";

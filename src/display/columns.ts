@@ -1,6 +1,6 @@
 /** The table that the command and the page both show. */
 
-import type { Verdict } from "../loudness/check.ts";
+import type { RuleCheck, Verdict } from "../loudness/check.ts";
 import type { Levels } from "../loudness/report.ts";
 import { formatLevel, formatTime } from "./text.ts";
 
@@ -25,9 +25,14 @@ export const COLUMNS: readonly Column[] = [
 
 const RULES = { integrated: "loudness", truePeak: "peak", maxShortTerm: "short-term" };
 
-/** "pass", or "FAIL" and the rules that were broken. */
+function fault({ rule, measured, limit }: RuleCheck): string {
+  if (measured === null) return `no ${RULES[rule]}`;
+  return rule !== "integrated" ? RULES[rule] : measured > limit ? "too loud" : "too quiet";
+}
+
+/** "pass", or "FAIL" and what is wrong. */
 export function formatVerdict({ pass, checks }: Verdict): string {
-  return pass ? "pass" : `FAIL ${checks.filter((entry) => !entry.pass).map(({ rule }) => RULES[rule]).join(", ")}`;
+  return pass ? "pass" : `FAIL ${checks.filter((entry) => !entry.pass).map(fault).join(", ") || "incomplete"}`;
 }
 
 /** The gain to the target, starred if the true-peak ceiling does not allow it. */

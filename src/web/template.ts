@@ -32,9 +32,9 @@ export const MARKUP: string = `
     ${bar("shortTerm", "S", "Short-term loudness")}
     <div class="row scale" aria-hidden="true"><span></span><div id="ticks"></div><span id="bar-unit"></span></div>
   </div>
-  <svg viewBox="0 0 600 100" preserveAspectRatio="none" role="img" aria-label="Momentary loudness over the last 60 seconds">
+  <div class="history"><span aria-hidden="true">M, last 60 s</span><svg viewBox="0 0 600 100" preserveAspectRatio="none" role="img" aria-label="Momentary loudness over the last 60 seconds">
     <path id="target-line"/><path id="history"/>
-  </svg>
+  </svg></div>
   <div class="bars">
     <div id="channels"></div>
     <div class="row scale" aria-hidden="true">
@@ -95,7 +95,9 @@ dd span { color: var(--faint); font-size: 11px; }
 .scale div span { width: 0; display: flex; justify-content: center; }
 .scale div span:first-child { justify-content: start; }
 .scale div span:last-child { justify-content: end; }
-svg { width: 100%; height: 84px; background: var(--well); border-radius: 3px; }
+.history { position: relative; }
+.history span { position: absolute; top: 3px; left: 6px; color: var(--faint); font-size: 10px; }
+svg { display: block; width: 100%; height: 84px; background: var(--well); border-radius: 3px; }
 path { fill: none; vector-effect: non-scaling-stroke; }
 #history { stroke: var(--accent); stroke-width: 1.5; stroke-linejoin: round; }
 #target-line { stroke: var(--faint); stroke-dasharray: 3 3; }

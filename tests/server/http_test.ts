@@ -127,7 +127,7 @@ describe("the server", () => {
         const uploaded = await json(runtime, "/v1/album", form(...files));
         assert.deepEqual(uploaded.tracks.map((track) => track.file), ["0 é曲.wav", "1 é曲.wav", "2 é曲.wav"]);
         const summaries = await Promise.all(
-          RUNTIMES.map(async (other, n) => (await json(other, "/v1/analyze", files[n])).summary),
+          RUNTIMES.slice(1).map(async (other, n) => (await json(other, "/v1/analyze", files[n])).summary),
         );
         for (const result of [uploaded, await json(runtime, "/v1/album", JSON.stringify({ summaries }))]) {
           for (const level of ["integrated", "range", "truePeak", "duration"]) {

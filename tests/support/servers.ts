@@ -4,10 +4,10 @@ import { execFileSync } from "node:child_process";
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import process from "node:process";
-import { DENO, eventually, start } from "./command.ts";
+import { CLI, DENO, eventually, start } from "./command.ts";
 import { ROOT } from "./needs.ts";
 
-export const RUNTIMES = ["deno", "bun", "workerd"] as const;
+export const RUNTIMES = ["kweight serve", "deno serve", "bun", "workerd"] as const;
 
 function freePort() {
   const listener = Deno.listen({ hostname: "127.0.0.1", port: 0 });
@@ -40,9 +40,15 @@ export async function startServer(runtime: typeof RUNTIMES[number], variables: R
     ? workerdArguments(folder, port, variables)
     : runtime === "bun"
     ? ["server/entries/bun.ts"]
+    : runtime === "kweight serve"
+    ? ["run", "-A", CLI, "serve", "--port", `${port}`]
     : ["serve", "--allow-env", "--host", "127.0.0.1", "--port", `${port}`, "server/entries/deno.ts"];
   const env = { ...process.env, ...variables, PORT: `${port}`, HOST: "127.0.0.1" };
-  const { child, exited, output } = start(`${ROOT}node_modules/.bin/${runtime}`, args, { cwd: ROOT, env });
+  const { child, exited, output } = start(
+    runtime.endsWith("serve") ? DENO : `${ROOT}node_modules/.bin/${runtime}`,
+    args,
+    { cwd: ROOT, env },
+  );
   const url = `http://127.0.0.1:${port}`;
   const health = () => fetch(`${url}/healthz`).then((response) => response.json());
   await eventually(() => health().catch(() => undefined), () => `${runtime}: ${output.stderr}`);
