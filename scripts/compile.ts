@@ -1,35 +1,31 @@
-/** Makes a single-file command, at build/kweight or at the path given. `DENORT_BIN` can name the runtime to build on. */
+/** Makes a single-file command at build/kweight. `deno compile` downloads its runtime, unless DENORT_BIN names one. */
 
 import { bundle } from "./bundle.ts";
 
-const [output = "build/kweight"] = Deno.args;
-
-// Bundled first, since `deno compile` would otherwise embed all of node_modules.
-const folder = await Deno.makeTempDir();
-try {
+/** Writes the command as mod.js and worker.js. From its source, `deno compile` would embed all of node_modules. */
+export async function bundleCommand(folder: string): Promise<void> {
+  await Deno.mkdir(folder, { recursive: true });
+  const alias = Object.fromEntries(["http", "http2", "stream", "crypto"].map((name) => [name, `node:${name}`]));
   for (const name of ["mod", "worker"]) {
-    await Deno.writeTextFile(
-      `${folder}/${name}.js`,
-      await bundle(`src/cli/${name}.ts`, {
-        platform: "neutral",
-        mainFields: ["browser", "module", "main"],
-        external: ["node:*", "http", "http2", "stream", "crypto"],
-      }),
-    );
+    const code = await bundle(`src/cli/${name}.ts`, { alias, external: ["node:*"] });
+    await Deno.writeTextFile(`${folder}/${name}.js`, code);
   }
-  const permissions = ["--allow-read", "--allow-write", "--allow-net", "--allow-env", "--allow-run"];
+}
+
+if (import.meta.main) {
+  const folder = await Deno.makeTempDir();
+  await bundleCommand(folder);
+  const permissions = ["read", "write", "net", "env", "run"].map((name) => `--allow-${name}`);
   const args = [
     "compile",
-    "--no-config",
     "--no-check",
     ...permissions,
     "--include",
-    `${folder}/worker.js`,
+    "worker.js",
     "-o",
-    output,
-    `${folder}/mod.js`,
+    `${Deno.cwd()}/build/kweight`,
+    "mod.js",
   ];
-  Deno.exitCode = (await new Deno.Command(Deno.execPath(), { args }).spawn().status).code;
-} finally {
+  Deno.exitCode = (await new Deno.Command(Deno.execPath(), { args, cwd: folder }).spawn().status).code;
   await Deno.remove(folder, { recursive: true });
 }

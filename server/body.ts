@@ -57,7 +57,7 @@ export class Body {
   async #read(idleMs: number): Promise<Uint8Array | undefined> {
     if (this.#ended) return undefined;
     let timer: ReturnType<typeof setTimeout> | undefined;
-    const { done, value } = await new Promise<ReadableStreamReadResult<Uint8Array>>((resolve, reject) => {
+    const { done, value } = await new Promise<{ done: boolean; value?: Uint8Array }>((resolve, reject) => {
       timer = setTimeout(() => reject(new HttpError(408, "io", `The upload stalled for ${idleMs} ms.`)), idleMs);
       this.#reader!.read().then(resolve, () => reject(new LoudnessError("io", "The upload was broken off.")));
     }).finally(() => clearTimeout(timer));

@@ -21,6 +21,13 @@ export { preloadDecoders } from "../src/formats/codecs/preload.ts";
 export type { AppOptions, Limits } from "./options.ts";
 
 /**
+ * Hono's own type, which Hono documents.
+ *
+ * @internal
+ */
+type HonoApp = Hono;
+
+/**
  * Makes the app. Serve its `fetch`, or mount it in your own with `app.route("/loudness", createApp())`.
  *
  * @example
@@ -34,7 +41,7 @@ export type { AppOptions, Limits } from "./options.ts";
  * assert.equal((await response.json()).code, "unsupported-format");
  * ```
  */
-export function createApp(options: AppOptions = {}): Hono {
+export function createApp(options: AppOptions = {}): HonoApp {
   const limits = resolveLimits(options);
   const { token } = options;
   const app = new Hono();

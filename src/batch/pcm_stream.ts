@@ -85,21 +85,20 @@ export class PcmStream {
     let frames = 0;
     for (let block: Block | void = this.first; block; block = await this.#next()) {
       const count = framesIn(block);
-      if (count === 0) continue;
-      if (block.format !== this.first.format && describe(block) !== expected) {
+      if (count > 0 && block.format !== this.first.format && describe(block) !== expected) {
         const time = (frames / this.setup.sampleRate).toFixed(2);
         const message = `The audio changes from ${expected} to ${
           describe(block)
         } at ${time} s, so it is not one programme.`;
         throw new LoudnessError("unsupported-format", message);
       }
-      if ((frames += count) * block.format.channelCount > maxSamples) {
+      if ((frames += count) * block.format.channelCount + this.#decoding.trimmedSamples > maxSamples) {
         throw new LoudnessError("limit-exceeded", `The audio is too long: the limit is ${maxSamples} samples.`);
       }
       if (frames > maxSeconds * this.setup.sampleRate) {
         throw new LoudnessError("limit-exceeded", `The audio is too long: the limit is ${maxSeconds} seconds.`);
       }
-      yield block;
+      if (count > 0) yield block;
       await this.#share();
     }
   }

@@ -85,6 +85,10 @@ export class Decoding {
   readonly maxBufferBytes: number;
   /** The frames to read, of a format that has `seekableFrames`. */
   range: { start: number; end: number } = { start: 0, end: Infinity };
+  /** Samples that were decoded and then trimmed away. They cost as much as the rest, so limits count them. */
+  trimmedSamples = 0;
+  /** Starting a decoder takes milliseconds, so a file must earn each with a second of audio. */
+  decodersLeft = 100;
   readonly #warnings = new Set<string>();
   #damagedPlaces = 0;
   #firstDamage = "";

@@ -1,3 +1,4 @@
+import { LoudnessError } from "../errors.ts";
 import {
   type AudioFormat,
   type Block,
@@ -45,17 +46,25 @@ export class Track {
   start: number;
   end = Infinity;
   readonly #codec: Codec;
+  readonly #decoding: Decoding;
   #packets: Uint8Array[] = [];
   #bytes = 0;
   #frames: number | undefined;
 
-  private constructor(codec: Codec) {
+  private constructor(codec: Codec, decoding: Decoding) {
     this.#codec = codec;
+    this.#decoding = decoding;
     this.start = codec.preSkip ?? 0;
   }
 
   static async open(config: TrackConfig, decoding: Decoding): Promise<Track> {
-    return new Track("pcm" in config ? openPcm(config, decoding) : await openCodec(config, decoding));
+    if (--decoding.decodersLeft < 0) {
+      throw new LoudnessError(
+        "limit-exceeded",
+        "The file is a chain of too many streams: the limit is 100, and one more for each second of audio.",
+      );
+    }
+    return new Track("pcm" in config ? openPcm(config, decoding) : await openCodec(config, decoding), decoding);
   }
 
   /** Takes a packet, which must not be lent. It first decodes those before, if there are enough of them. */
@@ -71,9 +80,7 @@ export class Track {
     this.#packets = [];
     this.#bytes = 0;
     if (packets.length === 0) return;
-    for await (const block of this.#codec.decode(packets)) {
-      yield this.#trim(cut ? sliceBlock(block, ...cut(framesIn(block), block.format.sampleRate)) : block);
-    }
+    for await (const block of this.#codec.decode(packets)) yield this.#trim(block, cut);
   }
 
   /** Decodes all that is left. */
@@ -86,10 +93,19 @@ export class Track {
     this.#codec.close?.();
   }
 
-  #trim(block: Block): Block {
-    const toFrames = (seconds: number): number => Math.round(seconds * block.format.sampleRate);
+  #trim(decoded: Block, cut?: Cut): Block {
+    const { sampleRate, channelCount } = decoded.format;
+    const toFrames = (seconds: number): number => Math.round(seconds * sampleRate);
+    const block = cut ? sliceBlock(decoded, ...cut(framesIn(decoded), sampleRate)) : decoded;
     const before = this.#frames ?? toFrames(this.#codec.withheld ?? 0);
     this.#frames = before + framesIn(block);
-    return sliceBlock(block, Math.max(0, toFrames(this.start) - before), Math.max(0, toFrames(this.end) - before));
+    const kept = sliceBlock(
+      block,
+      Math.max(0, toFrames(this.start) - before),
+      Math.max(0, toFrames(this.end) - before),
+    );
+    this.#decoding.trimmedSamples += (framesIn(decoded) - framesIn(kept)) * channelCount;
+    this.#decoding.decodersLeft += framesIn(kept) / sampleRate;
+    return kept;
   }
 }

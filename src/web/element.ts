@@ -8,7 +8,11 @@ import { View } from "./view.ts";
 const CHOICES: TargetName[] = ["spotify", "apple-podcasts", "ebu-r128", "atsc-a85", "cinema"];
 const SETTINGS = ["target", "scale", "unit"];
 
-/** Lets the module be imported where there is no DOM, as when a page is rendered on a server. */
+/**
+ * Lets the module be imported where there is no DOM, as when a page is rendered on a server.
+ *
+ * @ignore
+ */
 const Base: typeof HTMLElement = globalThis.HTMLElement ?? class {};
 
 /** A preset's name, or a level in LUFS. */

@@ -1,8 +1,10 @@
 import assert from "node:assert/strict";
+import { Buffer } from "node:buffer";
 import { describe } from "node:test";
 import fc from "fast-check";
 import { analyze, LoudnessError } from "../../mod.ts";
-import { near } from "../support/assert.ts";
+import { concat } from "../../src/formats/reader.ts";
+import { failure, near } from "../support/assert.ts";
 import { ffmpeg, GAPLESS, LOSSLESS, PADDED } from "../support/encode.ts";
 import { FFMPEG, itWith } from "../support/needs.ts";
 import { programme, random, streamOf } from "../support/signals.ts";
@@ -65,6 +67,15 @@ describe("any format", () => {
       }
     }
     assert.ok(outcomes.reports > 500 && outcomes.errors > 100, JSON.stringify(outcomes));
+  });
+
+  it("cannot hide work from the limits, in trimmed audio or in a chain of scraps", async () => {
+    const edited = await ffmpeg(small, "-c:a flac -strict -2 -f mp4");
+    new DataView(edited.buffer).setUint32(Buffer.from(edited).indexOf("elst") + 16, 19000);
+    assert.equal((await analyze(edited)).frames, 1000);
+    await assert.rejects(analyze(edited, { maxSamples: 10000 }), failure("limit-exceeded"));
+    const scrap = await ffmpeg(small, "-t 0.01 -c:a flac -f ogg");
+    await assert.rejects(analyze(concat(new Array(200).fill(scrap))), failure("limit-exceeded", /chain/));
   });
 
   const long = wav(programme(2, 480000, 2));

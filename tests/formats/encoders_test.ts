@@ -85,7 +85,8 @@ describe("files from other encoders", () => {
       // ffmpeg 5.1 labels 7.1 in Core Audio's order, sides first, but leaves it in its own.
       "7.1": [...everywhere.slice(0, 4), ...lossy],
       "quad": [...everywhere, ...lossy],
-      "3.1": everywhere,
+      // In Ogg, it leaves out the comment that holds FLAC's mask.
+      "3.1": everywhere.filter((args) => !args.includes("ogg")),
     };
     for (const [layout, [mask, names]] of Object.entries(layouts)) {
       const positions = names.split(" ");

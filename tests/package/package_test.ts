@@ -7,6 +7,7 @@ import { tmpdir } from "node:os";
 import process from "node:process";
 import { after, before, describe } from "node:test";
 import { analyzeAlbum } from "../../mod.ts";
+import { bundleCommand } from "../../scripts/compile.ts";
 import { near } from "../support/assert.ts";
 import { DENO, start } from "../support/command.ts";
 import { ffmpeg } from "../support/encode.ts";
@@ -159,9 +160,10 @@ describe("the package", () => {
     },
   );
 
-  it("compiles to a single-file command", async () => {
-    // The runtime that `deno compile` would download is not on npm; Deno's own binary cannot stand in for it.
-    run(ROOT, DENO, ["run", "-A", "scripts/compile.ts", `${folder}/bin/kweight`]);
-    await assertCommandWorks(`${folder}/bin`, `${folder}/bin/kweight`, []);
+  // Compiling itself downloads a runtime that is not on npm, so this runs what would be embedded in it.
+  it("works with nothing beside it, as bundled for deno compile", async () => {
+    await bundleCommand(`${folder}/bundled`);
+    const permissions = ["read", "write", "net", "env", "run"].map((name) => `--allow-${name}`);
+    await assertCommandWorks(`${folder}/bundled`, DENO, ["run", "--no-npm", ...permissions, "mod.js"]);
   });
 });
