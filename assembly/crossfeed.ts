@@ -2,18 +2,22 @@
 
 import * as at from "../src/crossfeed/memory.ts";
 
-/** State below this is set to zero, long before it could become denormal and slow. */
+/** State below this is set to zero in silence, long before it could become denormal and slow. */
 const TINY = 1e-200;
 
 function coefficient(slot: i32): v128 {
   return v128.load64_splat(slot * 8);
 }
 
+function flush(state: v128): v128 {
+  return v128.and(state, f64x2.ge(f64x2.abs(state), f64x2.splat(TINY)));
+}
+
 /** `sign` turns an unsigned sample's top bit over. */
-function loadFrame(left: usize, right: usize, isFloat: bool, width: i32, sign: i32): v128 {
+function loadFrame(left: usize, right: usize, floats: bool, width: i32, sign: i32): v128 {
   if (width == 8) return v128.load64_lane(right, v128.load64_zero(left), 1);
   const words = v128.load32_lane(right, v128.load32_zero(left), 1);
-  if (isFloat) return f64x2.promote_low_f32x4(words);
+  if (floats) return f64x2.promote_low_f32x4(words);
   const spare = 32 - 8 * width;
   return f64x2.convert_low_i32x4_s(i32x4.shr_s(i32x4.shl(v128.xor(words, i32x4.splat(sign)), spare), spare));
 }
@@ -27,13 +31,13 @@ function storeInteger(to: usize, value: i32, width: i32): void {
   }
 }
 
-function storeFrame(left: usize, right: usize, frame: v128, isFloat: bool, width: i32, sign: i32): void {
+function storeFrame(left: usize, right: usize, frame: v128, floats: bool, width: i32, sign: i32): void {
   if (width == 8) {
     v128.store64_lane(left, frame, 0);
     v128.store64_lane(right, frame, 1);
     return;
   }
-  const words = isFloat ? f32x4.demote_f64x2_zero(frame) : i32x4.trunc_sat_f64x2_s_zero(frame);
+  const words = floats ? f32x4.demote_f64x2_zero(frame) : i32x4.trunc_sat_f64x2_s_zero(frame);
   storeInteger(left, i32x4.extract_lane(words, 0) ^ sign, width);
   storeInteger(right, i32x4.extract_lane(words, 1) ^ sign, width);
 }
@@ -53,30 +57,32 @@ export function areFinite(count: i32, width: i32): bool {
   return i32x4.all_true(valid);
 }
 
-export function run(frames: i32, planar: bool, kind: i32, width: i32): void {
-  const isFloat = kind == at.FLOAT, half = i64(1) << (8 * width - 1);
-  const sign = kind == at.UNSIGNED ? i32(half) : 0;
-  const floor = f64x2.splat(isFloat ? -1 : f64(-half)), ceiling = f64x2.splat(isFloat ? 1 : f64(half - 1));
+/** It is compiled once for each `T`, so that floats do not pay for telling widths apart. */
+function filter<T>(frames: i32, planar: bool, kind: i32, integerWidth: i32): void {
+  const floats = isFloat<T>(), width = floats ? i32(sizeof<T>()) : min(integerWidth, 4);
+  const half = i64(1) << (8 * width - 1);
+  const sign = !floats && kind == at.UNSIGNED ? i32(half) : 0;
+  const floor = f64x2.splat(floats ? -1 : f64(-half)), ceiling = f64x2.splat(floats ? 1 : f64(half - 1));
   const lowPole = coefficient(at.LOW_POLE), highPole = coefficient(at.HIGH_POLE);
   let last = v128.load(at.LAST * 8), low = v128.load(at.LOW * 8), high = v128.load(at.HIGH * 8);
   const step = planar ? width : 2 * width, across = planar ? frames * width : width;
   for (let left: usize = at.STAGE_AT, end = left + frames * step; left < end; left += step) {
-    const input = loadFrame(left, left + across, isFloat, width, sign);
+    const input = loadFrame(left, left + across, floats, width, sign);
     low = f64x2.add(f64x2.mul(coefficient(at.LOW_GAIN), input), f64x2.mul(lowPole, low));
     const fed = f64x2.sub(f64x2.mul(coefficient(at.HIGH_GAIN), input), f64x2.mul(highPole, last));
     high = f64x2.add(fed, f64x2.mul(highPole, high));
     last = input;
     const mixed = f64x2.mul(f64x2.add(high, f64x2.shuffle(low, low, 1, 0)), coefficient(at.GAIN));
-    storeFrame(left, left + across, f64x2.pmin(f64x2.pmax(mixed, floor), ceiling), isFloat, width, sign);
-    // A branch, so that sound does not wait for the test.
-    const lowIsTiny = f64x2.lt(f64x2.abs(low), f64x2.splat(TINY)),
-      highIsTiny = f64x2.lt(f64x2.abs(high), f64x2.splat(TINY));
-    if (v128.any_true(v128.or(lowIsTiny, highIsTiny))) {
-      low = v128.andnot(low, lowIsTiny);
-      high = v128.andnot(high, highIsTiny);
-    }
+    storeFrame(left, left + across, f64x2.pmin(f64x2.pmax(mixed, floor), ceiling), floats, width, sign);
+    if (v128.any_true(f64x2.eq(input, f64x2.splat(0)))) low = flush(low), high = flush(high);
   }
   v128.store(at.LAST * 8, last);
   v128.store(at.LOW * 8, low);
   v128.store(at.HIGH * 8, high);
+}
+
+export function run(frames: i32, planar: bool, kind: i32, width: i32): void {
+  if (kind != at.FLOAT) filter<i32>(frames, planar, kind, width);
+  else if (width == 4) filter<f32>(frames, planar, kind, width);
+  else filter<f64>(frames, planar, kind, width);
 }

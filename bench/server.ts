@@ -1,4 +1,7 @@
-/** A bounded load on each runtime's server, over loopback. It reads the servers' memory and CPU time from Linux's /proc. */
+/**
+ * A bounded load on each runtime's server, over loopback. It reads the servers' memory and CPU time from Linux's
+ * /proc.
+ */
 
 import { analyze } from "../mod.ts";
 import { ffmpeg } from "../tests/support/encode.ts";

@@ -112,6 +112,7 @@ fn k_weight(state: ptr<function, vec4f>, change: f32) -> f32 {
   let shelf_high = (passed - slice.shelf.y * s.z - s.w) * slice.shelf.z;
   let shelf_band = s.z + g * shelf_high;
   let shelf_low = s.w + g * shelf_band;
-  *state = vec4f(band + step, gap - 2.0 * slice.high_pass.x * band, shelf_band + g * shelf_high, shelf_low + g * shelf_band);
+  let next_gap = gap - 2.0 * slice.high_pass.x * band;
+  *state = vec4f(band + step, next_gap, shelf_band + g * shelf_high, shelf_low + g * shelf_band);
   return dot(slice.shelf_mix.xyz, vec3f(shelf_high, shelf_band, shelf_low));
 }

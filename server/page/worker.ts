@@ -1,4 +1,6 @@
-/** Measures the page's files off its main thread. With `#job` in its address, it is one of that worker's own workers. */
+/**
+ * Measures the page's files off its main thread. With `#job` in its address, it is one of that worker's own workers.
+ */
 
 import { serveJobs } from "../../src/batch/jobs.ts";
 import type { AnalyzeOptions } from "../../src/batch/options.ts";

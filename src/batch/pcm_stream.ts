@@ -30,7 +30,10 @@ function describe({ format, samples }: Block): string {
     (samples.packing === "planar" ? "" : `, ${samples.packing}`);
 }
 
-/** One source as checked blocks of one format, with the settings to measure it. It shares its thread and can be cancelled. */
+/**
+ * One source as checked blocks of one format, with the settings to measure it. It shares its thread and can be
+ * cancelled.
+ */
 export class PcmStream {
   setup!: Setup;
   /** Its format and packing hold for every block. */

@@ -45,7 +45,10 @@ export interface Input {
 /** A file, as WAV from another program. */
 export interface Conversion {
   source: ByteSource;
-  /** Waits for the program. Gives warnings, or `undefined` if it could not start on the file; fails if it did not finish. */
+  /**
+   * Waits for the program. Gives warnings, or `undefined` if it could not start on the file; fails if it did not
+   * finish.
+   */
   finish(): Promise<string[] | undefined>;
 }
 

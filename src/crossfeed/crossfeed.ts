@@ -21,7 +21,8 @@ function badSamples(reason: string): LoudnessError {
 
 /**
  * Bauer stereophonic-to-binaural crossfeed (bs2b), for listening on headphones. It works in place, and allocates
- * nothing for buffers of a steady size up to 192 KiB. A call that throws leaves the samples and the filter as they were.
+ * nothing for buffers of a steady size up to 192 KiB. A call that throws leaves the samples and the filter as they
+ * were.
  *
  * @example
  * ```ts

@@ -87,7 +87,10 @@ export class Kernel {
     return -1;
   }
 
-  /** Filters `first` in place, right after `findInvalid`: interleaved samples, or the left plane if there is a `second`. */
+  /**
+   * Filters `first` in place, right after `findInvalid`: interleaved samples, or the left plane if there is a
+   * `second`.
+   */
   run(state: Float64Array, storage: Storage, first: CrossfeedSamples, second?: CrossfeedSamples): void {
     const { kind, width, stage, parts } = storage;
     const longest = stage.length / (second ? 2 : 1);

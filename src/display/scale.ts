@@ -9,7 +9,7 @@ export function scalePosition(lufs: number | null, target: number, scale: Scale)
 }
 
 /** Levels within this many LU of the target are on it. */
-export const NEAR_LU = 2;
+const NEAR_LU = 2;
 
 /** Green, yellow or red. */
 export function zoneOf(lufs: number | null, target: number): "below" | "near" | "above" {

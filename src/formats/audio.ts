@@ -26,7 +26,7 @@ export type Blocks = AsyncGenerator<Block, void, undefined>;
 /** The most of a header, index or packet that is held in memory. */
 export const MAX_ELEMENT_BYTES: number = 64 * 2 ** 20;
 /** The default for how much of a stream is held when its audio comes before its description. */
-export const MAX_BUFFER_BYTES: number = 256 * 2 ** 20;
+const MAX_BUFFER_BYTES: number = 256 * 2 ** 20;
 /** Bounds the work that a hostile file can cause without giving audio. */
 const MAX_DAMAGED_PLACES = 1000;
 

@@ -97,7 +97,9 @@ export class ByteReader {
     }
   }
 
-  /** Makes the rest of a stream seekable by keeping it in memory, for a file whose audio comes before its description. */
+  /**
+   * Makes the rest of a stream seekable by keeping it in memory, for a file whose audio comes before its description.
+   */
   async spool(maxBytes: number): Promise<void> {
     if (this.size !== undefined) return;
     const start = this.position;

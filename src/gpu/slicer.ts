@@ -13,7 +13,9 @@ import {
   type SliceRunner,
 } from "./slice.ts";
 
-/** 131,072 invocations a pass, in at most 16 MiB. Only the largest formats need more, to fit their lead: up to 48 MiB. */
+/**
+ * 131,072 invocations a pass, in at most 16 MiB. Only the largest formats need more, to fit their lead: up to 48 MiB.
+ */
 const SLICE_SAMPLES = 2 ** 22;
 /** While these are on the GPU, the next is being filled. */
 const IN_FLIGHT = 2;

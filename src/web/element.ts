@@ -13,7 +13,7 @@ const SETTINGS = ["target", "scale", "unit"];
  *
  * @ignore
  */
-const Base: typeof HTMLElement = globalThis.HTMLElement ?? class {};
+export const ElementBase: typeof HTMLElement = globalThis.HTMLElement ?? class {};
 
 /** A preset's name, or a level in LUFS. */
 function targetOf(attribute: string | null): Target {
@@ -39,7 +39,7 @@ function targetOf(attribute: string | null): Target {
  * await meter.attach(await navigator.mediaDevices.getUserMedia({ audio: true }));
  * ```
  */
-export class LoudnessMeterElement extends Base {
+export class LoudnessMeterElement extends ElementBase {
   /** The attributes that it reacts to. */
   static readonly observedAttributes: string[] = [...SETTINGS, "for"];
   readonly #root = this.attachShadow({ mode: "open" });

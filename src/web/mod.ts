@@ -7,6 +7,7 @@
 import { LoudnessMeterElement } from "./element.ts";
 
 export { attachMeter, type AttachOptions, type LiveMeter, type LiveSource } from "./attach.ts";
+export type { ElementBase } from "./element.ts";
 export { type MediaGraph, mediaGraph } from "./media_graph.ts";
 export type { Reading } from "./protocol.ts";
 export { LoudnessMeterElement };

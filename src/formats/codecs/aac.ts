@@ -32,6 +32,8 @@ export function aacPositions(count: number): string[] | undefined {
 /** Whether the package would know which channel is which. */
 export function canOpenAac({ codec, description }: CodecConfig): boolean {
   if (!description) return false;
+  // It allocates from ALAC's stated frame length, of which the two high bytes must therefore be zero.
+  if (codec === "alac" && (description.at(-24) !== 0 || description.at(-23) !== 0)) return false;
   // It puts AAC's channels in WAV order but not ALAC's, and says so nowhere, so that may change.
   if (codec === "alac") return description[description.length - 15] <= 2;
   const { coreRate, layout } = parseAacConfig(description);

@@ -2,7 +2,10 @@ import type { Block } from "../audio.ts";
 
 /** What a container says of its audio track. */
 export interface CodecConfig {
-  /** `"aac"`, `"alac"`, `"ac3"`, `"eac3"`, `"dts"`, `"flac"`, `"mp3"`, `"opus"`, `"vorbis"`, or the container's own code. */
+  /**
+   * `"aac"`, `"alac"`, `"ac3"`, `"eac3"`, `"dts"`, `"flac"`, `"mp3"`, `"opus"`, `"vorbis"`, or the container's own
+   * code.
+   */
   codec: string;
   /** Hz. The codec's own headers have the last word. */
   sampleRate: number;
