@@ -9,8 +9,9 @@ function coefficient(slot: i32): v128 {
   return v128.load64_splat(slot * 8);
 }
 
-function flush(state: v128): v128 {
-  return v128.and(state, f64x2.ge(f64x2.abs(state), f64x2.splat(TINY)));
+/** The lanes of `state` that are tiny, and zeros for the others. */
+function tiny(state: v128): v128 {
+  return v128.and(state, f64x2.lt(f64x2.abs(state), f64x2.splat(TINY)));
 }
 
 /** `sign` turns an unsigned sample's top bit over. */
@@ -74,7 +75,11 @@ function filter<T>(frames: i32, planar: bool, kind: i32, integerWidth: i32): voi
     last = input;
     const mixed = f64x2.mul(f64x2.add(high, f64x2.shuffle(low, low, 1, 0)), coefficient(at.GAIN));
     storeFrame(left, left + across, f64x2.pmin(f64x2.pmax(mixed, floor), ceiling), floats, width, sign);
-    if (v128.any_true(f64x2.eq(input, f64x2.splat(0)))) low = flush(low), high = flush(high);
+    if (!v128.any_true(f64x2.eq(input, f64x2.splat(0)))) continue;
+    // State that is zero already is left alone, so that the next frame does not wait for the test.
+    if (v128.any_true(v128.or(tiny(low), tiny(high)))) {
+      low = v128.xor(low, tiny(low)), high = v128.xor(high, tiny(high));
+    }
   }
   v128.store(at.LAST * 8, last);
   v128.store(at.LOW * 8, low);

@@ -84,7 +84,8 @@ for (const format of ["wav", "flac", "ogg"] as const) {
   for (const [who, result] of Object.entries(results)) add(format, who, result, ffmpeg);
   if (format !== "wav") continue;
 
-  const tenfold = await ours(RUNTIMES.Deno, ...new Array(10).fill(files).flat());
+  // With this much audio, `auto` would load the GPU driver to see whether there is hardware.
+  const tenfold = await ours(RUNTIMES.Deno, "--backend", "cpu", ...new Array(10).fill(files).flat());
   add("wav, ten times over", "Deno", tenfold, { ...ffmpeg, seconds: 10 * ffmpeg.seconds });
   const alone = await peer("ffmpeg", files, 1, deno);
   const gpu = await ours(RUNTIMES.Deno, "--backend", "gpu", ...files);

@@ -3,11 +3,12 @@
 const ALPHABET = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
 
 export function toBase64(bytes: ArrayLike<number>): string {
-  let text = "";
+  // Joined at the end: a string that grows by characters is kept as a chain of them, at 30 times its size.
+  const digits: string[] = [];
   for (let bit = 0; bit < 8 * bytes.length; bit += 6) {
-    text += ALPHABET[(bytes[bit >> 3] << 8 | (bytes[(bit >> 3) + 1] ?? 0)) >> 10 - bit % 8 & 63];
+    digits.push(ALPHABET[(bytes[bit >> 3] << 8 | (bytes[(bit >> 3) + 1] ?? 0)) >> 10 - bit % 8 & 63]);
   }
-  return text;
+  return digits.join("");
 }
 
 /** Throws a RangeError for a character outside the alphabet. */

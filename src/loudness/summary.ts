@@ -33,13 +33,14 @@ const SLACK = 1 + 1e-6;
 
 /** Unpadded base64 of, for each bin, its count as an unsigned LEB128 and its energy as a little-endian f64. */
 export function packBins(bins: readonly Bin[]): string {
-  const scratch = new DataView(new ArrayBuffer(8));
+  const energyBytes = new Uint8Array(8);
+  const view = new DataView(energyBytes.buffer);
   const bytes: number[] = [];
   for (const { count, energy } of bins) {
     let rest = count;
     for (; rest >= 128; rest = Math.floor(rest / 128)) bytes.push(128 + rest % 128);
-    scratch.setFloat64(0, energy, true);
-    bytes.push(rest, ...new Uint8Array(scratch.buffer));
+    view.setFloat64(0, energy, true);
+    bytes.push(rest, ...energyBytes);
   }
   return toBase64(bytes);
 }

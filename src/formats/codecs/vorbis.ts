@@ -5,11 +5,26 @@ import { vorbisOrder } from "../layouts.ts";
 import { type Codec, type CodecConfig, planarBlock } from "./codec.ts";
 import { startDecoder } from "./library.ts";
 
-/** The library's packet decoder, under its Ogg layer. It is not public, so the library's version is pinned. */
+/** A view of the library's memory. */
+interface Shared<View> {
+  buf: View;
+}
+
+/**
+ * The library's packet decoder, under its Ogg layer. It is not public, so the library's version is pinned. Its own
+ * `decodePackets` is passed by too, since it makes new arrays for every packet.
+ */
 interface PacketDecoder {
   sendSetupHeader(header: Uint8Array): void;
   initDsp(): void;
-  decodePackets(packets: readonly Uint8Array[]): { channelData: Float32Array[]; errors: unknown[] };
+  _common: { wasm: { HEAP: ArrayBuffer; decode_packets(decoder: number): void } };
+  _decoder: number;
+  _input: Shared<Uint8Array>;
+  _inputLen: Shared<Uint32Array>;
+  /** The address of the addresses of the planes. */
+  _outputBufferPtr: Shared<Uint32Array>;
+  _samplesDecoded: Shared<Uint32Array>;
+  _errorsLength: Shared<Int32Array>;
 }
 
 /** The size of the library's input buffer. */
@@ -34,14 +49,40 @@ export async function openVorbis({ description }: CodecConfig, decoding: Decodin
   decoder.sendSetupHeader(identification.subarray(0, 30));
   decoder.sendSetupHeader(setup);
   decoder.initDsp();
+  const { wasm } = decoder._common;
+  const [addresses, samples] = [new Uint32Array(wasm.HEAP), new Float32Array(wasm.HEAP)];
+  let planes = Array.from({ length: format.channelCount }, () => new Float32Array(0));
+
+  /** Puts a packet's audio in the planes from frame `at` on, and gives its length. */
+  function decodePacket(packet: Uint8Array, at: number): number {
+    decoder._input.buf.set(packet);
+    decoder._inputLen.buf[0] = packet.length;
+    decoder._errorsLength.buf[0] = decoder._samplesDecoded.buf[0] = 0;
+    wasm.decode_packets(decoder._decoder);
+    const frames = decoder._samplesDecoded.buf[0];
+    if (decoder._errorsLength.buf[0] > 0) decoding.damaged("a bad Vorbis packet");
+    if (at + frames > planes[0].length) planes = planes.map((plane) => enlarged(plane, 2 * (at + frames)));
+    for (let channel = 0; frames > 0 && channel < planes.length; channel++) {
+      const start = addresses[decoder._outputBufferPtr.buf[0] / 4 + channel] / 4;
+      planes[channel].set(samples.subarray(start, start + frames), at);
+    }
+    return frames;
+  }
+
   return {
     *decode(packets: readonly Uint8Array[]): Generator<Block> {
-      const usable = packets.filter((packet) => packet.length > 0 && packet.length <= MAX_PACKET);
-      const { channelData, errors } = decoder.decodePackets(usable);
-      if (errors.length > 0 || packets.some(({ length }) => length > MAX_PACKET)) {
-        decoding.damaged("a bad Vorbis packet");
+      let frames = 0;
+      for (const packet of packets) {
+        if (packet.length > MAX_PACKET) decoding.damaged("an oversized Vorbis packet");
+        else if (packet.length > 0) frames += decodePacket(packet, frames);
       }
-      if (channelData.length > 0) yield planarBlock(channelData, format.sampleRate, positions);
+      yield planarBlock(planes.map((plane) => plane.subarray(0, frames)), format.sampleRate, positions);
     },
   };
+}
+
+function enlarged(plane: Float32Array, length: number): Float32Array<ArrayBuffer> {
+  const larger = new Float32Array(length);
+  larger.set(plane);
+  return larger;
 }
