@@ -51,6 +51,10 @@ export class Body {
     try {
       while (this.#bytes < bytes && Date.now() < deadline && await this.#read(COURTESY.idleMs));
     } catch { /* It is being given up anyway. */ }
+    try {
+      // workerd never frees a broken-off request whose reader is still locked to it.
+      this.#reader?.releaseLock();
+    } catch { /* A stalled read is still waiting, and ends with the connection. */ }
     return this.#ended;
   }
 
