@@ -16,4 +16,4 @@ export {
   type PlanarAudio,
   registerDecoder,
 } from "./src/formats/codecs/registered.ts";
-export type { RawFormat } from "./src/formats/raw.ts";
+export type { RawFormat } from "./src/formats/containers/raw.ts";

@@ -5,7 +5,7 @@
 
 import { toBase64 } from "../src/base64.ts";
 import { MEMORY_BYTES as CROSSFEED_MEMORY } from "../src/crossfeed/memory.ts";
-import { MEMORY_BYTES as FLAC_MEMORY } from "../src/formats/codecs/flac_memory.ts";
+import { MEMORY_BYTES as FLAC_MEMORY } from "../src/formats/codecs/flac/memory.ts";
 import { MEMORY_BYTES as METER_MEMORY } from "../src/meter/memory.ts";
 import { buildPage } from "./build_page.ts";
 import { bundle } from "./bundle.ts";

@@ -5,8 +5,8 @@
 
 import { toInput } from "../src/batch/sources.ts";
 import { LoudnessError } from "../src/errors.ts";
-import { has } from "../src/formats/fields.ts";
-import { ByteReader, type ByteSource } from "../src/formats/reader.ts";
+import { has } from "../src/formats/bytes/fields.ts";
+import { ByteReader, type ByteSource } from "../src/formats/bytes/reader.ts";
 
 /** A file of a request. It must be read before the next is asked for. */
 export interface Upload {

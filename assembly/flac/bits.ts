@@ -3,7 +3,7 @@
  * a little-endian load from that copy is a big-endian load from the input.
  */
 
-import { INPUT_AT, MAX_INPUT, REVERSED_AT } from "../../src/formats/codecs/flac_memory.ts";
+import { INPUT_AT, MAX_INPUT, REVERSED_AT } from "../../src/formats/codecs/flac/memory.ts";
 
 /** In bits. */
 export let position: i32 = 0;

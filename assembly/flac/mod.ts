@@ -2,7 +2,7 @@
  * The body of a FLAC frame (RFC 9639, section 9). Headers and metadata are read in src/formats/codecs/flac_headers.ts.
  */
 
-import * as at from "../../src/formats/codecs/flac_memory.ts";
+import * as at from "../../src/formats/codecs/flac/memory.ts";
 import { end, moveTo, position, prepare } from "./bits.ts";
 import { readSubframe } from "./subframe.ts";
 

@@ -1,6 +1,6 @@
 /** One channel of a frame (RFC 9639, section 9.2). Samples are i64, since the side of 32-bit stereo has 33 bits. */
 
-import { COEFFICIENTS_AT } from "../../src/formats/codecs/flac_memory.ts";
+import { COEFFICIENTS_AT } from "../../src/formats/codecs/flac/memory.ts";
 import { end, moveTo, position, signed, unary, unsigned, wordAt } from "./bits.ts";
 
 function readPlain(to: usize, count: i32, bits: i32): void {

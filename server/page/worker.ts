@@ -9,7 +9,7 @@ import { toInput } from "../../src/batch/sources.ts";
 import { naturalOrder } from "../../src/display/text.ts";
 import { messageOf } from "../../src/errors.ts";
 import { isTrack } from "../../src/formats/is_track.ts";
-import type { ByteSource } from "../../src/formats/reader.ts";
+import type { ByteSource } from "../../src/formats/bytes/reader.ts";
 import type { Report } from "../../src/loudness/report.ts";
 import { type Failure, settle } from "../../src/loudness/results.ts";
 

@@ -1,5 +1,5 @@
 import { checkObject, choiceOption, integerOption, invalidOption } from "../errors.ts";
-import { type RawFormat, resolveRaw } from "../formats/raw.ts";
+import { type RawFormat, resolveRaw } from "../formats/containers/raw.ts";
 import { type MeasureOptions, resolveSwitches } from "../loudness/setup.ts";
 import { type Channels, resolveChannels } from "../standard/channels.ts";
 

@@ -4,7 +4,7 @@
  * f64's precision.
  */
 
-import { framesIn, sliceBlock } from "../formats/audio.ts";
+import { framesIn, sliceBlock } from "../formats/codecs/audio.ts";
 import { CELLS_PER_SECOND, type CellSink, raisePeaks } from "../loudness/cells.ts";
 import { Programme } from "../loudness/programme.ts";
 import { buildReport, type Outcome, type Report } from "../loudness/report.ts";

@@ -1,8 +1,8 @@
 import { LoudnessError } from "../errors.ts";
-import { type Block, type Blocks, checkFormat, Decoding, framesIn, sliceBlock } from "../formats/audio.ts";
+import { type Block, type Blocks, checkFormat, Decoding, framesIn, sliceBlock } from "../formats/codecs/audio.ts";
 import { decode } from "../formats/decode.ts";
-import { corrupt } from "../formats/fields.ts";
-import { ByteReader, type ByteSource } from "../formats/reader.ts";
+import { corrupt } from "../formats/bytes/fields.ts";
+import { ByteReader, type ByteSource } from "../formats/bytes/reader.ts";
 import { resolveSetup, type Setup } from "../loudness/setup.ts";
 import { resolveChannels, UNKNOWN, usualLayout } from "../standard/channels.ts";
 import type { FileOptions } from "./options.ts";

@@ -1,5 +1,5 @@
 import { LoudnessError, messageOf } from "../errors.ts";
-import type { ByteSource } from "../formats/reader.ts";
+import type { ByteSource } from "../formats/bytes/reader.ts";
 import type { Report } from "../loudness/report.ts";
 import { type Job, type MainMethods, runJob, type WorkerMethods } from "./jobs.ts";
 import type { PartResult } from "./parts.ts";

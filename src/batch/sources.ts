@@ -1,9 +1,9 @@
 /** What a caller can pass, as something to read from. */
 
 import { invalidOption, LoudnessError, messageOf } from "../errors.ts";
-import type { Block } from "../formats/audio.ts";
+import type { Block } from "../formats/codecs/audio.ts";
 import { blockOf, type PlanarAudio } from "../formats/codecs/registered.ts";
-import type { ByteSource } from "../formats/reader.ts";
+import type { ByteSource } from "../formats/bytes/reader.ts";
 import { usualLayout } from "../standard/channels.ts";
 
 /** The part of the Web Audio API's `AudioBuffer` that is used. */

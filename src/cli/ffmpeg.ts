@@ -2,7 +2,7 @@
 
 import { type Conversion, toInput } from "../batch/sources.ts";
 import { LoudnessError } from "../errors.ts";
-import type { ByteSource } from "../formats/reader.ts";
+import type { ByteSource } from "../formats/bytes/reader.ts";
 import { nodeProcess } from "./host.ts";
 
 /** The first audio track as float WAV, with its layout, from local files only, and with no compression of its range. */

@@ -2,7 +2,7 @@
 
 import { type Input, toInput } from "../batch/sources.ts";
 import { LoudnessError, messageOf } from "../errors.ts";
-import type { ByteSource } from "../formats/reader.ts";
+import type { ByteSource } from "../formats/bytes/reader.ts";
 import { convertWithFfmpeg } from "./ffmpeg.ts";
 import { errorCode, host, nodeProcess, type OpenFile } from "./host.ts";
 

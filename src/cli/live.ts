@@ -5,7 +5,7 @@ import { PcmStream } from "../batch/pcm_stream.ts";
 import { scalePosition, zoneOf } from "../display/scale.ts";
 import { formatLevel, formatTime } from "../display/text.ts";
 import { LoudnessError } from "../errors.ts";
-import { framesIn, sliceBlock } from "../formats/audio.ts";
+import { framesIn, sliceBlock } from "../formats/codecs/audio.ts";
 import { CELLS_PER_STEP, cellStart } from "../loudness/cells.ts";
 import { gatherResults } from "../loudness/results.ts";
 import { targets } from "../loudness/targets.ts";

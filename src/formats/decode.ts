@@ -1,26 +1,26 @@
 /** Bytes of any supported format to blocks of PCM. */
 
 import { LoudnessError, messageOf } from "../errors.ts";
-import { type Blocks, type Decoding, noDecoder, UnreadableError } from "./audio.ts";
-import { decodeRaw, type RawFormat } from "./raw.ts";
-import type { ByteReader } from "./reader.ts";
+import { type Blocks, type Decoding, noDecoder, UnreadableError } from "./codecs/audio.ts";
+import { decodeRaw, type RawFormat } from "./containers/raw.ts";
+import type { ByteReader } from "./bytes/reader.ts";
 import { type FormatName, MAGIC_BYTES, SEARCH_BYTES, sniffContent, type Sniffed, sniffMagic } from "./sniff.ts";
-import { skipId3 } from "./tags.ts";
-import { decodeWav } from "./wav/wav.ts";
+import { skipId3 } from "./bytes/tags.ts";
+import { decodeWav } from "./containers/wav/wav.ts";
 
 type Reader = (decoding: Decoding) => Blocks;
 
 /** A reader is loaded only when a file needs it, but for WAV, where loading it late would be most of the time. */
 const READERS: Record<FormatName, () => Reader | Promise<Reader>> = {
   wav: () => decodeWav,
-  aiff: async () => (await import("./aiff.ts")).decodeAiff,
-  caf: async () => (await import("./caf.ts")).decodeCaf,
-  flac: async () => (await import("./flac.ts")).decodeFlac,
-  ogg: async () => (await import("./ogg.ts")).decodeOgg,
-  matroska: async () => (await import("./matroska/matroska.ts")).decodeMatroska,
-  mp4: async () => (await import("./mp4/mp4.ts")).decodeMp4,
-  mpeg: async () => (await import("./mpeg.ts")).decodeMpeg,
-  adts: async () => (await import("./adts.ts")).decodeAdts,
+  aiff: async () => (await import("./containers/aiff.ts")).decodeAiff,
+  caf: async () => (await import("./containers/caf.ts")).decodeCaf,
+  flac: async () => (await import("./containers/flac.ts")).decodeFlac,
+  ogg: async () => (await import("./containers/ogg/ogg.ts")).decodeOgg,
+  matroska: async () => (await import("./containers/matroska/matroska.ts")).decodeMatroska,
+  mp4: async () => (await import("./containers/mp4/mp4.ts")).decodeMp4,
+  mpeg: async () => (await import("./containers/mpeg/mpeg.ts")).decodeMpeg,
+  adts: async () => (await import("./containers/adts.ts")).decodeAdts,
 };
 
 /** Says what a file is, and leaves the reader at its start, after any ID3 tags. */

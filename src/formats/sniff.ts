@@ -1,8 +1,8 @@
 // deno-lint-ignore-file no-control-regex
 /** Tells a format by its first bytes. */
 
-import { startsMpegRun } from "./codecs/mpeg_header.ts";
-import { ascii } from "./fields.ts";
+import { startsMpegRun } from "./codecs/mpeg/header.ts";
+import { ascii } from "./bytes/fields.ts";
 
 /** The formats that have a reader here. */
 export type FormatName = "wav" | "aiff" | "caf" | "flac" | "ogg" | "matroska" | "mp4" | "mpeg" | "adts";

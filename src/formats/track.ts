@@ -7,7 +7,7 @@ import {
   type Decoding,
   framesIn,
   sliceBlock,
-} from "./audio.ts";
+} from "./codecs/audio.ts";
 import type { Codec, CodecConfig } from "./codecs/codec.ts";
 import { openCodec } from "./codecs/open.ts";
 import { pcmCodec, type PcmType } from "./codecs/pcm.ts";

@@ -5,7 +5,7 @@ import { describe, it } from "node:test";
 import { analyze, analyzeAlbum, combine } from "../../mod.ts";
 import { Pool } from "../../src/batch/pool.ts";
 import { toInput } from "../../src/batch/sources.ts";
-import { concat } from "../../src/formats/reader.ts";
+import { concat } from "../../src/formats/bytes/reader.ts";
 import { failure, near, sameLevels } from "../support/assert.ts";
 import { meterOf, programme, streamOf } from "../support/signals.ts";
 import { chunk, fmt, pcm, riff, wav } from "../support/wav.ts";

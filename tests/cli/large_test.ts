@@ -5,7 +5,7 @@ import { once } from "node:events";
 import { readFileSync, truncateSync, writeFileSync } from "node:fs";
 import { basename } from "node:path";
 import { describe, it } from "node:test";
-import { concat } from "../../src/formats/reader.ts";
+import { concat } from "../../src/formats/bytes/reader.ts";
 import { ALBUM, albumFiles } from "../support/album.ts";
 import { matchesReference, near, sameLevels } from "../support/assert.ts";
 import { CLI, DENO, kweight, start } from "../support/command.ts";

@@ -3,7 +3,7 @@ import { Buffer } from "node:buffer";
 import { describe } from "node:test";
 import fc from "fast-check";
 import { analyze, LoudnessError } from "../../mod.ts";
-import { concat } from "../../src/formats/reader.ts";
+import { concat } from "../../src/formats/bytes/reader.ts";
 import { failure, near } from "../support/assert.ts";
 import { ffmpeg, GAPLESS, LOSSLESS, PADDED } from "../support/encode.ts";
 import { FFMPEG, itWith } from "../support/needs.ts";

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { describe, it } from "node:test";
 import { analyze } from "../../mod.ts";
-import { concat } from "../../src/formats/reader.ts";
+import { concat } from "../../src/formats/bytes/reader.ts";
 import { failure, near } from "../support/assert.ts";
 import { programme, streamOf, tone } from "../support/signals.ts";
 import { chunk, fmt, pcm, riff, text, u16, u32, wav } from "../support/wav.ts";

@@ -1,4 +1,4 @@
-import type { Block } from "../audio.ts";
+import type { Block } from "./audio.ts";
 
 /** What a container says of its audio track. */
 export interface CodecConfig {

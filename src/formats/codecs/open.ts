@@ -1,7 +1,7 @@
 /** Chooses the decoder for a codec, and loads it only then. */
 
 import { show } from "../../errors.ts";
-import { type Decoding, noDecoder } from "../audio.ts";
+import { type Decoding, noDecoder } from "./audio.ts";
 import type { Codec, CodecConfig } from "./codec.ts";
 import { cannotStart } from "./library.ts";
 import { adapt, registered } from "./registered.ts";
@@ -12,8 +12,8 @@ export async function openCodec(config: CodecConfig, decoding: Decoding): Promis
   const { codec } = config;
   const factory = registered.get(codec);
   if (factory) return adapt(await factory(config));
-  if (codec === "flac") return (await import("./flac.ts")).openFlac(config, decoding);
-  if (codec === "mp3") return (await import("./mp3.ts").catch(cannotStart("MP3"))).openMp3(config, decoding);
+  if (codec === "flac") return (await import("./flac/flac.ts")).openFlac(config, decoding);
+  if (codec === "mp3") return (await import("./mpeg/mpeg.ts").catch(cannotStart("MP3"))).openMp3(config, decoding);
   if (codec === "opus") return (await import("./opus.ts").catch(cannotStart("Opus"))).openOpus(config, decoding);
   if (codec === "vorbis") {
     return (await import("./vorbis.ts").catch(cannotStart("Vorbis"))).openVorbis(config, decoding);

@@ -1,8 +1,8 @@
 import { OpusDecoder } from "opus-decoder";
 import { dbToLinear } from "../../standard/units.ts";
-import { type Block, checkFormat, type Decoding, noDecoder } from "../audio.ts";
-import { corrupt, Fields } from "../fields.ts";
-import { vorbisOrder } from "../layouts.ts";
+import { type Block, checkFormat, type Decoding, noDecoder } from "./audio.ts";
+import { corrupt, Fields } from "../bytes/fields.ts";
+import { vorbisOrder } from "./layouts.ts";
 import { type Codec, type CodecConfig, planarBlock } from "./codec.ts";
 import { quietly, startDecoder } from "./library.ts";
 

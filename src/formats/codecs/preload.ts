@@ -15,8 +15,8 @@ async function loadAll(): Promise<void> {
     });
   }
   try {
-    await import("./flac.ts");
-    await (await import("./mp3.ts")).startMp3();
+    await import("./flac/flac.ts");
+    await (await import("./mpeg/mpeg.ts")).startMp3();
     await (await import("./opus.ts")).startOpus();
     await (await import("./vorbis.ts")).startVorbis();
   } finally {

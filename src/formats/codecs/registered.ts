@@ -2,7 +2,7 @@
 
 import { invalidOption, LoudnessError, show } from "../../errors.ts";
 import { resolveChannels } from "../../standard/channels.ts";
-import type { Block } from "../audio.ts";
+import type { Block } from "./audio.ts";
 import { type Codec, type CodecConfig, planarBlock } from "./codec.ts";
 
 /** Audio that is already decoded. */

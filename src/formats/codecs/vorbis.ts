@@ -1,7 +1,7 @@
 import { OggVorbisDecoder } from "@wasm-audio-decoders/ogg-vorbis";
-import { type Block, checkFormat, type Decoding } from "../audio.ts";
-import { corrupt, Fields, has, unlaceXiph } from "../fields.ts";
-import { vorbisOrder } from "../layouts.ts";
+import { type Block, checkFormat, type Decoding } from "./audio.ts";
+import { corrupt, Fields, has, unlaceXiph } from "../bytes/fields.ts";
+import { vorbisOrder } from "./layouts.ts";
 import { type Codec, type CodecConfig, planarBlock } from "./codec.ts";
 import { startDecoder } from "./library.ts";
 

@@ -1,6 +1,6 @@
 /** The runtime's own decoders. */
 
-import type { Block } from "../audio.ts";
+import type { Block } from "./audio.ts";
 import { aacPositions, parseAacConfig } from "./aac.ts";
 import { type Codec, type CodecConfig, planarBlock } from "./codec.ts";
 

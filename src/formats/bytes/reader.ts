@@ -1,0 +1,164 @@
+import { LoudnessError } from "../../errors.ts";
+
+/** Where bytes come from. */
+export interface ByteSource {
+  /** The length, given only if the source can be read at any position. */
+  readonly size?: number;
+  /**
+   * With a `size`: the `length` bytes at `position`. Without: the next bytes, however many, or `undefined` at the end.
+   * They are only lent, until the next call.
+   */
+  read(position: number, length: number): Uint8Array | undefined | Promise<Uint8Array | undefined>;
+  close?(): void | Promise<void>;
+}
+
+/** Small enough to stay in cache between being read and being measured. */
+export const CHUNK_BYTES = 256 * 1024;
+
+const EMPTY = new Uint8Array(0);
+
+/**
+ * Reads a source in the pieces that a parser wants, however it arrives. What it returns is only lent, until the next
+ * call. It allocates only for bytes that have really arrived, never for a length that was asked for.
+ */
+export class ByteReader {
+  position = 0;
+  #source: ByteSource;
+  /** The bytes from `position` on that are at hand. */
+  #ahead: Uint8Array = EMPTY;
+  /** Where chunks of a stream are joined. */
+  #joined: Uint8Array = EMPTY;
+  /** The part of the stream's last chunk that comes after `#ahead`. */
+  #later: Uint8Array = EMPTY;
+
+  constructor(source: ByteSource) {
+    this.#source = source;
+  }
+
+  /** The length of the source, if it can be read at any position. */
+  get size(): number | undefined {
+    return this.#source.size;
+  }
+
+  /** What is at hand, and at least `length` bytes unless the source ends first. It does not advance. */
+  async available(length: number): Promise<Uint8Array> {
+    if (this.#ahead.length < length) await this.#fill(length);
+    return this.#ahead.subarray(0, Math.max(length, CHUNK_BYTES));
+  }
+
+  /** The next `length` bytes, or fewer at the end. It does not advance. */
+  async peek(length: number): Promise<Uint8Array> {
+    if (this.#ahead.length < length) await this.#fill(length);
+    return this.#ahead.subarray(0, length);
+  }
+
+  /** The next `length` bytes, or fewer at the end. */
+  async read(length: number): Promise<Uint8Array> {
+    const bytes = await this.peek(length);
+    this.advance(bytes.length);
+    return bytes;
+  }
+
+  /** Moves past bytes that have been peeked at. */
+  advance(length: number): void {
+    this.#ahead = this.#ahead.subarray(length);
+    this.position += length;
+  }
+
+  /** Moves to `position`, or to the end if that comes first, and tells whether it got there. */
+  async seek(position: number): Promise<boolean> {
+    const distance = position - this.position;
+    if (distance >= 0 && distance <= this.#ahead.length) this.advance(distance);
+    else if (this.size !== undefined) {
+      this.#ahead = EMPTY;
+      this.position = Math.min(position, this.size);
+    } else if (distance < 0) {
+      throw new LoudnessError("unsupported-format", "This file cannot be read as a stream: its audio is out of order.");
+    } else {
+      while (this.position < position && (await this.available(1)).length > 0) {
+        this.advance(Math.min(position - this.position, this.#ahead.length));
+      }
+    }
+    return this.position === position;
+  }
+
+  skip(length: number): Promise<boolean> {
+    return this.seek(this.position + length);
+  }
+
+  /** Moves to the next place where `matches`, which may look at `width` bytes. Tells whether there was one. */
+  async find(width: number, matches: (bytes: Uint8Array, at: number) => boolean): Promise<boolean> {
+    for (;;) {
+      const bytes = await this.available(width);
+      let at = 0;
+      while (at + width <= bytes.length && !matches(bytes, at)) at++;
+      this.advance(bytes.length < width ? bytes.length : at);
+      if (bytes.length < width || at + width <= bytes.length) return bytes.length >= width;
+    }
+  }
+
+  /**
+   * Makes the rest of a stream seekable by keeping it in memory, for a file whose audio comes before its description.
+   */
+  async spool(maxBytes: number): Promise<void> {
+    if (this.size !== undefined) return;
+    const start = this.position;
+    const chunks: Uint8Array[] = [];
+    for (let chunk; (chunk = await this.read(CHUNK_BYTES)).length > 0; chunks.push(chunk.slice())) {
+      if (this.position - start <= maxBytes) continue;
+      throw new LoudnessError(
+        "limit-exceeded",
+        `This file's audio comes before its description, so a stream of it must be held in memory, and it is over the ` +
+          `limit of ${maxBytes} bytes. Give it as a file, or move its index to the front.`,
+      );
+    }
+    const read = (position: number, length: number): Uint8Array => {
+      const first = Math.floor((position - start) / CHUNK_BYTES);
+      const offset = (position - start) % CHUNK_BYTES;
+      const parts = chunks.slice(first, first + Math.ceil((offset + length) / CHUNK_BYTES));
+      return concat(parts).subarray(offset, offset + length);
+    };
+    this.#source = { size: this.position, read };
+    this.position = start;
+  }
+
+  async #fill(length: number): Promise<void> {
+    if (this.size !== undefined) {
+      const wanted = Math.min(Math.max(length, CHUNK_BYTES), this.size - this.position);
+      if (wanted > this.#ahead.length) this.#ahead = await this.#source.read(this.position, wanted) ?? EMPTY;
+      return;
+    }
+    while (this.#ahead.length < length) {
+      // What is at hand may be lent, so it is moved before the source is asked again.
+      this.#makeRoom(0);
+      const chunk = this.#later.length > 0 ? this.#later : await this.#source.read(this.position, CHUNK_BYTES);
+      if (!chunk) return;
+      const taken = this.#ahead.length === 0 ? chunk.length : Math.min(chunk.length, length + CHUNK_BYTES);
+      this.#later = chunk.subarray(taken);
+      if (this.#ahead.length === 0) this.#ahead = chunk;
+      else {
+        this.#makeRoom(taken);
+        const end = this.#ahead.byteOffset + this.#ahead.length;
+        this.#joined.set(chunk.subarray(0, taken), end);
+        this.#ahead = this.#joined.subarray(this.#ahead.byteOffset, end + taken);
+      }
+    }
+  }
+
+  /** Sees to it that `#ahead` lies in `#joined` with `extra` bytes free after it. */
+  #makeRoom(extra: number): void {
+    const ahead = this.#ahead;
+    const needed = ahead.length + extra;
+    if (ahead.buffer === this.#joined.buffer && ahead.byteOffset + needed <= this.#joined.length) return;
+    if (this.#joined.length < 2 * needed) this.#joined = new Uint8Array(3 * needed);
+    this.#joined.set(ahead);
+    this.#ahead = this.#joined.subarray(0, ahead.length);
+  }
+}
+
+/** Joins byte arrays into a new one. */
+export function concat(parts: readonly Uint8Array[]): Uint8Array<ArrayBuffer> {
+  const whole = new Uint8Array(parts.reduce((sum, part) => sum + part.length, 0));
+  parts.reduce((at, part) => (whole.set(part, at), at + part.length), 0);
+  return whole;
+}

@@ -1,0 +1,46 @@
+/** PCM with no header. */
+
+import { checkObject, integerOption, invalidOption } from "../../errors.ts";
+import { type Channels, resolveChannels } from "../../standard/channels.ts";
+import { MAX_RATE, MIN_RATE } from "../../standard/filter.ts";
+import type { AudioFormat, Blocks, Decoding } from "../codecs/audio.ts";
+import { pcmCodec, type PcmType } from "../codecs/pcm.ts";
+import { readUnits } from "./units.ts";
+
+/** Describes audio that has no header. */
+export interface RawFormat {
+  /** As ffmpeg names it: `s16le`, `s24be`, `u8`, `f32le`, `f64be`, `alaw`, `mulaw` and so on. */
+  format: string;
+  /** Hz. */
+  sampleRate: number;
+  /** A count, a layout name, or one position a channel. */
+  channels: Channels;
+}
+
+function typeOf(name: string): PcmType {
+  if (name === "alaw" || name === "mulaw") return { kind: name === "alaw" ? "alaw" : "ulaw", bytes: 1 };
+  const match = /^(?:([su])(8)|([su])(16|24|32)[lb]e|(f)(32|64)[lb]e)$/.exec(name);
+  if (!match) {
+    throw invalidOption("The raw format", "u8, s8, alaw, mulaw, or s16, s24, s32, f32 or f64 with le or be", name);
+  }
+  const [letter, bits] = match.slice(1).filter(Boolean);
+  const kind = letter === "f" ? "float" : letter === "s" ? "int" : "uint";
+  return { kind, bytes: Number(bits) / 8, bigEndian: name.endsWith("be") };
+}
+
+/** Checks a caller's description of headerless audio. */
+export function resolveRaw(raw: RawFormat): { format: AudioFormat; type: PcmType } {
+  checkObject("raw", raw);
+  const positions = resolveChannels(raw.channels);
+  const format = {
+    sampleRate: integerOption("The raw sample rate", raw.sampleRate, MIN_RATE, MAX_RATE),
+    channelCount: positions.length,
+    positions: typeof raw.channels === "number" ? undefined : positions,
+  };
+  return { format, type: typeOf(raw.format) };
+}
+
+export async function* decodeRaw(decoding: Decoding, raw: RawFormat): Blocks {
+  const { format, type } = resolveRaw(raw);
+  yield* readUnits(decoding, format, pcmCodec(type, format.channelCount), { bytes: Infinity });
+}
