@@ -3,10 +3,10 @@
 import { measure } from "../src/batch/measure.ts";
 import { toInput } from "../src/batch/sources.ts";
 import { LoudnessError, show } from "../src/errors.ts";
-import { check } from "../src/loudness/check.ts";
+import { check } from "../src/delivery/check.ts";
 import { combine } from "../src/loudness/combine.ts";
 import type { Report } from "../src/loudness/report.ts";
-import { gatherResults } from "../src/loudness/results.ts";
+import { gatherResults } from "../src/delivery/results.ts";
 import type { Summary } from "../src/loudness/summary.ts";
 import type { Body } from "./body.ts";
 import { fileParts, type Upload } from "./multipart.ts";

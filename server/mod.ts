@@ -9,7 +9,7 @@ import { cors } from "hono/cors";
 import { timingSafeEqual } from "hono/utils/buffer";
 import { booleanOption } from "../src/errors.ts";
 import { VERSION } from "../src/generated/version.ts";
-import { targets } from "../src/loudness/targets.ts";
+import { targets } from "../src/delivery/targets.ts";
 import { ANALYSES, type Analysis } from "./analyses.ts";
 import { Body } from "./body.ts";
 import { describeApi, isGuarded, type Lookup } from "./openapi.ts";

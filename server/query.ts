@@ -2,7 +2,7 @@
 
 import type { FileOptions } from "../src/batch/options.ts";
 import { choiceOption, invalidOption, LoudnessError } from "../src/errors.ts";
-import { resolveTarget, type Target, targets } from "../src/loudness/targets.ts";
+import { resolveTarget, type Target, targets } from "../src/delivery/targets.ts";
 import { parseChannels } from "../src/standard/channels.ts";
 
 export const PARAMETERS = {

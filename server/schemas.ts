@@ -1,10 +1,10 @@
 /** The JSON Schemas of what the routes take and give. Each field list is typed by its interface, so it cannot drift. */
 
-import type { RuleCheck, Verdict } from "../src/loudness/check.ts";
+import type { RuleCheck, Verdict } from "../src/delivery/check.ts";
 import type { Timeline } from "../src/loudness/programme.ts";
 import type { Levels, Report } from "../src/loudness/report.ts";
 import type { Summary } from "../src/loudness/summary.ts";
-import type { Target } from "../src/loudness/targets.ts";
+import type { Target } from "../src/delivery/targets.ts";
 import { STATUS_OF } from "./problem.ts";
 
 type FieldsOf<T> = Record<keyof T, object>;

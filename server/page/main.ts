@@ -1,8 +1,8 @@
 /** The page at `/`. It is bundled, with its worker, into server/generated/page.ts. */
 
 import { messageOf } from "../../src/errors.ts";
-import { gatherResults, type Results } from "../../src/loudness/results.ts";
-import { type Target, type TargetName, targets } from "../../src/loudness/targets.ts";
+import { gatherResults, type Results } from "../../src/delivery/results.ts";
+import { type Target, type TargetName, targets } from "../../src/delivery/targets.ts";
 import type { LoudnessMeterElement } from "../../src/web/mod.ts";
 import { byId, element } from "./dom.ts";
 import { acceptFiles } from "./drop.ts";

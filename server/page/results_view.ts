@@ -1,9 +1,9 @@
 import { COLUMNS, formatGain, formatVerdict, GAIN_NOTE } from "../../src/display/columns.ts";
 import { plotSvg } from "../../src/display/plot.ts";
-import type { Verdict } from "../../src/loudness/check.ts";
+import type { Verdict } from "../../src/delivery/check.ts";
 import type { Levels } from "../../src/loudness/report.ts";
-import type { Results } from "../../src/loudness/results.ts";
-import type { Target } from "../../src/loudness/targets.ts";
+import type { Results } from "../../src/delivery/results.ts";
+import type { Target } from "../../src/delivery/targets.ts";
 import { byId, element } from "./dom.ts";
 
 type Measured = Levels & { warnings: string[]; verdict?: Verdict };

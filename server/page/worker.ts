@@ -11,7 +11,7 @@ import { messageOf } from "../../src/errors.ts";
 import { isTrack } from "../../src/formats/is_track.ts";
 import type { ByteSource } from "../../src/formats/bytes/reader.ts";
 import type { Report } from "../../src/loudness/report.ts";
-import { type Failure, settle } from "../../src/loudness/results.ts";
+import { type Failure, settle } from "../../src/delivery/results.ts";
 
 /** A file that the user gave. One that was found in a folder has a path with a slash. */
 export interface Dropped {

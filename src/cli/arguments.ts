@@ -1,6 +1,6 @@
 import { type AnalyzeOptions, checkOptions } from "../batch/options.ts";
 import { choiceOption } from "../errors.ts";
-import { resolveTarget, type Target, targets } from "../loudness/targets.ts";
+import { resolveTarget, type Target, targets } from "../delivery/targets.ts";
 import { parseChannels } from "../standard/channels.ts";
 import { numberFlag, parseFlags, usageError } from "./flags.ts";
 

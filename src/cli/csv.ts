@@ -1,5 +1,5 @@
 import { printable } from "../display/text.ts";
-import type { Results, TrackResult } from "../loudness/results.ts";
+import type { Results, TrackResult } from "../delivery/results.ts";
 
 const LEVELS = ["integrated", "range", "truePeak", "samplePeak", "maxMomentary", "maxShortTerm", "duration"] as const;
 const HEADER = [

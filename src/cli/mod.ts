@@ -8,7 +8,7 @@ import { scan } from "../batch/scan.ts";
 import { workerBeside } from "../batch/threads.ts";
 import { LoudnessError } from "../errors.ts";
 import { VERSION } from "../generated/version.ts";
-import { gatherResults, settle } from "../loudness/results.ts";
+import { gatherResults, settle } from "../delivery/results.ts";
 import { type Call, HELP, parseCall } from "./arguments.ts";
 import { failingInput, pathInput } from "./files.ts";
 import { host } from "./host.ts";

@@ -1,5 +1,5 @@
 import { plotSvg } from "../display/plot.ts";
-import type { Results } from "../loudness/results.ts";
+import type { Results } from "../delivery/results.ts";
 import type { Call } from "./arguments.ts";
 import { formatCsv } from "./csv.ts";
 import { fileError } from "./files.ts";

@@ -1,9 +1,9 @@
 import { COLUMNS, formatGain, formatVerdict, GAIN_NOTE } from "../display/columns.ts";
 import { formatLevel, printable } from "../display/text.ts";
-import type { Verdict } from "../loudness/check.ts";
+import type { Verdict } from "../delivery/check.ts";
 import type { Levels } from "../loudness/report.ts";
-import type { Results } from "../loudness/results.ts";
-import type { Target } from "../loudness/targets.ts";
+import type { Results } from "../delivery/results.ts";
+import type { Target } from "../delivery/targets.ts";
 
 /** The folder that all of `paths` are in, with its separator. */
 function sharedFolder(paths: readonly string[]): string {

@@ -1,6 +1,6 @@
 /** The table that the command and the page both show. */
 
-import type { RuleCheck, Verdict } from "../loudness/check.ts";
+import type { RuleCheck, Verdict } from "../delivery/check.ts";
 import type { Levels } from "../loudness/report.ts";
 import { formatLevel, formatTime } from "./text.ts";
 

@@ -1,7 +1,7 @@
 /** Loudness over time, as SVG. The command writes it to a file and the page shows it. */
 
 import type { Report } from "../loudness/report.ts";
-import type { Target } from "../loudness/targets.ts";
+import type { Target } from "../delivery/targets.ts";
 import { formatLevel, formatTime, printable } from "./text.ts";
 
 /** A report that has a timeline, and what to call it. */

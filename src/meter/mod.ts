@@ -5,14 +5,14 @@
  */
 
 export { type ErrorCode, LoudnessError } from "../errors.ts";
-export { check, type RuleCheck, type Verdict } from "../loudness/check.ts";
+export { check, type RuleCheck, type Verdict } from "../delivery/check.ts";
 export { combine } from "../loudness/combine.ts";
 export type { GatedLevels } from "../loudness/gating.ts";
 export type { Timeline } from "../loudness/programme.ts";
 export type { Levels, Peaks, Report } from "../loudness/report.ts";
 export type { MeasureOptions } from "../loudness/setup.ts";
 export type { Summary } from "../loudness/summary.ts";
-export { type Target, type TargetName, targets } from "../loudness/targets.ts";
+export { type Target, type TargetName, targets } from "../delivery/targets.ts";
 export type { Channels, WeightOptions } from "../standard/channels.ts";
 export { type Biquad, designKWeighting, type KWeighting } from "../standard/filter.ts";
 export { dbToLinear, linearToDb, lufsToPower, powerToLufs } from "../standard/units.ts";

@@ -1,4 +1,4 @@
-import { resolveTarget, type Target, type TargetName, targets } from "../loudness/targets.ts";
+import { resolveTarget, type Target, type TargetName, targets } from "../delivery/targets.ts";
 import { attachMeter, type AttachOptions, type LiveMeter, type LiveSource } from "./attach.ts";
 import type { Reading } from "./protocol.ts";
 import { MARKUP, STYLE } from "./template.ts";

@@ -19,12 +19,13 @@ const MAY_IMPORT = {
   crossfeed: [],
   formats: ["standard"],
   loudness: ["standard"],
-  meter: ["standard", "loudness"],
+  delivery: ["loudness"],
+  meter: ["standard", "loudness", "delivery"],
   gpu: ["standard", "loudness"],
-  display: ["loudness"],
+  display: ["loudness", "delivery"],
   batch: ["standard", "loudness", "meter", "gpu", "formats"],
-  web: ["standard", "loudness", "meter", "display"],
-  cli: ["standard", "loudness", "meter", "formats", "batch", "display", "server"],
+  web: ["standard", "loudness", "delivery", "meter", "display"],
+  cli: ["standard", "loudness", "delivery", "meter", "formats", "batch", "display", "server"],
 };
 
 describe("the project", () => {

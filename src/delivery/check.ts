@@ -1,5 +1,5 @@
 import { invalidOption } from "../errors.ts";
-import type { Levels } from "./report.ts";
+import type { Levels } from "../loudness/report.ts";
 import { resolveTarget, type Target, type TargetName } from "./targets.ts";
 
 /** One rule of a target, applied. */

@@ -2,8 +2,8 @@
 
 import { type ErrorCode, LoudnessError } from "../errors.ts";
 import { check, type Verdict } from "./check.ts";
-import { combine } from "./combine.ts";
-import type { Levels, Report } from "./report.ts";
+import { combine } from "../loudness/combine.ts";
+import type { Levels, Report } from "../loudness/report.ts";
 import type { Target } from "./targets.ts";
 
 /** Why a file has no report. */
