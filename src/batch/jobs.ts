@@ -6,9 +6,9 @@ import { measure } from "./measure.ts";
 import type { FileOptions } from "./options.ts";
 import { measurePart, type Part, type PartResult } from "./parts.ts";
 import type { Watch } from "./pcm_stream.ts";
-import { Rpc } from "./rpc.ts";
+import { Rpc } from "./threads/rpc.ts";
 import type { Input } from "./sources.ts";
-import { parentPort } from "./threads.ts";
+import { parentPort } from "./threads/runtime.ts";
 
 /** A file, or a part of one. */
 export interface Job {

@@ -7,9 +7,9 @@ import type { Report } from "../loudness/report.ts";
 import type { Job } from "./jobs.ts";
 import { type AnalyzeOptions, checkOptions } from "./options.ts";
 import { joinParts, type Part, type PartResult, planParts } from "./parts.ts";
-import { Pool } from "./pool.ts";
+import { libraryWorker, Pool } from "./threads/pool.ts";
 import type { Input } from "./sources.ts";
-import { coreCount, workerBeside } from "./threads.ts";
+import { coreCount } from "./threads/runtime.ts";
 
 /** Below these many bytes, the CPU or one thread has finished before a GPU or a worker would have started. */
 const GPU_WORTH_BYTES = 2 ** 30;
@@ -86,7 +86,7 @@ export async function scan(
   const pool = new Pool(
     threads <= 1 ? 0 : threads - Number(workHere),
     workHere,
-    hooks.worker ?? workerBeside(import.meta.url),
+    hooks.worker ?? libraryWorker,
   );
 
   const controller = new AbortController();

@@ -5,7 +5,7 @@
  */
 
 import { scan } from "../batch/scan.ts";
-import { workerBeside } from "../batch/threads.ts";
+import { workerBeside } from "../batch/threads/runtime.ts";
 import { LoudnessError } from "../errors.ts";
 import { VERSION } from "../generated/version.ts";
 import { gatherResults, settle } from "../delivery/results.ts";

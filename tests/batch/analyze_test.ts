@@ -3,7 +3,7 @@ import { Buffer } from "node:buffer";
 import { Readable } from "node:stream";
 import { describe, it } from "node:test";
 import { analyze, analyzeAlbum, combine } from "../../mod.ts";
-import { Pool } from "../../src/batch/pool.ts";
+import { Pool } from "../../src/batch/threads/pool.ts";
 import { toInput } from "../../src/batch/sources.ts";
 import { concat } from "../../src/formats/bytes/reader.ts";
 import { failure, near, sameLevels } from "../support/assert.ts";
@@ -131,7 +131,7 @@ describe("analyzeAlbum", () => {
   it("really works in its workers, and in this thread if they cannot start", async () => {
     // A function cannot be sent to a worker, so only a worker fails on these options.
     const job = { input: toInput(file), options: { marker() {} }, watch: {} };
-    const working = new Pool(1, false, () => new URL("../../src/batch/worker.ts", import.meta.url));
+    const working = new Pool(1, false, () => new URL("../../src/batch/threads/worker.ts", import.meta.url));
     await assert.rejects(working.run(job), { name: "DataCloneError" });
     assert.deepEqual(await working.run({ ...job, options: {} }), await analyze(file));
     working.close();

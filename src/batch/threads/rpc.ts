@@ -1,5 +1,5 @@
-import { type ErrorCode, LoudnessError, messageOf } from "../errors.ts";
-import type { Port } from "./threads.ts";
+import { type ErrorCode, LoudnessError, messageOf } from "../../errors.ts";
+import type { Port } from "./runtime.ts";
 
 /** Functions of one argument. If it or the result has `bytes`, their buffer is moved instead of copied. */
 type Methods = Record<string, (argument: never) => unknown>;

@@ -1,13 +1,16 @@
-import { LoudnessError, messageOf } from "../errors.ts";
-import type { ByteSource } from "../formats/bytes/reader.ts";
-import type { Report } from "../loudness/report.ts";
-import { type Job, type MainMethods, runJob, type WorkerMethods } from "./jobs.ts";
-import type { PartResult } from "./parts.ts";
+import { LoudnessError, messageOf } from "../../errors.ts";
+import type { ByteSource } from "../../formats/bytes/reader.ts";
+import type { Report } from "../../loudness/report.ts";
+import { type Job, type MainMethods, runJob, type WorkerMethods } from "../jobs.ts";
+import type { PartResult } from "../parts.ts";
 import { Rpc } from "./rpc.ts";
-import { ioError } from "./sources.ts";
-import { startThread, type Thread } from "./threads.ts";
+import { ioError } from "../sources.ts";
+import { startThread, type Thread, workerBeside } from "./runtime.ts";
 
 type Result = Report | PartResult;
+
+/** The worker that asks the main thread for its bytes. */
+export const libraryWorker: () => URL = workerBeside(import.meta.url);
 
 /** The main thread's side of one worker. */
 class Lane {
