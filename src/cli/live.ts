@@ -11,8 +11,8 @@ import { gatherResults } from "../delivery/results.ts";
 import { targets } from "../delivery/targets.ts";
 import { LiveStream, type Snapshot } from "../meter/live_stream.ts";
 import type { Call } from "./arguments.ts";
-import { pathInput } from "./files.ts";
-import { host, nodeProcess } from "./host.ts";
+import { pathInput } from "../files/inputs.ts";
+import { host, nodeProcess } from "../files/host.ts";
 import { deliver } from "./output.ts";
 import { CLEAR_LINE, complain, print, toJson } from "./terminal.ts";
 

@@ -10,11 +10,11 @@ import { LoudnessError } from "../errors.ts";
 import { VERSION } from "../generated/version.ts";
 import { gatherResults, settle } from "../delivery/results.ts";
 import { type Call, HELP, parseCall } from "./arguments.ts";
-import { failingInput, pathInput } from "./files.ts";
-import { host } from "./host.ts";
+import { failingInput, pathInput } from "../files/inputs.ts";
+import { host } from "../files/host.ts";
 import { deliver } from "./output.ts";
 import { complain, print, progressBar } from "./terminal.ts";
-import { findTracks } from "./walk.ts";
+import { findTracks } from "../files/walk.ts";
 
 async function measureFiles(call: Call): Promise<number> {
   const found = await findTracks(call.paths);

@@ -2,8 +2,8 @@ import { plotSvg } from "../display/plot.ts";
 import type { Results } from "../delivery/results.ts";
 import type { Call } from "./arguments.ts";
 import { formatCsv } from "./csv.ts";
-import { fileError } from "./files.ts";
-import { nodeProcess } from "./host.ts";
+import { fileError } from "../files/inputs.ts";
+import { nodeProcess } from "../files/host.ts";
 import { formatTable } from "./table.ts";
 import { complain, print, toJson } from "./terminal.ts";
 

@@ -9,7 +9,7 @@ import { createApp } from "../../server/mod.ts";
 import { DEFAULT_LIMITS, kebab, LIMIT_NAMES, optionsFromEnv } from "../../server/options.ts";
 import { integerOption, LoudnessError, messageOf } from "../errors.ts";
 import { numberFlag, parseFlags, usageError } from "./flags.ts";
-import { nodeProcess } from "./host.ts";
+import { nodeProcess } from "../files/host.ts";
 import { complain, print } from "./terminal.ts";
 
 const HELP = `Usage: kweight serve [options]

@@ -3,7 +3,7 @@
 import type { Progress } from "../batch/options.ts";
 import { printable } from "../display/text.ts";
 import { LoudnessError, messageOf } from "../errors.ts";
-import { errorCode, host } from "./host.ts";
+import { errorCode, host } from "../files/host.ts";
 
 export const CLEAR_LINE = "\r\x1b[K";
 

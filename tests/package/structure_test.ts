@@ -25,7 +25,8 @@ const MAY_IMPORT = {
   display: ["loudness", "delivery"],
   batch: ["standard", "loudness", "meter", "gpu", "formats"],
   web: ["standard", "loudness", "delivery", "meter", "display"],
-  cli: ["standard", "loudness", "delivery", "meter", "formats", "batch", "display", "server"],
+  files: ["loudness", "delivery", "formats", "batch", "display"],
+  cli: ["files", "standard", "loudness", "delivery", "meter", "formats", "batch", "display", "server"],
 };
 
 describe("the project", () => {

@@ -1,7 +1,7 @@
 import { naturalOrder } from "../display/text.ts";
 import { LoudnessError } from "../errors.ts";
 import { isTrack } from "../formats/is_track.ts";
-import { fileError, openFile } from "./files.ts";
+import { fileError, openFile } from "./inputs.ts";
 import { type FileInfo, host } from "./host.ts";
 
 /** A file to measure, or a place that could not be searched. */
