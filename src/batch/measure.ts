@@ -1,6 +1,6 @@
 /** One file, in this thread, on one back end. */
 
-import { UnreadableError } from "../formats/codecs/audio.ts";
+import { UnreadableError } from "../formats/bytes/refusals.ts";
 import type { SliceRunner } from "../gpu/slice.ts";
 import { Slicer } from "../gpu/slicer.ts";
 import { Programme } from "../loudness/programme.ts";

@@ -1,8 +1,9 @@
 import { LoudnessError } from "../errors.ts";
-import { type Block, type Blocks, checkFormat, Decoding, framesIn, sliceBlock } from "../formats/codecs/audio.ts";
-import { decode } from "../formats/decode.ts";
-import { corrupt } from "../formats/bytes/fields.ts";
+import { Decoding } from "../formats/bytes/decoding.ts";
 import { ByteReader, type ByteSource } from "../formats/bytes/reader.ts";
+import { corrupt } from "../formats/bytes/refusals.ts";
+import { type Block, type Blocks, checkFormat, framesIn, sliceBlock } from "../formats/codecs/audio.ts";
+import { decode } from "../formats/decode.ts";
 import { resolveSetup, type Setup } from "../loudness/setup.ts";
 import { resolveChannels, UNKNOWN, usualLayout } from "../standard/channels.ts";
 import type { FileOptions } from "./options.ts";

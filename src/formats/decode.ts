@@ -1,12 +1,14 @@
 /** Bytes of any supported format to blocks of PCM. */
 
 import { LoudnessError, messageOf } from "../errors.ts";
-import { type Blocks, type Decoding, noDecoder, UnreadableError } from "./codecs/audio.ts";
-import { decodeRaw, type RawFormat } from "./containers/raw.ts";
+import type { Decoding } from "./bytes/decoding.ts";
 import type { ByteReader } from "./bytes/reader.ts";
-import { type FormatName, MAGIC_BYTES, SEARCH_BYTES, sniffContent, type Sniffed, sniffMagic } from "./sniff.ts";
+import { noDecoder, UnreadableError } from "./bytes/refusals.ts";
 import { skipId3 } from "./bytes/tags.ts";
+import type { Blocks } from "./codecs/audio.ts";
+import { decodeRaw, type RawFormat } from "./containers/raw.ts";
 import { decodeWav } from "./containers/wav/wav.ts";
+import { type FormatName, MAGIC_BYTES, SEARCH_BYTES, sniffContent, type Sniffed, sniffMagic } from "./sniff.ts";
 
 type Reader = (decoding: Decoding) => Blocks;
 

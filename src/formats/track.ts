@@ -1,13 +1,6 @@
 import { LoudnessError } from "../errors.ts";
-import {
-  type AudioFormat,
-  type Block,
-  type Blocks,
-  checkFormat,
-  type Decoding,
-  framesIn,
-  sliceBlock,
-} from "./codecs/audio.ts";
+import type { Decoding } from "./bytes/decoding.ts";
+import { type AudioFormat, type Block, type Blocks, checkFormat, framesIn, sliceBlock } from "./codecs/audio.ts";
 import type { Codec, CodecConfig } from "./codecs/codec.ts";
 import { openCodec } from "./codecs/open.ts";
 import { pcmCodec, type PcmType } from "./codecs/pcm.ts";

@@ -1,4 +1,8 @@
-import { LoudnessError } from "../../errors.ts";
+/** The fields of a header that is held in memory. */
+
+import { corrupt } from "./refusals.ts";
+
+export type ByteOrder = "le" | "be";
 
 /** `length` bytes from `at` as Latin-1 text, for magic numbers and four-character codes. */
 export function ascii(bytes: Uint8Array, at: number, length: number): string {
@@ -7,13 +11,15 @@ export function ascii(bytes: Uint8Array, at: number, length: number): string {
 
 /** Whether `bytes` hold `magic` at `at`. */
 export function has(bytes: Uint8Array, magic: string, at = 0): boolean {
-  for (let n = 0; n < magic.length; n++) if (bytes[at + n] !== magic.charCodeAt(n)) return false;
+  for (let n = 0; n < magic.length; n++) {
+    if (bytes[at + n] !== magic.charCodeAt(n)) return false;
+  }
   return true;
 }
 
-/** The error for a file that breaks its own format. */
-export function corrupt(reason: string): LoudnessError {
-  return new LoudnessError("corrupt-file", `The file is corrupt: ${reason}.`);
+/** Whether any bit of `flag` is set in `flags`. */
+export function isSet(flags: number, flag: number): boolean {
+  return (flags & flag) !== 0;
 }
 
 /** Reads the fields of a header in order. Running off its end is a `corrupt-file` error that names it. */
@@ -24,7 +30,7 @@ export class Fields {
   readonly #name: string;
   readonly #little: boolean;
 
-  constructor(bytes: Uint8Array, name: string, order: "le" | "be" = "be") {
+  constructor(bytes: Uint8Array, name: string, order: ByteOrder = "be") {
     this.#bytes = bytes;
     this.#view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
     this.#name = name;
@@ -35,8 +41,10 @@ export class Fields {
     return this.#bytes.length - this.at;
   }
 
-  skip(length: number): this {
-    this.#take(length);
+  /** Passes over fields, each given by its name and its length in bytes. */
+  skip(lengths: Record<string, number> | number): this {
+    if (typeof lengths === "number") this.#take(lengths);
+    else for (const name in lengths) this.#take(lengths[name]);
     return this;
   }
 
@@ -50,6 +58,11 @@ export class Fields {
 
   i16(): number {
     return this.#view.getInt16(this.#take(2), this.#little);
+  }
+
+  u24(): number {
+    const [first, middle, last] = this.bytes(3);
+    return this.#little ? last << 16 | middle << 8 | first : first << 16 | middle << 8 | last;
   }
 
   u32(): number {
@@ -73,7 +86,8 @@ export class Fields {
   }
 
   bytes(length: number = this.left): Uint8Array {
-    return this.#bytes.subarray(this.#take(length), this.at);
+    const start = this.#take(length);
+    return this.#bytes.subarray(start, start + length);
   }
 
   /** A four-character code. */
@@ -81,18 +95,11 @@ export class Fields {
     return ascii(this.#bytes, this.#take(4), 4);
   }
 
+  /** Moves past `length` bytes, and gives where they start. */
   #take(length: number): number {
     if (!(length >= 0 && length <= this.left)) throw corrupt(`its ${this.#name} is cut short`);
-    return (this.at += length) - length;
+    const start = this.at;
+    this.at += length;
+    return start;
   }
-}
-
-/** Splits Xiph lacing: a count less one, the sizes of all but the last, and the packets. */
-export function unlaceXiph(fields: Fields): Uint8Array[] {
-  const sizes = Array.from({ length: fields.u8() }, () => {
-    let size = 0;
-    for (let byte = 255; byte === 255;) size += byte = fields.u8();
-    return size;
-  });
-  return [...sizes.map((size) => fields.bytes(size)), fields.bytes()];
 }

@@ -17,6 +17,14 @@ export const CHUNK_BYTES = 256 * 1024;
 
 const EMPTY = new Uint8Array(0);
 
+function tooLongToHold(maxBytes: number): LoudnessError {
+  return new LoudnessError(
+    "limit-exceeded",
+    `This file's audio comes before its description, so a stream of it must be held in memory, and it is over the ` +
+      `limit of ${maxBytes} bytes. Give it as a file, or move its index to the front.`,
+  );
+}
+
 /**
  * Reads a source in the pieces that a parser wants, however it arrives. What it returns is only lent, until the next
  * call. It allocates only for bytes that have really arrived, never for a length that was asked for.
@@ -75,7 +83,9 @@ export class ByteReader {
     } else if (distance < 0) {
       throw new LoudnessError("unsupported-format", "This file cannot be read as a stream: its audio is out of order.");
     } else {
-      while (this.position < position && (await this.available(1)).length > 0) {
+      while (this.position < position) {
+        const bytes = await this.available(1);
+        if (bytes.length === 0) break;
         this.advance(Math.min(position - this.position, this.#ahead.length));
       }
     }
@@ -90,10 +100,15 @@ export class ByteReader {
   async find(width: number, matches: (bytes: Uint8Array, at: number) => boolean): Promise<boolean> {
     for (;;) {
       const bytes = await this.available(width);
+      if (bytes.length < width) {
+        this.advance(bytes.length);
+        return false;
+      }
+      const last = bytes.length - width;
       let at = 0;
-      while (at + width <= bytes.length && !matches(bytes, at)) at++;
-      this.advance(bytes.length < width ? bytes.length : at);
-      if (bytes.length < width || at + width <= bytes.length) return bytes.length >= width;
+      while (at <= last && !matches(bytes, at)) at++;
+      this.advance(at);
+      if (at <= last) return true;
     }
   }
 
@@ -104,13 +119,11 @@ export class ByteReader {
     if (this.size !== undefined) return;
     const start = this.position;
     const chunks: Uint8Array[] = [];
-    for (let chunk; (chunk = await this.read(CHUNK_BYTES)).length > 0; chunks.push(chunk.slice())) {
-      if (this.position - start <= maxBytes) continue;
-      throw new LoudnessError(
-        "limit-exceeded",
-        `This file's audio comes before its description, so a stream of it must be held in memory, and it is over the ` +
-          `limit of ${maxBytes} bytes. Give it as a file, or move its index to the front.`,
-      );
+    for (;;) {
+      const chunk = await this.read(CHUNK_BYTES);
+      if (chunk.length === 0) break;
+      if (this.position - start > maxBytes) throw tooLongToHold(maxBytes);
+      chunks.push(chunk.slice());
     }
     const read = (position: number, length: number): Uint8Array => {
       const first = Math.floor((position - start) / CHUNK_BYTES);
@@ -159,6 +172,10 @@ export class ByteReader {
 /** Joins byte arrays into a new one. */
 export function concat(parts: readonly Uint8Array[]): Uint8Array<ArrayBuffer> {
   const whole = new Uint8Array(parts.reduce((sum, part) => sum + part.length, 0));
-  parts.reduce((at, part) => (whole.set(part, at), at + part.length), 0);
+  let at = 0;
+  for (const part of parts) {
+    whole.set(part, at);
+    at += part.length;
+  }
   return whole;
 }

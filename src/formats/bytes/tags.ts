@@ -1,37 +1,84 @@
-/** ID3, APE and Lyrics3 tags, which taggers put before, between and after the audio of many formats. */
+/**
+ * Tags that taggers put before, between and after the audio of many formats: ID3v2.4.0 (Main Structure, sections 3.1
+ * and 3.4), ID3v1 and its enhanced form, APEv2, and Lyrics3 v1 and v2.00.
+ */
 
-import { ascii, Fields, has } from "./fields.ts";
-import type { ByteReader } from "./reader.ts";
+import { Fields, has, isSet } from "./fields.ts";
+import { ByteReader } from "./reader.ts";
 
-/** Whether a tag starts at `bytes`. */
+const ID3V2_HEADER_BYTES = 10;
+const ID3V2_FOOTER_BYTES = 10;
+const ID3V2_FOOTER_PRESENT = 0x10;
+const ID3V2_LATEST_VERSION = 4;
+const ID3V1_BYTES = 128;
+const ID3V1_ENHANCED_BYTES = 227;
+/** An APE tag's header and its footer have the same fields. */
+const APE_HEADER_BYTES = 32;
+const APE_IS_HEADER = 1 << 29;
+const LYRICS3_END_BYTES = 9;
+
+/** The length of the ID3v2 tag that starts `bytes`, or 0 if none does. */
+function id3v2Bytes(bytes: Uint8Array): number {
+  if (!has(bytes, "ID3") || bytes.length < ID3V2_HEADER_BYTES) return 0;
+  const fields = new Fields(bytes, "ID3 tag");
+  fields.skip({ identifier: 3 });
+  const majorVersion = fields.u8();
+  fields.skip({ revision: 1 });
+  const flags = fields.u8();
+  // A synchsafe integer has seven bits in each byte.
+  const size = fields.bytes(4).reduce((sum, byte) => sum << 7 | byte & 0x7f, 0);
+  if (majorVersion > ID3V2_LATEST_VERSION) return 0;
+  const footerBytes = isSet(flags, ID3V2_FOOTER_PRESENT) ? ID3V2_FOOTER_BYTES : 0;
+  return ID3V2_HEADER_BYTES + size + footerBytes;
+}
+
+/** The length of the APE tag, or of the lone footer, that starts `bytes`, or 0 if none does. */
+function apeBytes(bytes: Uint8Array): number {
+  if (!has(bytes, "APETAGEX") || bytes.length < APE_HEADER_BYTES) return 0;
+  const fields = new Fields(bytes, "APE tag", "le");
+  fields.skip({ preamble: 8, version: 4 });
+  const tagSize = fields.u32();
+  fields.skip({ itemCount: 4 });
+  const flags = fields.u32();
+  return isSet(flags, APE_IS_HEADER) ? APE_HEADER_BYTES + tagSize : APE_HEADER_BYTES;
+}
+
+function id3v1Bytes(bytes: Uint8Array): number {
+  if (has(bytes, "TAG+")) return ID3V1_ENHANCED_BYTES;
+  return has(bytes, "TAG") ? ID3V1_BYTES : 0;
+}
+
+function endsLyrics3(bytes: Uint8Array, at: number): boolean {
+  return has(bytes, "LYRICS200", at) || has(bytes, "LYRICSEND", at);
+}
+
+/** Whether a tag starts `bytes`. */
 export function isTag(bytes: Uint8Array): boolean {
-  const isId3v2 = has(bytes, "ID3") && bytes[3] <= 4 && bytes.length >= 10;
-  return isId3v2 || has(bytes, "TAG") || has(bytes, "APETAGEX") || has(bytes, "LYRICSBEGIN");
+  return id3v2Bytes(bytes) > 0 || has(bytes, "TAG") || has(bytes, "APETAGEX") || has(bytes, "LYRICSBEGIN");
 }
 
 /** Moves past any ID3v2 tags. */
 export async function skipId3(reader: ByteReader): Promise<void> {
-  for (let head; has(head = await reader.peek(10), "ID3") && isTag(head);) {
-    const size = head.subarray(6).reduce((sum, byte) => sum << 7 | byte & 127, 0);
-    await reader.skip(size + (head[5] & 16 ? 20 : 10));
+  for (;;) {
+    const length = id3v2Bytes(await reader.peek(ID3V2_HEADER_BYTES));
+    if (length === 0) return;
+    await reader.skip(length);
   }
 }
 
 /** Moves past any tags between frames, and tells whether there were any. */
 export async function skipTags(reader: ByteReader): Promise<boolean> {
   const start = reader.position;
-  for (let before = -1; before !== reader.position;) {
-    before = reader.position;
-    await skipId3(reader);
-    const head = await reader.peek(32);
-    if (has(head, "TAG")) await reader.skip(has(head, "TAG+") ? 227 : 128);
-    else if (has(head, "APETAGEX") && head.length === 32) {
-      const isHeader = head[23] & 32;
-      await reader.skip(32 + (isHeader ? new Fields(head, "APE tag", "le").skip(12).u32() : 0));
+  for (;;) {
+    const head = await reader.peek(APE_HEADER_BYTES);
+    const length = id3v2Bytes(head) || id3v1Bytes(head) || apeBytes(head);
+    if (length > 0) {
+      await reader.skip(length);
     } else if (has(head, "LYRICSBEGIN")) {
-      await reader.find(9, (bytes, at) => bytes[at] === 76 && /^LYRICS(200|END)$/.test(ascii(bytes, at, 9)));
-      await reader.skip(9);
+      await reader.find(LYRICS3_END_BYTES, endsLyrics3);
+      await reader.skip(LYRICS3_END_BYTES);
+    } else {
+      return reader.position > start;
     }
   }
-  return reader.position > start;
 }

@@ -2,7 +2,9 @@
 
 import { importOptional } from "../../optional.ts";
 import { usualLayout } from "../../standard/channels.ts";
-import { type Block, type Decoding, noDecoder } from "./audio.ts";
+import type { Decoding } from "../bytes/decoding.ts";
+import { noDecoder } from "../bytes/refusals.ts";
+import type { Block } from "./audio.ts";
 import { type Codec, type CodecConfig, planarBlock } from "./codec.ts";
 
 interface Library {

@@ -1,7 +1,7 @@
 /** The 4-bit ADPCM codecs of WAV, AIFC and CAF. */
 
 import type { Samples } from "../../standard/pcm.ts";
-import { corrupt } from "../bytes/fields.ts";
+import { corrupt } from "../bytes/refusals.ts";
 import type { UnitCodec } from "./pcm.ts";
 
 // deno-fmt-ignore

@@ -1,7 +1,8 @@
 /** Chooses the decoder for a codec, and loads it only then. */
 
 import { show } from "../../errors.ts";
-import { type Decoding, noDecoder } from "./audio.ts";
+import type { Decoding } from "../bytes/decoding.ts";
+import { noDecoder } from "../bytes/refusals.ts";
 import type { Codec, CodecConfig } from "./codec.ts";
 import { cannotStart } from "./library.ts";
 import { adapt, registered } from "./registered.ts";

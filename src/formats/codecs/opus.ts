@@ -1,9 +1,11 @@
 import { OpusDecoder } from "opus-decoder";
 import { dbToLinear } from "../../standard/units.ts";
-import { type Block, checkFormat, type Decoding, noDecoder } from "./audio.ts";
-import { corrupt, Fields } from "../bytes/fields.ts";
-import { vorbisOrder } from "./layouts.ts";
+import type { Decoding } from "../bytes/decoding.ts";
+import { Fields } from "../bytes/fields.ts";
+import { corrupt, noDecoder } from "../bytes/refusals.ts";
+import { type Block, checkFormat } from "./audio.ts";
 import { type Codec, type CodecConfig, planarBlock } from "./codec.ts";
+import { vorbisOrder } from "./layouts.ts";
 import { quietly, startDecoder } from "./library.ts";
 
 const RATE = 48000;

@@ -1,7 +1,7 @@
 /** Uncompressed and companded samples, brought to a packing that the back ends read. */
 
 import type { Packing, Samples } from "../../standard/pcm.ts";
-import { noDecoder } from "./audio.ts";
+import { noDecoder } from "../bytes/refusals.ts";
 
 /** A codec whose data is a run of equal units: frames, or ADPCM blocks. */
 export interface UnitCodec {

@@ -1,8 +1,11 @@
 import { OggVorbisDecoder } from "@wasm-audio-decoders/ogg-vorbis";
-import { type Block, checkFormat, type Decoding } from "./audio.ts";
-import { corrupt, Fields, has, unlaceXiph } from "../bytes/fields.ts";
-import { vorbisOrder } from "./layouts.ts";
+import type { Decoding } from "../bytes/decoding.ts";
+import { Fields, has } from "../bytes/fields.ts";
+import { corrupt } from "../bytes/refusals.ts";
+import { unlaceXiph } from "../bytes/xiph_lacing.ts";
+import { type Block, checkFormat } from "./audio.ts";
 import { type Codec, type CodecConfig, planarBlock } from "./codec.ts";
+import { vorbisOrder } from "./layouts.ts";
 import { startDecoder } from "./library.ts";
 
 /** A view of the library's memory. */

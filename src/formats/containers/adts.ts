@@ -1,10 +1,12 @@
 /** Bare AAC, as in `.aac` files and radio streams. */
 
-import { type Blocks, type Decoding, noDecoder } from "../codecs/audio.ts";
+import type { Decoding } from "../bytes/decoding.ts";
+import { noDecoder } from "../bytes/refusals.ts";
 import { AAC_RATES } from "../codecs/aac.ts";
-import { type Framing, readFrames } from "./framed.ts";
+import type { Blocks } from "../codecs/audio.ts";
 import { adtsFrameBytes } from "../sniff.ts";
 import { Track } from "../track.ts";
+import { type Framing, readFrames } from "./framed.ts";
 
 const FRAMING: Framing = { name: "AAC", maxFrameBytes: 8191, frameBytes: adtsFrameBytes };
 

@@ -1,11 +1,13 @@
 /** AIFF and AIFC. */
 
 import { show } from "../../errors.ts";
-import { type AudioFormat, type Blocks, checkFormat, type Decoding, noDecoder } from "../codecs/audio.ts";
+import type { Decoding } from "../bytes/decoding.ts";
+import { Fields, has } from "../bytes/fields.ts";
+import { corrupt, noDecoder } from "../bytes/refusals.ts";
 import { ima4Codec } from "../codecs/adpcm.ts";
-import { pcmCodec, quickTimePcm, type UnitCodec } from "../codecs/pcm.ts";
-import { corrupt, Fields, has } from "../bytes/fields.ts";
+import { type AudioFormat, type Blocks, checkFormat } from "../codecs/audio.ts";
 import { fromCoreAudio } from "../codecs/layouts.ts";
+import { pcmCodec, quickTimePcm, type UnitCodec } from "../codecs/pcm.ts";
 import { readUnits } from "./units.ts";
 
 interface Common {

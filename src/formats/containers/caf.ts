@@ -1,11 +1,13 @@
 /** Apple's Core Audio Format. */
 
 import { show } from "../../errors.ts";
-import { type Blocks, checkFormat, type Decoding, noDecoder } from "../codecs/audio.ts";
+import type { Decoding } from "../bytes/decoding.ts";
+import { Fields } from "../bytes/fields.ts";
+import { corrupt, noDecoder } from "../bytes/refusals.ts";
 import { ima4Codec } from "../codecs/adpcm.ts";
-import { pcmCodec, type UnitCodec } from "../codecs/pcm.ts";
-import { corrupt, Fields } from "../bytes/fields.ts";
+import { type Blocks, checkFormat } from "../codecs/audio.ts";
 import { fromCoreAudio } from "../codecs/layouts.ts";
+import { pcmCodec, type UnitCodec } from "../codecs/pcm.ts";
 import { readUnits } from "./units.ts";
 
 function codecOf(code: string, flags: number, packetBytes: number, channelCount: number): UnitCodec {

@@ -1,6 +1,10 @@
 /** Native FLAC: frames follow each other with nothing to say how long they are. */
 
-import type { Blocks, Decoding } from "../codecs/audio.ts";
+import type { Decoding } from "../bytes/decoding.ts";
+import { Fields, has } from "../bytes/fields.ts";
+import { corrupt } from "../bytes/refusals.ts";
+import { skipTags } from "../bytes/tags.ts";
+import type { Blocks } from "../codecs/audio.ts";
 import { FrameDecoder } from "../codecs/flac/flac.ts";
 import {
   type FrameHeader,
@@ -12,8 +16,6 @@ import {
   VORBIS_COMMENT,
 } from "../codecs/flac/headers.ts";
 import { INCOMPLETE, MAX_INPUT } from "../codecs/flac/memory.ts";
-import { corrupt, Fields, has } from "../bytes/fields.ts";
-import { skipTags } from "../bytes/tags.ts";
 
 async function readMetadata(decoding: Decoding): Promise<StreamInfo> {
   const { reader } = decoding;

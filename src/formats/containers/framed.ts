@@ -1,4 +1,4 @@
-import type { Decoding } from "../codecs/audio.ts";
+import type { Decoding } from "../bytes/decoding.ts";
 import { skipTags } from "../bytes/tags.ts";
 
 /** A stream of frames that each state their own length: MPEG audio and ADTS. */

@@ -3,7 +3,8 @@
 import { checkObject, integerOption, invalidOption } from "../../errors.ts";
 import { type Channels, resolveChannels } from "../../standard/channels.ts";
 import { MAX_RATE, MIN_RATE } from "../../standard/filter.ts";
-import type { AudioFormat, Blocks, Decoding } from "../codecs/audio.ts";
+import type { Decoding } from "../bytes/decoding.ts";
+import type { AudioFormat, Blocks } from "../codecs/audio.ts";
 import { pcmCodec, type PcmType } from "../codecs/pcm.ts";
 import { readUnits } from "./units.ts";
 

@@ -1,4 +1,5 @@
-import { type AudioFormat, type Block, type Decoding, framesIn, sliceBlock } from "../codecs/audio.ts";
+import type { Decoding } from "../bytes/decoding.ts";
+import { type AudioFormat, type Block, framesIn, sliceBlock } from "../codecs/audio.ts";
 import type { UnitCodec } from "../codecs/pcm.ts";
 
 /** How much audio follows a header. */

@@ -3,10 +3,11 @@
 import { LoudnessError } from "../../../errors.ts";
 import { FLAC_WASM } from "../../../generated/flac_wasm.ts";
 import { compileWasm } from "../../../wasm.ts";
-import { type AudioFormat, type Block, checkFormat, type Decoding } from "../audio.ts";
+import type { Decoding } from "../../bytes/decoding.ts";
 import { Fields } from "../../bytes/fields.ts";
-import { flacOrder } from "../layouts.ts";
+import { type AudioFormat, type Block, checkFormat } from "../audio.ts";
 import type { Codec, CodecConfig } from "../codec.ts";
+import { flacOrder } from "../layouts.ts";
 import { type FrameHeader, parseHeader, parseMetadata, type StreamInfo } from "./headers.ts";
 import * as at from "./memory.ts";
 

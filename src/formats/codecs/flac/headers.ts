@@ -1,6 +1,7 @@
 /** FLAC's metadata and frame headers (RFC 9639, sections 8 and 9.1). */
 
-import { corrupt, Fields } from "../../bytes/fields.ts";
+import { Fields } from "../../bytes/fields.ts";
+import { corrupt } from "../../bytes/refusals.ts";
 
 export const STREAMINFO = 0;
 export const VORBIS_COMMENT = 4;

@@ -1,7 +1,8 @@
 import { MPEGDecoder } from "mpg123-decoder";
-import type { Block, Decoding } from "../audio.ts";
-import { corrupt } from "../../bytes/fields.ts";
+import type { Decoding } from "../../bytes/decoding.ts";
 import { concat } from "../../bytes/reader.ts";
+import { corrupt } from "../../bytes/refusals.ts";
+import type { Block } from "../audio.ts";
 import { type Codec, type CodecConfig, planarBlock } from "../codec.ts";
 import { startDecoder } from "../library.ts";
 import { type MpegHeader, parseMpegHeader } from "./header.ts";

@@ -1,6 +1,7 @@
 /** EBML, the tree of elements that Matroska is written in (RFC 8794). */
 
-import { corrupt, Fields } from "../../bytes/fields.ts";
+import { Fields } from "../../bytes/fields.ts";
+import { corrupt } from "../../bytes/refusals.ts";
 
 /** A variable-length number. `unknown` is the size with every bit set. */
 export function readVint(fields: Fields): { value: number; width: number; unknown: boolean } {

@@ -1,9 +1,12 @@
 /** The audio of Matroska and WebM, read straight through. */
 
 import { LoudnessError } from "../../../errors.ts";
-import { type Blocks, type Decoding, MAX_ELEMENT_BYTES } from "../../codecs/audio.ts";
-import { corrupt, Fields, has, unlaceXiph } from "../../bytes/fields.ts";
+import { type Decoding, MAX_ELEMENT_BYTES } from "../../bytes/decoding.ts";
+import { Fields, has } from "../../bytes/fields.ts";
 import { concat } from "../../bytes/reader.ts";
+import { corrupt } from "../../bytes/refusals.ts";
+import { unlaceXiph } from "../../bytes/xiph_lacing.ts";
+import type { Blocks } from "../../codecs/audio.ts";
 import { Track } from "../../track.ts";
 import { parseElementHeader, readVint, unsigned } from "./ebml.ts";
 import { type AudioTrack, chooseTrack } from "./tracks.ts";

@@ -1,8 +1,9 @@
 /** Matroska's track list (RFC 9559, section 5.1.4). */
 
-import { type Decoding, noAudio, noDecoder } from "../../codecs/audio.ts";
-import type { PcmType } from "../../codecs/pcm.ts";
+import type { Decoding } from "../../bytes/decoding.ts";
 import { ascii, Fields } from "../../bytes/fields.ts";
+import { noAudio, noDecoder } from "../../bytes/refusals.ts";
+import type { PcmType } from "../../codecs/pcm.ts";
 import type { TrackConfig } from "../../track.ts";
 import { child, children, unsigned } from "./ebml.ts";
 

@@ -1,6 +1,7 @@
 /** The tree of boxes that MP4 and QuickTime files are written in (ISO/IEC 14496-12). */
 
-import { corrupt, Fields } from "../../bytes/fields.ts";
+import { Fields } from "../../bytes/fields.ts";
+import { corrupt } from "../../bytes/refusals.ts";
 
 /** A box's type, the size of its body (Infinity if it runs to the end), and the size of its header. */
 export function readBoxHeader(fields: Fields): { type: string; size: number; bytes: number } {

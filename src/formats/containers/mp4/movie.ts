@@ -1,6 +1,8 @@
-import { type Blocks, type Decoding, MAX_ELEMENT_BYTES, noAudio } from "../../codecs/audio.ts";
-import { ascii, corrupt, has } from "../../bytes/fields.ts";
+import { type Decoding, MAX_ELEMENT_BYTES } from "../../bytes/decoding.ts";
+import { ascii, has } from "../../bytes/fields.ts";
 import { CHUNK_BYTES } from "../../bytes/reader.ts";
+import { corrupt, noAudio } from "../../bytes/refusals.ts";
+import type { Blocks } from "../../codecs/audio.ts";
 import { Track } from "../../track.ts";
 import { afterTimes, box, boxes, fullBox } from "./boxes.ts";
 import { parseSampleEntry } from "./sample_entry.ts";

@@ -1,7 +1,9 @@
 /** The audio of MP4, M4A and QuickTime files, whole or in fragments. */
 
-import { type Blocks, type Decoding, MAX_ELEMENT_BYTES } from "../../codecs/audio.ts";
-import { ascii, corrupt, Fields } from "../../bytes/fields.ts";
+import { type Decoding, MAX_ELEMENT_BYTES } from "../../bytes/decoding.ts";
+import { ascii, Fields } from "../../bytes/fields.ts";
+import { corrupt } from "../../bytes/refusals.ts";
+import type { Blocks } from "../../codecs/audio.ts";
 import { box, readBoxHeader } from "./boxes.ts";
 import { Movie } from "./movie.ts";
 

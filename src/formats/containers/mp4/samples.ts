@@ -1,6 +1,7 @@
 /** Where a track's packets lie: in the index's tables, or in each fragment's runs. Neither is ever expanded. */
 
-import { corrupt, Fields } from "../../bytes/fields.ts";
+import { Fields } from "../../bytes/fields.ts";
+import { corrupt } from "../../bytes/refusals.ts";
 import { box, boxes, fullBox } from "./boxes.ts";
 
 /** Bytes of the file that hold one packet, or any number of PCM frames. */

@@ -1,10 +1,11 @@
 /** MP3 and MP2 files. */
 
-import type { Blocks, Decoding } from "../../codecs/audio.ts";
-import { MAX_FRAME_BYTES, type MpegHeader, parseMpegHeader } from "../../codecs/mpeg/header.ts";
+import type { Decoding } from "../../bytes/decoding.ts";
 import { ascii, Fields, has } from "../../bytes/fields.ts";
-import { type Framing, readFrames } from "../framed.ts";
+import type { Blocks } from "../../codecs/audio.ts";
+import { MAX_FRAME_BYTES, type MpegHeader, parseMpegHeader } from "../../codecs/mpeg/header.ts";
 import { Track } from "../../track.ts";
+import { type Framing, readFrames } from "../framed.ts";
 
 const FRAMING: Framing = {
   name: "MPEG audio",

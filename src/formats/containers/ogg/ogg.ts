@@ -1,11 +1,13 @@
 /** Vorbis, Opus and FLAC in Ogg, chained or beside video. */
 
-import { type Blocks, type Decoding, noAudio, noDecoder } from "../../codecs/audio.ts";
-import type { CodecConfig } from "../../codecs/codec.ts";
-import { corrupt, has } from "../../bytes/fields.ts";
-import { PacketJoiner, type Page, readPages } from "./pages.ts";
+import type { Decoding } from "../../bytes/decoding.ts";
+import { has } from "../../bytes/fields.ts";
 import { concat } from "../../bytes/reader.ts";
+import { corrupt, noAudio, noDecoder } from "../../bytes/refusals.ts";
+import type { Blocks } from "../../codecs/audio.ts";
+import type { CodecConfig } from "../../codecs/codec.ts";
 import { type Cut, Track } from "../../track.ts";
+import { PacketJoiner, type Page, readPages } from "./pages.ts";
 
 const MAGIC = { vorbis: "\x01vorbis", opus: "OpusHead", flac: "\x7fFLAC" };
 type OggCodec = keyof typeof MAGIC;

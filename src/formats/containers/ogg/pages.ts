@@ -1,7 +1,7 @@
 /** Ogg's pages (RFC 3533), checked and joined into packets. */
 
 import { LoudnessError } from "../../../errors.ts";
-import { type Decoding, MAX_ELEMENT_BYTES } from "../../codecs/audio.ts";
+import { type Decoding, MAX_ELEMENT_BYTES } from "../../bytes/decoding.ts";
 import { Fields, has } from "../../bytes/fields.ts";
 import { concat } from "../../bytes/reader.ts";
 import { skipTags } from "../../bytes/tags.ts";

@@ -1,11 +1,13 @@
 /** A WAVE `fmt ` chunk, and the codec that it asks for. */
 
 import type { Samples } from "../../../standard/pcm.ts";
-import { type AudioFormat, checkFormat, type Decoding, noDecoder } from "../../codecs/audio.ts";
+import type { Decoding } from "../../bytes/decoding.ts";
+import { Fields } from "../../bytes/fields.ts";
+import { corrupt, noDecoder } from "../../bytes/refusals.ts";
 import { imaCodec, msAdpcmCodec } from "../../codecs/adpcm.ts";
-import { pcmCodec, type UnitCodec } from "../../codecs/pcm.ts";
-import { corrupt, Fields } from "../../bytes/fields.ts";
+import { type AudioFormat, checkFormat } from "../../codecs/audio.ts";
 import { fromMask } from "../../codecs/layouts.ts";
+import { pcmCodec, type UnitCodec } from "../../codecs/pcm.ts";
 
 const EXTENSIBLE = 0xfffe;
 const KINDS: Record<number, "int" | "float" | "alaw" | "ulaw"> = { 1: "int", 3: "float", 6: "alaw", 7: "ulaw" };

@@ -1,8 +1,10 @@
 /** RIFF, RIFX, RF64, BW64 and Wave64. */
 
-import type { Blocks, Decoding } from "../../codecs/audio.ts";
-import { ascii, corrupt, Fields, has } from "../../bytes/fields.ts";
+import type { Decoding } from "../../bytes/decoding.ts";
+import { ascii, Fields, has } from "../../bytes/fields.ts";
+import { corrupt } from "../../bytes/refusals.ts";
 import { isTag } from "../../bytes/tags.ts";
+import type { Blocks } from "../../codecs/audio.ts";
 import { readUnits } from "../units.ts";
 import { describeWave } from "./description.ts";
 

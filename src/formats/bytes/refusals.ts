@@ -1,0 +1,28 @@
+/** The errors for a file that cannot be measured. */
+
+import { LoudnessError } from "../../errors.ts";
+
+/** Audio that this package has no decoder for, but that another program may be able to read. */
+export class UnreadableError extends LoudnessError {
+  constructor(message: string) {
+    super("unsupported-format", message);
+  }
+}
+
+/** The error for a codec or container that has no decoder here, with the command that helps. */
+export function noDecoder(
+  name: string,
+  fix = "Convert it first: ffmpeg -i INPUT -c:a pcm_f32le -rf64 auto OUTPUT.wav",
+): UnreadableError {
+  return new UnreadableError(`There is no decoder for ${name}. ${fix}`);
+}
+
+/** The error for a container that holds nothing to measure. */
+export function noAudio(container: string): LoudnessError {
+  return new LoudnessError("unsupported-format", `This ${container} file has no audio track.`);
+}
+
+/** The error for a file that breaks its own format. */
+export function corrupt(reason: string): LoudnessError {
+  return new LoudnessError("corrupt-file", `The file is corrupt: ${reason}.`);
+}
