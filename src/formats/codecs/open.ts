@@ -15,13 +15,13 @@ export async function openCodec(config: CodecConfig, decoding: Decoding): Promis
   if (factory) return adapt(await factory(config));
   if (codec === "flac") return (await import("./flac/flac.ts")).openFlac(config, decoding);
   if (codec === "mp3") return (await import("./mpeg/mpeg.ts").catch(cannotStart("MP3"))).openMp3(config, decoding);
-  if (codec === "opus") return (await import("./opus.ts").catch(cannotStart("Opus"))).openOpus(config, decoding);
+  if (codec === "opus") return (await import("./opus/opus.ts").catch(cannotStart("Opus"))).openOpus(config, decoding);
   if (codec === "vorbis") {
-    return (await import("./vorbis.ts").catch(cannotStart("Vorbis"))).openVorbis(config, decoding);
+    return (await import("./vorbis/vorbis.ts").catch(cannotStart("Vorbis"))).openVorbis(config, decoding);
   }
   const name = NAMES.get(codec) ?? `the codec ${show(codec)}`;
   if (codec !== "aac" && codec !== "alac") throw noDecoder(name);
-  const { canOpenAac, openAac } = await import("./aac.ts");
+  const { canOpenAac, openAac } = await import("./aac/package.ts");
   const opened = await openAac(config, decoding) ?? await (await import("./web_codecs.ts")).openWebCodecs(config);
   if (opened) return opened;
   throw canOpenAac(config)

@@ -17,8 +17,8 @@ async function loadAll(): Promise<void> {
   try {
     await import("./flac/flac.ts");
     await (await import("./mpeg/mpeg.ts")).startMp3();
-    await (await import("./opus.ts")).startOpus();
-    await (await import("./vorbis.ts")).startVorbis();
+    await (await import("./opus/opus.ts")).startOpus();
+    await (await import("./vorbis/vorbis.ts")).startVorbis();
   } finally {
     Object.assign(WebAssembly, { compile, instantiate });
     if (!hasWorker) Reflect.deleteProperty(globalThis, "Worker");

@@ -1,7 +1,7 @@
 /** The runtime's own decoders. */
 
 import type { Block } from "./audio.ts";
-import { aacPositions, parseAacConfig } from "./aac.ts";
+import { aacPositions, parseAacConfig } from "./aac/package.ts";
 import { type Codec, type CodecConfig, planarBlock } from "./codec.ts";
 
 /** AC-3 is left out: WebCodecs has no way to turn off its dynamic range compression. */

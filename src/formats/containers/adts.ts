@@ -2,7 +2,7 @@
 
 import type { Decoding } from "../bytes/decoding.ts";
 import { noDecoder } from "../bytes/refusals.ts";
-import { AAC_RATES } from "../codecs/aac.ts";
+import { AAC_RATES } from "../codecs/aac/package.ts";
 import type { Blocks } from "../codecs/audio.ts";
 import { adtsFrameBytes } from "../sniff.ts";
 import { Track } from "../track.ts";

@@ -1,12 +1,12 @@
 import { OggVorbisDecoder } from "@wasm-audio-decoders/ogg-vorbis";
-import type { Decoding } from "../bytes/decoding.ts";
-import { Fields, has } from "../bytes/fields.ts";
-import { corrupt } from "../bytes/refusals.ts";
-import { unlaceXiph } from "../bytes/xiph_lacing.ts";
-import { type Block, checkFormat } from "./audio.ts";
-import { type Codec, type CodecConfig, planarBlock } from "./codec.ts";
-import { vorbisOrder } from "./layouts.ts";
-import { startDecoder } from "./library.ts";
+import type { Decoding } from "../../bytes/decoding.ts";
+import { Fields, has } from "../../bytes/fields.ts";
+import { corrupt } from "../../bytes/refusals.ts";
+import { unlaceXiph } from "../../bytes/xiph_lacing.ts";
+import { type Block, checkFormat } from "../audio.ts";
+import { type Codec, type CodecConfig, planarBlock } from "../codec.ts";
+import { vorbisOrder } from "../layouts.ts";
+import { startDecoder } from "../library.ts";
 
 /** A view of the library's memory. */
 interface Shared<View> {

@@ -1,12 +1,12 @@
 import { OpusDecoder } from "opus-decoder";
-import { dbToLinear } from "../../standard/units.ts";
-import type { Decoding } from "../bytes/decoding.ts";
-import { Fields } from "../bytes/fields.ts";
-import { corrupt, noDecoder } from "../bytes/refusals.ts";
-import { type Block, checkFormat } from "./audio.ts";
-import { type Codec, type CodecConfig, planarBlock } from "./codec.ts";
-import { vorbisOrder } from "./layouts.ts";
-import { quietly, startDecoder } from "./library.ts";
+import { dbToLinear } from "../../../standard/units.ts";
+import type { Decoding } from "../../bytes/decoding.ts";
+import { Fields } from "../../bytes/fields.ts";
+import { corrupt, noDecoder } from "../../bytes/refusals.ts";
+import { type Block, checkFormat } from "../audio.ts";
+import { type Codec, type CodecConfig, planarBlock } from "../codec.ts";
+import { vorbisOrder } from "../layouts.ts";
+import { quietly, startDecoder } from "../library.ts";
 
 const RATE = 48000;
 /** The size of the library's input buffer, a channel. */

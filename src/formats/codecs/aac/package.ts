@@ -1,11 +1,11 @@
 /** AAC and ALAC, through `@audio/decode-aac` if the user has installed it. It is GPL, so it is never required. */
 
-import { importOptional } from "../../optional.ts";
-import { usualLayout } from "../../standard/channels.ts";
-import type { Decoding } from "../bytes/decoding.ts";
-import { noDecoder } from "../bytes/refusals.ts";
-import type { Block } from "./audio.ts";
-import { type Codec, type CodecConfig, planarBlock } from "./codec.ts";
+import { importOptional } from "../../../optional.ts";
+import { usualLayout } from "../../../standard/channels.ts";
+import type { Decoding } from "../../bytes/decoding.ts";
+import { noDecoder } from "../../bytes/refusals.ts";
+import type { Block } from "../audio.ts";
+import { type Codec, type CodecConfig, planarBlock } from "../codec.ts";
 
 interface Library {
   decoder(options: { asc?: Uint8Array; alac?: Uint8Array }): Promise<{
