@@ -5,17 +5,10 @@ import { Fields, has } from "../bytes/fields.ts";
 import { corrupt } from "../bytes/refusals.ts";
 import { skipTags } from "../bytes/tags.ts";
 import type { Blocks } from "../codecs/audio.ts";
-import { FrameDecoder } from "../codecs/flac/flac.ts";
-import {
-  type FrameHeader,
-  HEADER_BYTES,
-  parseHeader,
-  parseMetadata,
-  STREAMINFO,
-  type StreamInfo,
-  VORBIS_COMMENT,
-} from "../codecs/flac/headers.ts";
+import { FrameDecoder } from "../codecs/flac/frame_decoder.ts";
+import { type FrameHeader, MAX_HEADER_BYTES, parseFrameHeader } from "../codecs/flac/frame_header.ts";
 import { INCOMPLETE, MAX_INPUT } from "../codecs/flac/memory.ts";
+import { BLOCK_TYPE, parseMetadata, type StreamInfo } from "../codecs/flac/metadata.ts";
 
 async function readMetadata(decoding: Decoding): Promise<StreamInfo> {
   const { reader } = decoding;
@@ -26,15 +19,17 @@ async function readMetadata(decoding: Decoding): Promise<StreamInfo> {
     const type = header >> 24 & 127;
     const size = header & 0xffffff;
     last = header >>> 31 === 1;
-    if (type === STREAMINFO || type === VORBIS_COMMENT) blocks.set(type, await decoding.element(size, "metadata"));
-    else if (!await reader.skip(size)) throw corrupt("its metadata is cut short");
+    if (type === BLOCK_TYPE.streaminfo || type === BLOCK_TYPE.vorbisComment) {
+      blocks.set(type, await decoding.element(size, "metadata"));
+    } else if (!await reader.skip(size)) throw corrupt("its metadata is cut short");
   }
   return parseMetadata(blocks);
 }
 
 /** Frames are numbered by frame or by sample, and old encoders do not say which. */
 function follows(previous: FrameHeader, header: FrameHeader): boolean {
-  return header.number === previous.number + 1 || header.number === previous.number + previous.block;
+  return header.codedNumber === previous.codedNumber + 1 ||
+    header.codedNumber === previous.codedNumber + previous.blockSize;
 }
 
 /** Decodes frames up to the end of the source, or up to another FLAC file that was joined to this one. */
@@ -43,13 +38,13 @@ async function* decodeFrames(decoding: Decoding, info: StreamInfo, decoder: Fram
   let frames = 0;
   let previous: FrameHeader | undefined;
   let intact = true;
-  for (let wanted = HEADER_BYTES;;) {
+  for (let wanted = MAX_HEADER_BYTES;;) {
     const bytes = await reader.available(wanted);
     const sourceEnds = bytes.length < wanted;
     decoder.load(bytes);
     let at = 0;
     let end = 0;
-    for (let header; (header = parseHeader(bytes, at, info)); at = end) {
+    for (let header; (header = parseFrameHeader(bytes, at, info)); at = end) {
       if (decoder.isFull(header)) yield decoder.take();
       if ((end = decoder.decode(at, header)) < 0) break;
       reader.advance(end - at);
@@ -58,19 +53,19 @@ async function* decodeFrames(decoding: Decoding, info: StreamInfo, decoder: Fram
         intact = false;
       }
       previous = header;
-      frames += header.block;
+      frames += header.blockSize;
     }
     const rest = bytes.length - at;
-    if (!sourceEnds && rest < MAX_INPUT && (end === INCOMPLETE || rest < HEADER_BYTES)) {
-      wanted = Math.min(MAX_INPUT, 2 * rest + HEADER_BYTES);
+    if (!sourceEnds && rest < MAX_INPUT && (end === INCOMPLETE || rest < MAX_HEADER_BYTES)) {
+      wanted = Math.min(MAX_INPUT, 2 * rest + MAX_HEADER_BYTES);
       continue;
     }
-    wanted = HEADER_BYTES;
+    wanted = MAX_HEADER_BYTES;
     if (await skipTags(reader)) continue;
     if (rest === 0 || has(await reader.peek(4), "fLaC")) break;
     const complete = info.frames > 0 && frames >= info.frames;
     await reader.skip(1);
-    const resumes = await reader.find(HEADER_BYTES, (window, start) => !!parseHeader(window, start, info));
+    const resumes = await reader.find(MAX_HEADER_BYTES, (window, start) => !!parseFrameHeader(window, start, info));
     if (resumes) decoding.damaged("a bad FLAC frame");
     else if (!complete) decoding.truncated();
     intact = false;

@@ -1,0 +1,80 @@
+/** FLAC's metadata blocks (RFC 9639, section 8). */
+
+import { BitFields } from "../../bytes/bits.ts";
+import { ascii, Fields } from "../../bytes/fields.ts";
+import { corrupt } from "../../bytes/refusals.ts";
+import { vorbisCommentFields } from "../../bytes/vorbis_comment.ts";
+
+/** What comes before the first block. */
+export const FLAC_MARKER = "fLaC";
+export const BLOCK_HEADER_BYTES = 4;
+export const BLOCK_TYPE = { streaminfo: 0, vorbisComment: 4 } as const;
+
+/** Section 8.6.2. */
+const CHANNEL_MASK_FIELD = /^WAVEFORMATEXTENSIBLE_CHANNEL_MASK=0x([\da-f]+)$/i;
+const CHANNEL_MASK_FIELD_BYTES = 64;
+
+export interface BlockHeader {
+  isLast: boolean;
+  type: number;
+  /** Of the block's body. */
+  size: number;
+}
+
+/** What the metadata says of the audio. */
+export interface StreamInfo {
+  sampleRate: number;
+  channelCount: number;
+  bitDepth: number;
+  /** 0 if unknown. */
+  frames: number;
+  channelMask?: number;
+}
+
+/** Section 8.1. */
+export function readBlockHeader(fields: Fields): BlockHeader {
+  const bits = new BitFields(fields.bytes(BLOCK_HEADER_BYTES));
+  const isLast = bits.flag();
+  const type = bits.read(7);
+  const size = bits.read(24);
+  return { isLast, type, size };
+}
+
+/** Section 8.2. */
+function parseStreaminfo(block: Uint8Array): StreamInfo {
+  const fields = new Fields(block, "STREAMINFO block");
+  fields.skip({ minimumBlockSize: 2, maximumBlockSize: 2, minimumFrameSize: 3, maximumFrameSize: 3 });
+  const bits = new BitFields(fields.bytes(8));
+  const sampleRate = bits.read(20);
+  const channelCount = bits.read(3) + 1;
+  const bitDepth = bits.read(5) + 1;
+  const frames = bits.read(36);
+  return { sampleRate, channelCount, bitDepth, frames };
+}
+
+function findChannelMask(block: Uint8Array | undefined): number | undefined {
+  if (!block) return undefined;
+  for (const field of vorbisCommentFields(block)) {
+    const match = CHANNEL_MASK_FIELD.exec(ascii(field, 0, CHANNEL_MASK_FIELD_BYTES));
+    if (match) return parseInt(match[1], 16);
+  }
+}
+
+/** Reads the bodies of the blocks that matter, given by their type. */
+export function parseMetadata(blocks: ReadonlyMap<number, Uint8Array>): StreamInfo {
+  const streaminfo = blocks.get(BLOCK_TYPE.streaminfo);
+  if (!streaminfo) throw corrupt("it has no STREAMINFO block");
+  return { ...parseStreaminfo(streaminfo), channelMask: findChannelMask(blocks.get(BLOCK_TYPE.vorbisComment)) };
+}
+
+/** Reads the description of FLAC in another container: the marker, and then the blocks. */
+export function parseFlacDescription(description: Uint8Array = new Uint8Array(0)): StreamInfo {
+  const fields = new Fields(description, "FLAC description");
+  fields.skip({ marker: FLAC_MARKER.length });
+  const blocks = new Map<number, Uint8Array>();
+  while (fields.left >= BLOCK_HEADER_BYTES) {
+    const { type, size } = readBlockHeader(fields);
+    blocks.set(type, fields.bytes(size));
+  }
+  return parseMetadata(blocks);
+}
