@@ -1,8 +1,9 @@
 // deno-lint-ignore-file no-control-regex
 /** Tells a format by its first bytes. */
 
-import { startsMpegRun } from "./codecs/mpeg/header.ts";
 import { ascii } from "./bytes/fields.ts";
+import { startsAdtsRun } from "./codecs/aac/adts_header.ts";
+import { startsMpegRun } from "./codecs/mpeg/header.ts";
 
 /** The formats that have a reader here. */
 export type FormatName = "wav" | "aiff" | "caf" | "flac" | "ogg" | "matroska" | "mp4" | "mpeg" | "adts";
@@ -42,13 +43,6 @@ const SIGNATURES: [RegExp, Sniffed][] = [
   [/^\0\0\x01\xba/, { foreign: "an MPEG program stream" }],
 ];
 
-/** The length of the ADTS frame at `at`, or 0 if none starts there. */
-export function adtsFrameBytes(bytes: Uint8Array, at: number): number {
-  if (bytes[at] !== 0xff || (bytes[at + 1] & 0xf6) !== 0xf0 || (bytes[at + 2] >> 2 & 15) > 12) return 0;
-  const length = (bytes[at + 3] & 3) << 11 | bytes[at + 4] << 3 | bytes[at + 5] >> 5;
-  return length > 9 ? length : 0;
-}
-
 /** Goes by the first `MAGIC_BYTES`. */
 export function sniffMagic(head: Uint8Array): Sniffed | undefined {
   const text = ascii(head, 0, MAGIC_BYTES);
@@ -64,10 +58,7 @@ export function sniffContent(head: Uint8Array): Sniffed | undefined {
     // A chance sync word is common, so a run that does not start the file must be longer.
     const count = at === 0 ? 3 : 6;
     if (startsMpegRun(head, at, count) && (at === 0 || at + 4096 < head.length)) return { format: "mpeg" };
-    let end = at;
-    let frames = 0;
-    for (let length; frames < count && (length = adtsFrameBytes(head, end)) > 0; frames++) end += length;
-    if (frames === count || (at === 0 && end === head.length)) return { format: "adts" };
+    if (startsAdtsRun(head, at, count)) return { format: "adts" };
   }
   const isText = head.every((byte) => byte >= 32 || (byte >= 9 && byte <= 13)) ||
     /^(\xff\xfe|\xfe\xff)/.test(ascii(head, 0, 2));

@@ -9,22 +9,34 @@ import { adapt, registered } from "./registered.ts";
 
 const NAMES = new Map([["aac", "AAC"], ["alac", "ALAC"], ["ac3", "AC-3"], ["eac3", "E-AC-3"], ["dts", "DTS"]]);
 
+type Opener = (config: CodecConfig, decoding: Decoding) => Codec | Promise<Codec>;
+
+const BUILT_IN = new Map<string, () => Promise<Opener>>([
+  ["flac", () => import("./flac/flac.ts").then((module) => module.openFlac)],
+  ["mp3", () => import("./mpeg/mpeg.ts").then((module) => module.openMp3, cannotStart("MP3"))],
+  ["opus", () => import("./opus/opus.ts").then((module) => module.openOpus, cannotStart("Opus"))],
+  ["vorbis", () => import("./vorbis/vorbis.ts").then((module) => module.openVorbis, cannotStart("Vorbis"))],
+]);
+
+/** AAC and ALAC: by the optional package, or else by the runtime. */
+async function openBorrowed(config: CodecConfig, decoding: Decoding, name: string): Promise<Codec> {
+  const { canOpenAac, openAac } = await import("./aac/package.ts");
+  const byPackage = await openAac(config, decoding);
+  if (byPackage) return byPackage;
+  const { openWebCodecs } = await import("./web_codecs.ts");
+  const byRuntime = await openWebCodecs(config);
+  if (byRuntime) return byRuntime;
+  if (canOpenAac(config)) throw noDecoder(name, "Install one: npm install @audio/decode-aac");
+  throw noDecoder(`${name} in this layout`);
+}
+
 export async function openCodec(config: CodecConfig, decoding: Decoding): Promise<Codec> {
   const { codec } = config;
   const factory = registered.get(codec);
   if (factory) return adapt(await factory(config));
-  if (codec === "flac") return (await import("./flac/flac.ts")).openFlac(config, decoding);
-  if (codec === "mp3") return (await import("./mpeg/mpeg.ts").catch(cannotStart("MP3"))).openMp3(config, decoding);
-  if (codec === "opus") return (await import("./opus/opus.ts").catch(cannotStart("Opus"))).openOpus(config, decoding);
-  if (codec === "vorbis") {
-    return (await import("./vorbis/vorbis.ts").catch(cannotStart("Vorbis"))).openVorbis(config, decoding);
-  }
+  const open = await BUILT_IN.get(codec)?.();
+  if (open) return open(config, decoding);
   const name = NAMES.get(codec) ?? `the codec ${show(codec)}`;
-  if (codec !== "aac" && codec !== "alac") throw noDecoder(name);
-  const { canOpenAac, openAac } = await import("./aac/package.ts");
-  const opened = await openAac(config, decoding) ?? await (await import("./web_codecs.ts")).openWebCodecs(config);
-  if (opened) return opened;
-  throw canOpenAac(config)
-    ? noDecoder(name, "Install one: npm install @audio/decode-aac")
-    : noDecoder(`${name} in this layout`);
+  if (codec === "aac" || codec === "alac") return openBorrowed(config, decoding, name);
+  throw noDecoder(name);
 }

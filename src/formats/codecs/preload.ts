@@ -40,5 +40,6 @@ let loading: Promise<void> | undefined;
  * ```
  */
 export function preloadDecoders(): Promise<void> {
-  return loading ??= loadAll();
+  loading ??= loadAll();
+  return loading;
 }

@@ -1,7 +1,7 @@
 /** The runtime's own decoders. */
 
+import { aacPositions, parseAacConfig } from "./aac/config.ts";
 import type { Block } from "./audio.ts";
-import { aacPositions, parseAacConfig } from "./aac/package.ts";
 import { type Codec, type CodecConfig, planarBlock } from "./codec.ts";
 
 /** AC-3 is left out: WebCodecs has no way to turn off its dynamic range compression. */
@@ -15,14 +15,15 @@ export async function openWebCodecs(track: CodecConfig): Promise<Codec | undefin
   const codec = codecString(track);
   if (typeof AudioDecoder === "undefined" || !codec) return undefined;
   const { sampleRate, channelCount, description } = track;
-  const layout = track.codec === "aac" ? parseAacConfig(description!).layout : channelCount;
+  const layout = track.codec === "aac" ? parseAacConfig(description!).channelConfiguration : channelCount;
   const config = {
     codec,
     sampleRate,
     numberOfChannels: layout >= 1 && layout <= 6 ? layout : channelCount,
     description,
   };
-  if (!await AudioDecoder.isConfigSupported(config).then(({ supported }) => supported, () => false)) return undefined;
+  const support = await AudioDecoder.isConfigSupported(config).catch(() => undefined);
+  if (!support?.supported) return undefined;
 
   const ready: Block[] = [];
   let failure: Error | undefined;
@@ -44,8 +45,15 @@ export async function openWebCodecs(track: CodecConfig): Promise<Codec | undefin
   let timestamp = 0;
   return {
     async *decode(packets: readonly Uint8Array[]): AsyncGenerator<Block> {
-      for (const data of packets) decoder.decode(new EncodedAudioChunk({ type: "key", timestamp: timestamp++, data }));
-      while (!failure && decoder.decodeQueueSize > 0) await new Promise<void>((resolve) => wake = resolve);
+      for (const data of packets) {
+        decoder.decode(new EncodedAudioChunk({ type: "key", timestamp, data }));
+        timestamp++;
+      }
+      while (!failure && decoder.decodeQueueSize > 0) {
+        await new Promise<void>((resolve) => {
+          wake = resolve;
+        });
+      }
       if (failure) throw failure;
       yield* ready.splice(0);
     },

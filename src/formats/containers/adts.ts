@@ -2,13 +2,17 @@
 
 import type { Decoding } from "../bytes/decoding.ts";
 import { noDecoder } from "../bytes/refusals.ts";
-import { AAC_RATES } from "../codecs/aac/package.ts";
+import { parseAdtsHeader } from "../codecs/aac/adts_header.ts";
+import { AAC_RATES } from "../codecs/aac/config.ts";
 import type { Blocks } from "../codecs/audio.ts";
-import { adtsFrameBytes } from "../sniff.ts";
 import { Track } from "../track.ts";
 import { type Framing, readFrames } from "./framed.ts";
 
-const FRAMING: Framing = { name: "AAC", maxFrameBytes: 8191, frameBytes: adtsFrameBytes };
+const FRAMING: Framing = {
+  name: "AAC",
+  maxFrameBytes: 8191,
+  frameBytes: (bytes, at) => parseAdtsHeader(bytes, at)?.bytes ?? 0,
+};
 
 export async function* decodeAdts(decoding: Decoding): Blocks {
   let track: Track | undefined;

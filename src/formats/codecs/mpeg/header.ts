@@ -1,47 +1,82 @@
-/** The header of an MPEG audio frame of layer II or III. */
+/**
+ * The header of an MPEG audio frame of layer II or III (ISO/IEC 11172-3, sections 2.4.1.3 and 2.4.2.3), with the lower
+ * rates of ISO/IEC 13818-3 and of Fraunhofer's MPEG-2.5.
+ */
 
-const RATES = [44100, 48000, 32000];
-const KILOBITS = {
-  layer2: [0, 32, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320, 384],
-  layer3: [0, 32, 40, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320],
-  lowRates: [0, 8, 16, 24, 32, 40, 48, 56, 64, 80, 96, 112, 128, 144, 160],
+import { BitFields } from "../../bytes/bits.ts";
+
+export const MPEG_HEADER_BYTES = 4;
+/** No frame is longer. */
+export const MAX_FRAME_BYTES = 1729;
+
+/** MPEG-2.5 takes the last of the syncword's twelve bits for its version. */
+const SYNCWORD = 0x7ff;
+const SYNC_BYTE = 0xff;
+const SINGLE_CHANNEL = 0b11;
+/** By the version bits: MPEG-2.5, reserved, MPEG-2 and MPEG-1. */
+const SAMPLING_FREQUENCIES = [[11025, 12000, 8000], [], [22050, 24000, 16000], [44100, 48000, 32000]];
+const MPEG_1 = 0b11;
+/** By the layer bits. */
+const LAYERS = [undefined, 3, 2, undefined];
+/** In kbit/s, by layer and bitrate_index. 0 is the free format. */
+const MPEG_1_BITRATES: Record<number, number[]> = {
+  2: [0, 32, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320, 384],
+  3: [0, 32, 40, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320],
 };
+const LOW_RATE_BITRATES: Record<number, number[]> = {
+  2: [0, 8, 16, 24, 32, 40, 48, 56, 64, 80, 96, 112, 128, 144, 160],
+  3: [0, 8, 16, 24, 32, 40, 48, 56, 64, 80, 96, 112, 128, 144, 160],
+};
+/** The length of layer III's side information, for one channel and for two. */
+const MPEG_1_SIDE_BYTES = [17, 32];
+const LOW_RATE_SIDE_BYTES = [9, 17];
 
 export interface MpegHeader {
   layer: number;
   sampleRate: number;
   channelCount: number;
+  /** The length of the whole frame. */
   bytes: number;
+  /** The samples that it holds for each channel. */
   frames: number;
-  /** Where the side information of layer III ends. */
+  /** Where the side information of layer III ends, if there is no checksum before it. */
   sideEnd: number;
 }
 
 /** The header at `at`, if there is a valid one. Free-format frames, which do not state their length, are not. */
 export function parseMpegHeader(bytes: Uint8Array, at: number): MpegHeader | undefined {
-  if (bytes[at] !== 0xff || bytes[at + 1] < 0xe0 || at + 4 > bytes.length) return undefined;
-  const divisor = [4, 0, 2, 1][bytes[at + 1] >> 3 & 3];
-  const layer = 4 - (bytes[at + 1] >> 1 & 3);
-  const kilobits = KILOBITS[divisor > 1 ? "lowRates" : layer === 2 ? "layer2" : "layer3"][bytes[at + 2] >> 4];
-  const sampleRate = RATES[bytes[at + 2] >> 2 & 3] / divisor;
-  if (!kilobits || !Number.isFinite(sampleRate) || (layer !== 2 && layer !== 3)) return undefined;
-  const channelCount = bytes[at + 3] >> 6 === 3 ? 1 : 2;
-  const frames = layer === 3 && divisor > 1 ? 576 : 1152;
-  const length = Math.floor(frames * 125 * kilobits / sampleRate) + (bytes[at + 2] >> 1 & 1);
-  const sideEnd = 4 + [9, 17, 32][channelCount - (divisor > 1 ? 1 : 0)];
-  return { layer, sampleRate, channelCount, bytes: length, frames, sideEnd };
+  if (bytes[at] !== SYNC_BYTE || at + MPEG_HEADER_BYTES > bytes.length) return undefined;
+  const bits = new BitFields(bytes, at);
+  if (bits.read(11) !== SYNCWORD) return undefined;
+  const version = bits.read(2);
+  const layer = LAYERS[bits.read(2)];
+  bits.skip({ protection_bit: 1 });
+  const bitrateIndex = bits.read(4);
+  const sampleRate = SAMPLING_FREQUENCIES[version][bits.read(2)];
+  const paddingBit = bits.read(1);
+  bits.skip({ private_bit: 1 });
+  const mode = bits.read(2);
+  if (!layer || !sampleRate) return undefined;
+
+  const isLowRate = version !== MPEG_1;
+  const bitrate = 1000 * (isLowRate ? LOW_RATE_BITRATES : MPEG_1_BITRATES)[layer][bitrateIndex];
+  if (!bitrate) return undefined;
+  const channelCount = mode === SINGLE_CHANNEL ? 1 : 2;
+  const frames = layer === 3 && isLowRate ? 576 : 1152;
+  const length = Math.floor(frames / 8 * bitrate / sampleRate) + paddingBit;
+  const sideBytes = (isLowRate ? LOW_RATE_SIDE_BYTES : MPEG_1_SIDE_BYTES)[channelCount - 1];
+  return { layer, sampleRate, channelCount, bytes: length, frames, sideEnd: MPEG_HEADER_BYTES + sideBytes };
 }
 
-/** No frame is longer. */
-export const MAX_FRAME_BYTES = 1729;
-
-/** Whether `count` like frames follow each other from `at`, or fewer that end just where `bytes` do. */
-export function startsMpegRun(bytes: Uint8Array, at: number, count: number): boolean {
-  const first = parseMpegHeader(bytes, at);
-  for (let n = 0; first && n < count && at !== bytes.length; n++) {
+/** Whether `count` like frames follow each other from `start`, or fewer that end just where `bytes` do. */
+export function startsMpegRun(bytes: Uint8Array, start: number, count: number): boolean {
+  const first = parseMpegHeader(bytes, start);
+  if (!first) return false;
+  let at = start;
+  for (let n = 0; n < count && at !== bytes.length; n++) {
     const header = parseMpegHeader(bytes, at);
     if (header?.sampleRate !== first.sampleRate || header.layer !== first.layer) return false;
     at += header.bytes;
   }
-  return !!first;
+  return true;
 }

@@ -39,7 +39,8 @@ export async function openMp3(_config: CodecConfig, decoding: Decoding): Promise
             run = [];
           }
           like = header;
-          run.push(packet.subarray(at, at += header.bytes));
+          run.push(packet.subarray(at, at + header.bytes));
+          at += header.bytes;
         }
       }
       if (like) yield decodeRun(run, like);

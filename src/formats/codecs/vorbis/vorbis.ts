@@ -1,12 +1,10 @@
 import { OggVorbisDecoder } from "@wasm-audio-decoders/ogg-vorbis";
 import type { Decoding } from "../../bytes/decoding.ts";
-import { Fields, has } from "../../bytes/fields.ts";
 import { corrupt } from "../../bytes/refusals.ts";
-import { unlaceXiph } from "../../bytes/xiph_lacing.ts";
 import { type Block, checkFormat } from "../audio.ts";
 import { type Codec, type CodecConfig, planarBlock } from "../codec.ts";
-import { vorbisOrder } from "../layouts.ts";
 import { startDecoder } from "../library.ts";
+import { parseIdentification, splitVorbisDescription } from "./headers.ts";
 
 /** A view of the library's memory. */
 interface Shared<View> {
@@ -39,28 +37,26 @@ export function startVorbis(): Promise<OggVorbisDecoder> {
 
 /** The description is the three headers, Xiph-laced. */
 export async function openVorbis({ description }: CodecConfig, decoding: Decoding): Promise<Codec> {
-  const [identification, , setup] = unlaceXiph(new Fields(description ?? new Uint8Array(0), "Vorbis description"));
-  if (!setup || !has(identification, "\x01vorbis") || !has(setup, "\x05vorbis") || setup.length > MAX_PACKET) {
-    throw corrupt("its Vorbis headers are not valid");
-  }
-  const fields = new Fields(identification, "Vorbis header", "le").skip(11);
-  const format = { channelCount: fields.u8(), sampleRate: fields.u32() };
+  const { identification, setup } = splitVorbisDescription(description);
+  if (setup.length > MAX_PACKET) throw corrupt("its Vorbis headers are not valid");
+  const format = parseIdentification(identification);
   checkFormat(format);
-  const positions = vorbisOrder(format.channelCount);
   const library = await startVorbis();
   const decoder = (library as unknown as { _decoder: PacketDecoder })._decoder;
-  decoder.sendSetupHeader(identification.subarray(0, 30));
+  decoder.sendSetupHeader(identification);
   decoder.sendSetupHeader(setup);
   decoder.initDsp();
   const { wasm } = decoder._common;
-  const [addresses, samples] = [new Uint32Array(wasm.HEAP), new Float32Array(wasm.HEAP)];
+  const addresses = new Uint32Array(wasm.HEAP);
+  const samples = new Float32Array(wasm.HEAP);
   let planes = Array.from({ length: format.channelCount }, () => new Float32Array(0));
 
   /** Puts a packet's audio in the planes from frame `at` on, and gives its length. */
   function decodePacket(packet: Uint8Array, at: number): number {
     decoder._input.buf.set(packet);
     decoder._inputLen.buf[0] = packet.length;
-    decoder._errorsLength.buf[0] = decoder._samplesDecoded.buf[0] = 0;
+    decoder._errorsLength.buf[0] = 0;
+    decoder._samplesDecoded.buf[0] = 0;
     wasm.decode_packets(decoder._decoder);
     const frames = decoder._samplesDecoded.buf[0];
     if (decoder._errorsLength.buf[0] > 0) decoding.damaged("a bad Vorbis packet");
@@ -79,7 +75,7 @@ export async function openVorbis({ description }: CodecConfig, decoding: Decodin
         if (packet.length > MAX_PACKET) decoding.damaged("an oversized Vorbis packet");
         else if (packet.length > 0) frames += decodePacket(packet, frames);
       }
-      yield planarBlock(planes.map((plane) => plane.subarray(0, frames)), format.sampleRate, positions);
+      yield planarBlock(planes.map((plane) => plane.subarray(0, frames)), format.sampleRate, format.positions);
     },
   };
 }
