@@ -1,6 +1,10 @@
-/** The 4-bit ADPCM codecs of WAV, AIFC and CAF. */
+/**
+ * The 4-bit ADPCM codecs of WAV, AIFC and CAF: the IMA's Recommended Practices for Enhancing Digital Audio Compatibility
+ * (section 6), and Microsoft's New Multimedia Data Types and Data Techniques (DVI ADPCM, and Microsoft ADPCM).
+ */
 
 import type { Samples } from "../../standard/pcm.ts";
+import { isSet } from "../bytes/fields.ts";
 import { corrupt } from "../bytes/refusals.ts";
 import type { UnitCodec } from "./pcm.ts";
 
@@ -14,35 +18,54 @@ const IMA_STEPS = [
 const IMA_INDEX_MOVES = [-1, -1, -1, -1, 2, 4, 6, 8];
 const MS_ADAPTATION = [230, 230, 230, 230, 307, 409, 512, 614, 768, 614, 512, 409, 307, 230, 230, 230];
 
+const MAX_STEP_INDEX = IMA_STEPS.length - 1;
+const IMA_SIGN = 0b1000;
+const IMA_MAGNITUDE = 0b0111;
+const MS_COEFFICIENT_SCALE = 256;
+const MS_MIN_DELTA = 16;
+/** Keeps the arithmetic within 32 bits. */
+const MS_MAX_DELTA = 2 ** 21;
+
 const clamp = (value: number, min: number, max: number): number => Math.max(min, Math.min(max, value));
+const toSixteenBits = (value: number): number => clamp(value, -32768, 32767);
+const lowNibble = (byte: number): number => byte & 0xf;
+const highNibble = (byte: number): number => byte >> 4;
 
 class ImaChannel {
   value = 0;
-  index = 0;
+  stepIndex = 0;
 
   next(nibble: number): number {
-    const step = IMA_STEPS[this.index];
-    const change = (step >> 3) + (nibble & 1 && step >> 2) + (nibble & 2 && step >> 1) + (nibble & 4 && step);
-    this.index = clamp(this.index + IMA_INDEX_MOVES[nibble & 7], 0, 88);
-    return this.value = clamp(this.value + (nibble & 8 ? -change : change), -32768, 32767);
+    const step = IMA_STEPS[this.stepIndex];
+    let difference = step >> 3;
+    if (isSet(nibble, 0b001)) difference += step >> 2;
+    if (isSet(nibble, 0b010)) difference += step >> 1;
+    if (isSet(nibble, 0b100)) difference += step;
+    this.value = toSixteenBits(isSet(nibble, IMA_SIGN) ? this.value - difference : this.value + difference);
+    this.stepIndex = clamp(this.stepIndex + IMA_INDEX_MOVES[nibble & IMA_MAGNITUDE], 0, MAX_STEP_INDEX);
+    return this.value;
+  }
+
+  /** The IMA codecs put the earlier of two samples in the low half of a byte. */
+  nextFrom(byte: number, sample: number): number {
+    return this.next(sample % 2 === 0 ? lowNibble(byte) : highNibble(byte));
   }
 }
 
-/** Builds a codec from the frames that a block of some length holds, and the decoder of one channel of a block. */
-function blockCodec(
-  channels: number,
-  blockBytes: number,
-  framesIn: (bytes: number) => number,
-  decodeChannel: (
-    block: DataView,
-    channel: number,
-    frames: number,
-    put: (frame: number, value: number) => void,
-  ) => void,
-): UnitCodec {
+interface BlockLayout {
+  name: string;
+  channels: number;
+  blockBytes: number;
+  /** The frames that a block holds, if it is cut to this length. */
+  framesIn(bytes: number): number;
+  decodeChannel(block: DataView, channel: number, frames: number, put: (frame: number, value: number) => void): void;
+}
+
+function blockCodec({ name, channels, blockBytes, framesIn, decodeChannel }: BlockLayout): UnitCodec {
   const unitFrames = framesIn(blockBytes);
   if (!(unitFrames > 0)) throw corrupt(`an ADPCM block of ${blockBytes} bytes cannot hold ${channels} channels`);
   return {
+    name,
     unitBytes: blockBytes,
     unitFrames,
     partial: true,
@@ -53,7 +76,9 @@ function blockCodec(
         const block = new DataView(bytes.buffer, bytes.byteOffset + at, Math.min(blockBytes, bytes.length - at));
         const frames = framesIn(block.byteLength);
         for (let channel = 0; frames > 0 && channel < channels; channel++) {
-          decodeChannel(block, channel, frames, (frame, value) => out[(done + frame) * channels + channel] = value);
+          decodeChannel(block, channel, frames, (frame, value) => {
+            out[(done + frame) * channels + channel] = value;
+          });
         }
         done += frames;
       }
@@ -62,61 +87,97 @@ function blockCodec(
   };
 }
 
-/** IMA ADPCM as WAV stores it: a header a channel, then the channels in turn, eight samples each. */
+/** IMA ADPCM as WAV stores it: rows of a word for each channel. The first row has headers, the rest eight samples. */
 export function imaCodec(channels: number, blockBytes: number): UnitCodec {
-  const row = 4 * channels;
+  const wordBytes = 4;
+  const rowBytes = wordBytes * channels;
   const state = new ImaChannel();
-  const framesIn = (bytes: number): number => bytes < row ? 0 : 1 + 8 * Math.floor(bytes / row - 1);
-  return blockCodec(channels, blockBytes, framesIn, (block, channel, frames, put) => {
-    state.index = block.getUint8(4 * channel + 2);
-    if (state.index > 88) throw corrupt(`an IMA ADPCM block has the step index ${state.index}`);
-    put(0, state.value = block.getInt16(4 * channel, true));
-    for (let n = 0; n < frames - 1; n++) {
-      put(n + 1, state.next(block.getUint8(row * (1 + (n >> 3)) + 4 * channel + (n >> 1 & 3)) >> 4 * (n & 1) & 15));
-    }
+  return blockCodec({
+    name: "adpcm_ima_wav",
+    channels,
+    blockBytes,
+    framesIn: (bytes) => bytes < rowBytes ? 0 : 1 + 8 * Math.floor(bytes / rowBytes - 1),
+    decodeChannel(block, channel, frames, put): void {
+      const wordAt = wordBytes * channel;
+      state.value = block.getInt16(wordAt, true);
+      state.stepIndex = block.getUint8(wordAt + 2);
+      if (state.stepIndex > MAX_STEP_INDEX) throw corrupt(`an IMA ADPCM block has the step index ${state.stepIndex}`);
+      put(0, state.value);
+      for (let n = 0; n < frames - 1; n++) {
+        const row = 1 + (n >> 3);
+        const byteInWord = (n & 7) >> 1;
+        put(n + 1, state.nextFrom(block.getUint8(row * rowBytes + wordAt + byteInWord), n));
+      }
+    },
   });
 }
 
-/** Apple's ima4: for each channel, 64 samples in 34 bytes. */
+const IMA4_PACKET_BYTES = 34;
+const IMA4_PACKET_FRAMES = 64;
+const IMA4_PREAMBLE_BYTES = 2;
+/** The rest of the preamble is the top nine bits of the value. */
+const IMA4_STEP_INDEX_MASK = 0x7f;
+
+/** Apple's ima4: a packet for each channel in turn. */
 export function ima4Codec(channels: number): UnitCodec {
   const states = Array.from({ length: channels }, () => new ImaChannel());
-  return blockCodec(
+  const blockBytes = IMA4_PACKET_BYTES * channels;
+  return blockCodec({
+    name: "adpcm_ima_qt",
     channels,
-    34 * channels,
-    (bytes) => bytes < 34 * channels ? 0 : 64,
-    (block, channel, frames, put) => {
+    blockBytes,
+    framesIn: (bytes) => bytes < blockBytes ? 0 : IMA4_PACKET_FRAMES,
+    decodeChannel(block, channel, frames, put): void {
       const state = states[channel];
-      const header = block.getInt16(34 * channel);
-      // The header has only the top nine bits of the value, so the running one is kept while the two agree.
-      if (state.index !== (header & 127) || Math.abs(state.value - (header & ~127)) > 127) {
-        state.value = header & ~127;
-        state.index = Math.min(header & 127, 88);
+      const packetAt = IMA4_PACKET_BYTES * channel;
+      const preamble = block.getInt16(packetAt);
+      const stepIndex = preamble & IMA4_STEP_INDEX_MASK;
+      const value = preamble & ~IMA4_STEP_INDEX_MASK;
+      // The running value is the more exact, so it is kept while the two agree.
+      if (state.stepIndex !== stepIndex || Math.abs(state.value - value) > IMA4_STEP_INDEX_MASK) {
+        state.value = value;
+        state.stepIndex = Math.min(stepIndex, MAX_STEP_INDEX);
       }
       for (let n = 0; n < frames; n++) {
-        put(
-          n,
-          state.next(block.getUint8(34 * channel + 2 + (n >> 1)) >> 4 * (n & 1) & 15),
-        );
+        put(n, state.nextFrom(block.getUint8(packetAt + IMA4_PREAMBLE_BYTES + (n >> 1)), n));
       }
     },
-  );
+  });
 }
 
-/** Microsoft ADPCM, with the predictors' coefficient pairs from the file's header. */
-export function msAdpcmCodec(channels: number, blockBytes: number, predictors: readonly [number, number][]): UnitCodec {
-  const framesIn = (bytes: number): number => bytes < 7 * channels ? 0 : Math.floor(2 * bytes / channels) - 12;
-  return blockCodec(channels, blockBytes, framesIn, (block, channel, frames, put) => {
-    const predictor = predictors[block.getUint8(channel)];
-    if (!predictor) throw corrupt("an MS ADPCM block names a predictor that does not exist");
-    let [delta, newer, older] = [1, 3, 5].map((field) => block.getInt16(field * channels + 2 * channel, true));
-    put(0, older);
-    put(1, newer);
-    for (let frame = 2, n = channel; frame < frames; frame++, n += channels) {
-      const nibble = block.getUint8(7 * channels + (n >> 1)) >> (n & 1 ? 0 : 4) & 15;
-      const predicted = Math.trunc((newer * predictor[0] + older * predictor[1]) / 256);
-      older = newer;
-      put(frame, newer = clamp(predicted + (nibble << 28 >> 28) * delta, -32768, 32767));
-      delta = clamp(MS_ADAPTATION[nibble] * delta >> 8, 16, 2 ** 21);
-    }
+/** The weights of the last sample and of the one before it. */
+export type CoefficientSet = [coef1: number, coef2: number];
+
+/** Microsoft ADPCM. A block's header has bPredictor for each channel, and then iDelta, iSamp1 and iSamp2 likewise. */
+export function msAdpcmCodec(channels: number, blockBytes: number, sets: readonly CoefficientSet[]): UnitCodec {
+  const headerBytes = 7 * channels;
+  const headerFrames = 2;
+  return blockCodec({
+    name: "adpcm_ms",
+    channels,
+    blockBytes,
+    framesIn: (bytes) => bytes < headerBytes ? 0 : headerFrames + Math.floor(2 * (bytes - headerBytes) / channels),
+    decodeChannel(block, channel, frames, put): void {
+      const set = sets[block.getUint8(channel)];
+      if (!set) throw corrupt("an MS ADPCM block names a predictor that does not exist");
+      const [coef1, coef2] = set;
+      const word = (index: number): number => block.getInt16(channels + 2 * (index * channels + channel), true);
+      let delta = word(0);
+      let samp1 = word(1);
+      let samp2 = word(2);
+      put(0, samp2);
+      put(1, samp1);
+      for (let frame = headerFrames; frame < frames; frame++) {
+        const n = (frame - headerFrames) * channels + channel;
+        const byte = block.getUint8(headerBytes + (n >> 1));
+        const nibble = n % 2 === 0 ? highNibble(byte) : lowNibble(byte);
+        const errorDelta = nibble < 8 ? nibble : nibble - 16;
+        const predicted = Math.trunc((samp1 * coef1 + samp2 * coef2) / MS_COEFFICIENT_SCALE);
+        samp2 = samp1;
+        samp1 = toSixteenBits(predicted + errorDelta * delta);
+        put(frame, samp1);
+        delta = clamp((MS_ADAPTATION[nibble] * delta) >> 8, MS_MIN_DELTA, MS_MAX_DELTA);
+      }
+    },
   });
 }

@@ -6,8 +6,8 @@ import { Fields, has } from "../bytes/fields.ts";
 import { corrupt, noDecoder } from "../bytes/refusals.ts";
 import { ima4Codec } from "../codecs/adpcm.ts";
 import { type AudioFormat, type Blocks, checkFormat } from "../codecs/audio.ts";
-import { fromCoreAudio } from "../codecs/layouts.ts";
-import { pcmCodec, quickTimePcm, type UnitCodec } from "../codecs/pcm.ts";
+import { pcmCodec, type UnitCodec } from "../codecs/pcm.ts";
+import { fromCoreAudio, quickTimePcm } from "./core_audio.ts";
 import { readUnits } from "./units.ts";
 
 interface Common {

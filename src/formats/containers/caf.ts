@@ -6,8 +6,8 @@ import { Fields } from "../bytes/fields.ts";
 import { corrupt, noDecoder } from "../bytes/refusals.ts";
 import { ima4Codec } from "../codecs/adpcm.ts";
 import { type Blocks, checkFormat } from "../codecs/audio.ts";
-import { fromCoreAudio } from "../codecs/layouts.ts";
 import { pcmCodec, type UnitCodec } from "../codecs/pcm.ts";
+import { fromCoreAudio } from "./core_audio.ts";
 import { readUnits } from "./units.ts";
 
 function codecOf(code: string, flags: number, packetBytes: number, channelCount: number): UnitCodec {

@@ -1,12 +1,12 @@
 /** An MP4 or QuickTime track's description of its audio. */
 
 import { LoudnessError } from "../../../errors.ts";
-import { checkFormat } from "../../codecs/audio.ts";
-import { type PcmType, quickTimePcm } from "../../codecs/pcm.ts";
 import { Fields } from "../../bytes/fields.ts";
-import { fromCoreAudio } from "../../codecs/layouts.ts";
 import { concat } from "../../bytes/reader.ts";
+import { checkFormat } from "../../codecs/audio.ts";
+import type { PcmType } from "../../codecs/pcm.ts";
 import type { TrackConfig } from "../../track.ts";
+import { fromCoreAudio, quickTimePcm } from "../core_audio.ts";
 import { box, fullBox, readBoxHeader } from "./boxes.ts";
 
 const CODECS: Record<string, string> = { ".mp3": "mp3", ".mp2": "mp3", "ac-3": "ac3", "ec-3": "eac3", "dtsc": "dts" };

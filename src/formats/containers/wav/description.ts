@@ -28,6 +28,7 @@ function paddedCodec(decoding: Decoding, channelCount: number): UnitCodec {
   let atBottom: boolean | undefined;
   const fitsBottom = (value: number): boolean => value >>> 24 === 0 || value >> 23 === -1;
   return {
+    name: "pcm_s32le",
     unitBytes: 4 * channelCount,
     unitFrames: 1,
     stateful: true,
