@@ -5,19 +5,22 @@ import type { Decoding } from "./bytes/decoding.ts";
 import type { ByteReader } from "./bytes/reader.ts";
 import { noDecoder, UnreadableError } from "./bytes/refusals.ts";
 import { skipId3 } from "./bytes/tags.ts";
+import { chooseStreams } from "./choose.ts";
 import type { Blocks } from "./codecs/audio.ts";
+import type { Container } from "./containers/container.ts";
 import { decodeRaw, type RawFormat } from "./containers/raw.ts";
 import { decodeWav } from "./containers/wav/wav.ts";
 import { type FormatName, MAGIC_BYTES, SEARCH_BYTES, sniffContent, type Sniffed, sniffMagic } from "./sniff.ts";
+import { decodePieces } from "./track.ts";
 
-type Reader = (decoding: Decoding) => Blocks;
+type Reader = (decoding: Decoding) => Blocks | Promise<Container>;
 
 /** A reader is loaded only when a file needs it, but for WAV, where loading it late would be most of the time. */
 const READERS: Record<FormatName, () => Reader | Promise<Reader>> = {
   wav: () => decodeWav,
   aiff: async () => (await import("./containers/aiff.ts")).decodeAiff,
   caf: async () => (await import("./containers/caf.ts")).decodeCaf,
-  flac: async () => (await import("./containers/flac.ts")).decodeFlac,
+  flac: async () => (await import("./containers/flac.ts")).openNativeFlac,
   ogg: async () => (await import("./containers/ogg/ogg.ts")).decodeOgg,
   matroska: async () => (await import("./containers/matroska/matroska.ts")).decodeMatroska,
   mp4: async () => (await import("./containers/mp4/mp4.ts")).decodeMp4,
@@ -48,7 +51,9 @@ export async function* decode(decoding: Decoding, raw?: RawFormat): Blocks {
   if ("foreign" in sniffed) throw noDecoder(sniffed.foreign);
   const read = await READERS[sniffed.format]();
   try {
-    yield* read(decoding);
+    const opened = await read(decoding);
+    if ("streams" in opened) yield* decodePieces(opened.read(chooseStreams(opened.streams, decoding)), decoding);
+    else yield* opened;
   } catch (cause) {
     if (cause instanceof LoudnessError) throw cause;
     // The codec libraries trap on some damage.

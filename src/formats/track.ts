@@ -1,89 +1,82 @@
-import { LoudnessError } from "../errors.ts";
-import type { Decoding } from "./bytes/decoding.ts";
-import { type AudioFormat, type Block, type Blocks, checkFormat, framesIn, sliceBlock } from "./codecs/audio.ts";
-import type { Codec, CodecConfig } from "./codecs/codec.ts";
-import { openCodec } from "./codecs/open.ts";
-import { pcmCodec, type PcmType } from "./codecs/pcm.ts";
+/** A container's packets to trimmed audio. */
+
+import { Decoding } from "./bytes/decoding.ts";
+import { type Block, type Blocks, checkFormat, framesIn, sliceBlock } from "./codecs/audio.ts";
+import type { Codec } from "./codecs/codec.ts";
+import type { Cut, End, Packets, Pieces, Start, UnitConfig } from "./containers/container.ts";
 
 /** Packets are decoded this many at a time. */
 const BATCH_PACKETS = 32;
 const BATCH_BYTES = 256 * 1024;
 
-/** A container's audio track: compressed, or PCM with the positions that the container gives. */
-export type TrackConfig = CodecConfig | (AudioFormat & { pcm: PcmType });
-
-/** Which of a block's frames to keep. */
-export type Cut = (frames: number, sampleRate: number) => [start: number, end: number];
-
-function openPcm(
-  { pcm, sampleRate, channelCount, positions }: AudioFormat & { pcm: PcmType },
-  decoding: Decoding,
-): Codec {
-  const format = { sampleRate, channelCount, positions };
+function openUnits({ format, units }: UnitConfig, decoding: Decoding): Codec {
   checkFormat(format);
-  const { unitBytes, decode } = pcmCodec(pcm, channelCount);
   return {
     *decode(packets: readonly Uint8Array[]): Generator<Block> {
       for (const packet of packets) {
-        const excess = packet.length % unitBytes;
+        const excess = units.partial ? 0 : packet.length % units.unitBytes;
         if (excess > 0) decoding.damaged("a packet that is not whole frames");
-        yield { format, samples: decode(packet.subarray(0, packet.length - excess)) };
+        yield { format, samples: units.decode(packet.subarray(0, packet.length - excess)) };
       }
     },
   };
 }
 
-/** Gathers a track's packets, decodes them, and trims the encoder's delay and padding. It is done here alone. */
-export class Track {
-  /** Where the programme starts and ends, in seconds of decoded audio. */
-  start: number;
-  end = Infinity;
+/** Gathers one stream's packets, decodes them, and trims the encoder's delay and padding. It is done here alone. */
+class Track {
   readonly #codec: Codec;
   readonly #decoding: Decoding;
-  #packets: Uint8Array[] = [];
-  #bytes = 0;
+  readonly #packetsAreLent: boolean;
+  /** Where the programme starts and ends, in seconds of decoded audio. */
+  readonly #start: number;
+  #end: number;
+  #waiting: Uint8Array[] = [];
+  #waitingBytes = 0;
   #frames: number | undefined;
 
-  private constructor(codec: Codec, decoding: Decoding) {
+  private constructor(piece: Start, codec: Codec, decoding: Decoding) {
     this.#codec = codec;
     this.#decoding = decoding;
-    this.start = codec.preSkip ?? 0;
+    this.#packetsAreLent = "units" in piece.config;
+    this.#start = piece.start ?? codec.preSkip ?? 0;
+    this.#end = piece.end ?? Infinity;
   }
 
-  static async open(config: TrackConfig, decoding: Decoding): Promise<Track> {
-    if (--decoding.decodersLeft < 0) {
-      throw new LoudnessError(
-        "limit-exceeded",
-        "The file is a chain of too many streams: the limit is 100, and one more for each second of audio.",
-      );
+  static async open(piece: Start, decoding: Decoding): Promise<Track> {
+    decoding.countDecoder();
+    const { config } = piece;
+    if ("units" in config) return new Track(piece, openUnits(config, decoding), decoding);
+    const { openCodec } = await import("./codecs/open.ts");
+    return new Track(piece, await openCodec(config, decoding), decoding);
+  }
+
+  async *add({ packets, cut }: Packets): Blocks {
+    const isFull = this.#waiting.length >= BATCH_PACKETS || this.#waitingBytes >= BATCH_BYTES;
+    if (isFull && !cut) yield* this.#decodeWaiting();
+    for (const packet of packets) {
+      this.#waiting.push(packet);
+      this.#waitingBytes += packet.length;
     }
-    return new Track("pcm" in config ? openPcm(config, decoding) : await openCodec(config, decoding), decoding);
-  }
-
-  /** Takes a packet, which must not be lent. It first decodes those before, if there are enough of them. */
-  async *add(packet: Uint8Array): Blocks {
-    if (this.#packets.length >= BATCH_PACKETS || this.#bytes >= BATCH_BYTES) yield* this.decode();
-    this.#packets.push(packet);
-    this.#bytes += packet.length;
-  }
-
-  /** Decodes the packets that are waiting and `more`. `cut` suits the lossy codecs, which give one block for them. */
-  async *decode(more: readonly Uint8Array[] = [], cut?: Cut): Blocks {
-    const packets = [...this.#packets, ...more];
-    this.#packets = [];
-    this.#bytes = 0;
-    if (packets.length === 0) return;
-    for await (const block of this.#codec.decode(packets)) yield this.#trim(block, cut);
+    if (cut || this.#packetsAreLent) yield* this.#decodeWaiting(cut);
   }
 
   /** Decodes all that is left. */
-  async *finish(): Blocks {
-    yield* this.decode();
+  async *finish({ end = Infinity }: End): Blocks {
+    this.#end = Math.min(this.#end, end);
+    yield* this.#decodeWaiting();
     for await (const block of this.#codec.flush?.() ?? []) yield this.#trim(block);
   }
 
   close(): void {
     this.#codec.close?.();
+  }
+
+  async *#decodeWaiting(cut?: Cut): Blocks {
+    const packets = this.#waiting;
+    if (packets.length === 0) return;
+    this.#waiting = [];
+    this.#waitingBytes = 0;
+    for await (const block of this.#codec.decode(packets)) yield this.#trim(block, cut);
   }
 
   #trim(decoded: Block, cut?: Cut): Block {
@@ -92,13 +85,35 @@ export class Track {
     const block = cut ? sliceBlock(decoded, ...cut(framesIn(decoded), sampleRate)) : decoded;
     const before = this.#frames ?? toFrames(this.#codec.withheld ?? 0);
     this.#frames = before + framesIn(block);
-    const kept = sliceBlock(
-      block,
-      Math.max(0, toFrames(this.start) - before),
-      Math.max(0, toFrames(this.end) - before),
-    );
+    const from = Math.max(0, toFrames(this.#start) - before);
+    const to = Math.max(0, toFrames(this.#end) - before);
+    const kept = sliceBlock(block, from, to);
     this.#decoding.trimmedSamples += (framesIn(decoded) - framesIn(kept)) * channelCount;
-    this.#decoding.decodersLeft += framesIn(kept) / sampleRate;
+    this.#decoding.earnDecoders(framesIn(kept) / sampleRate);
     return kept;
+  }
+}
+
+/** Decodes the streams that `pieces` are of. */
+export async function* decodePieces(pieces: Pieces, decoding: Decoding): Blocks {
+  const tracks = new Map<number, Track>();
+  try {
+    for await (const piece of pieces) {
+      const track = tracks.get(piece.stream)!;
+      if (piece.kind === "packets") {
+        yield* track.add(piece);
+      } else if (piece.kind === "start") {
+        tracks.set(piece.stream, await Track.open(piece, decoding));
+      } else if (piece.kind === "end") {
+        yield* track.finish(piece);
+        tracks.delete(piece.stream);
+        track.close();
+      } else {
+        const { decodeUnframed } = await import("./codecs/flac/unframed.ts");
+        yield* decodeUnframed(piece.info, decoding);
+      }
+    }
+  } finally {
+    for (const track of tracks.values()) track.close();
   }
 }

@@ -8,6 +8,8 @@ export const MAX_ELEMENT_BYTES: number = 64 * 2 ** 20;
 const MAX_BUFFER_BYTES: number = 256 * 2 ** 20;
 /** Bounds the work that a hostile file can cause without giving audio. */
 const MAX_DAMAGED_PLACES = 1000;
+/** Starting a decoder takes milliseconds, so beyond these a file must earn each with a second of audio. */
+const FREE_DECODERS = 100;
 
 /** One reading of one file: its bytes, its limits, and what was found wrong on the way. */
 export class Decoding {
@@ -17,9 +19,8 @@ export class Decoding {
   range: { start: number; end: number } = { start: 0, end: Infinity };
   /** Samples that were decoded and then trimmed away. They cost as much as the rest, so limits count them. */
   trimmedSamples = 0;
-  /** Starting a decoder takes milliseconds, so a file must earn each with a second of audio. */
-  decodersLeft = 100;
   readonly #warnings = new Set<string>();
+  #decodersLeft = FREE_DECODERS;
   #damagedPlaces = 0;
   #firstDamage = "";
 
@@ -47,6 +48,20 @@ export class Decoding {
     this.#damagedPlaces++;
     if (this.#damagedPlaces <= MAX_DAMAGED_PLACES) return;
     throw corrupt(`it is damaged in more than ${MAX_DAMAGED_PLACES} places, first by ${this.#firstDamage}`);
+  }
+
+  /** Counts a decoder that is about to be started. */
+  countDecoder(): void {
+    this.#decodersLeft--;
+    if (this.#decodersLeft >= 0) return;
+    throw new LoudnessError(
+      "limit-exceeded",
+      `The file is a chain of too many streams: the limit is ${FREE_DECODERS}, and one more for each second of audio.`,
+    );
+  }
+
+  earnDecoders(seconds: number): void {
+    this.#decodersLeft += seconds;
   }
 
   /** Says which of several audio tracks is measured. */

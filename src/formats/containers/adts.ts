@@ -5,7 +5,7 @@ import { noDecoder } from "../bytes/refusals.ts";
 import { parseAdtsHeader } from "../codecs/aac/adts_header.ts";
 import { AAC_RATES } from "../codecs/aac/config.ts";
 import type { Blocks } from "../codecs/audio.ts";
-import { Track } from "../track.ts";
+import { Track } from "./old_track.ts";
 import { type Framing, readFrames } from "./framed.ts";
 
 const FRAMING: Framing = {

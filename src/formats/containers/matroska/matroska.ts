@@ -7,7 +7,7 @@ import { concat } from "../../bytes/reader.ts";
 import { corrupt } from "../../bytes/refusals.ts";
 import { unlaceXiph } from "../../bytes/xiph_lacing.ts";
 import type { Blocks } from "../../codecs/audio.ts";
-import { Track } from "../../track.ts";
+import { Track } from "../old_track.ts";
 import { parseElementHeader, readVint, unsigned } from "./ebml.ts";
 import { type AudioTrack, chooseTrack } from "./tracks.ts";
 

@@ -4,7 +4,7 @@ import type { Decoding } from "../../bytes/decoding.ts";
 import { ascii, Fields } from "../../bytes/fields.ts";
 import { noAudio, noDecoder } from "../../bytes/refusals.ts";
 import type { PcmType } from "../../codecs/pcm.ts";
-import type { TrackConfig } from "../../track.ts";
+import type { TrackConfig } from "../old_track.ts";
 import { child, children, unsigned } from "./ebml.ts";
 
 const ID = {

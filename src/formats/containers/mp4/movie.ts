@@ -3,7 +3,7 @@ import { ascii, has } from "../../bytes/fields.ts";
 import { CHUNK_BYTES } from "../../bytes/reader.ts";
 import { corrupt, noAudio } from "../../bytes/refusals.ts";
 import type { Blocks } from "../../codecs/audio.ts";
-import { Track } from "../../track.ts";
+import { Track } from "../old_track.ts";
 import { afterTimes, box, boxes, fullBox } from "./boxes.ts";
 import { parseSampleEntry } from "./sample_entry.ts";
 import { fragmentSpans, type Span, tableDuration, tableSpans } from "./samples.ts";

@@ -5,7 +5,7 @@ import { Fields } from "../../bytes/fields.ts";
 import { concat } from "../../bytes/reader.ts";
 import { checkFormat } from "../../codecs/audio.ts";
 import type { PcmType } from "../../codecs/pcm.ts";
-import type { TrackConfig } from "../../track.ts";
+import type { TrackConfig } from "../old_track.ts";
 import { fromCoreAudio, quickTimePcm } from "../core_audio.ts";
 import { box, fullBox, readBoxHeader } from "./boxes.ts";
 

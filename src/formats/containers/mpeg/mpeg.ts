@@ -4,7 +4,7 @@ import type { Decoding } from "../../bytes/decoding.ts";
 import { ascii, Fields, has } from "../../bytes/fields.ts";
 import type { Blocks } from "../../codecs/audio.ts";
 import { MAX_FRAME_BYTES, type MpegHeader, parseMpegHeader } from "../../codecs/mpeg/header.ts";
-import { Track } from "../../track.ts";
+import { Track } from "../old_track.ts";
 import { type Framing, readFrames } from "../framed.ts";
 
 const FRAMING: Framing = {

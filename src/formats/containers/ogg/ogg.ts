@@ -6,7 +6,7 @@ import { concat } from "../../bytes/reader.ts";
 import { corrupt, noAudio, noDecoder } from "../../bytes/refusals.ts";
 import type { Blocks } from "../../codecs/audio.ts";
 import type { CodecConfig } from "../../codecs/codec.ts";
-import { type Cut, Track } from "../../track.ts";
+import { type OldCut, Track } from "../old_track.ts";
 import { PacketJoiner, type Page, readPages } from "./pages.ts";
 
 const MAGIC = { vorbis: "\x01vorbis", opus: "OpusHead", flac: "\x7fFLAC" };
@@ -67,7 +67,7 @@ class Link {
   }
 
   /** A page may hold more audio than its granule position accounts for: at the end, or for Vorbis at the start. */
-  #cut({ granule, last }: Page): Cut | undefined {
+  #cut({ granule, last }: Page): OldCut | undefined {
     const before = this.#granule;
     if (granule < (before ?? 0)) return undefined;
     if (last) return () => [0, granule - (before ?? 0)];

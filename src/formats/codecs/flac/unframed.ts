@@ -1,0 +1,100 @@
+/** The frames of a native FLAC file, which follow each other with nothing to say how long they are. */
+
+import { Decoding } from "../../bytes/decoding.ts";
+import { has } from "../../bytes/fields.ts";
+import { skipTags } from "../../bytes/tags.ts";
+import type { Block, Blocks } from "../audio.ts";
+import { FrameDecoder } from "./frame_decoder.ts";
+import { type FrameHeader, MAX_HEADER_BYTES, parseFrameHeader } from "./frame_header.ts";
+import { INCOMPLETE, MAX_INPUT } from "./memory.ts";
+import { FLAC_MARKER, type StreamInfo } from "./metadata.ts";
+
+/** Frames are numbered by frame or by sample, and old encoders do not say which. */
+function follows(previous: FrameHeader, header: FrameHeader): boolean {
+  const step = header.codedNumber - previous.codedNumber;
+  return step === 1 || step === previous.blockSize;
+}
+
+class FrameRun {
+  readonly #info: StreamInfo;
+  readonly #decoding: Decoding;
+  readonly #decoder: FrameDecoder;
+  #frames = 0;
+  #previous: FrameHeader | undefined;
+  #intact = true;
+
+  constructor(info: StreamInfo, decoding: Decoding, decoder: FrameDecoder) {
+    this.#info = info;
+    this.#decoding = decoding;
+    this.#decoder = decoder;
+  }
+
+  async *decode(): Blocks {
+    const { reader } = this.#decoding;
+    let wanted = MAX_HEADER_BYTES;
+    for (;;) {
+      const bytes = await reader.available(wanted);
+      const sourceEnds = bytes.length < wanted;
+      const { rest, isCutOff } = yield* this.#decodeWholeFrames(bytes);
+      if (isCutOff && !sourceEnds && rest < MAX_INPUT) {
+        wanted = Math.min(MAX_INPUT, 2 * rest + MAX_HEADER_BYTES);
+        continue;
+      }
+      wanted = MAX_HEADER_BYTES;
+      if (await skipTags(reader)) continue;
+      if (rest === 0 || has(await reader.peek(FLAC_MARKER.length), FLAC_MARKER)) break;
+      await this.#resynchronise();
+    }
+    yield this.#decoder.take();
+    if (this.#intact && this.#frames < this.#info.frames) this.#decoding.truncated();
+  }
+
+  /** Gives the number of bytes that are left over, and whether more bytes could make a frame of them. */
+  *#decodeWholeFrames(bytes: Uint8Array): Generator<Block, { rest: number; isCutOff: boolean }> {
+    const decoder = this.#decoder;
+    decoder.load(bytes);
+    let at = 0;
+    for (;;) {
+      const rest = bytes.length - at;
+      const header = parseFrameHeader(bytes, at, this.#info);
+      if (!header) return { rest, isCutOff: rest < MAX_HEADER_BYTES };
+      if (decoder.isFull(header)) yield decoder.take();
+      const end = decoder.decode(at, header);
+      if (end < 0) return { rest, isCutOff: end === INCOMPLETE || rest < MAX_HEADER_BYTES };
+      this.#decoding.reader.advance(end - at);
+      this.#count(header);
+      at = end;
+    }
+  }
+
+  #count(header: FrameHeader): void {
+    if (this.#previous && !follows(this.#previous, header)) {
+      this.#decoding.damaged("missing FLAC frames");
+      this.#intact = false;
+    }
+    this.#previous = header;
+    this.#frames += header.blockSize;
+  }
+
+  /** Moves from what is no frame to the next frame header, or to the end. */
+  async #resynchronise(): Promise<void> {
+    const { reader } = this.#decoding;
+    const hasAllFrames = this.#info.frames > 0 && this.#frames >= this.#info.frames;
+    const startsFrame = (bytes: Uint8Array, at: number): boolean => !!parseFrameHeader(bytes, at, this.#info);
+    await reader.skip(1);
+    if (await reader.find(MAX_HEADER_BYTES, startsFrame)) this.#decoding.damaged("a bad FLAC frame");
+    else if (!hasAllFrames) this.#decoding.truncated();
+    this.#intact = false;
+    this.#previous = undefined;
+  }
+}
+
+/** Decodes frames up to the end of the source, or up to another FLAC file that was joined to this one. */
+export async function* decodeUnframed(info: StreamInfo, decoding: Decoding): Blocks {
+  const decoder = new FrameDecoder(info);
+  try {
+    yield* new FrameRun(info, decoding, decoder).decode();
+  } finally {
+    decoder.close();
+  }
+}

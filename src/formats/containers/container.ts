@@ -1,0 +1,80 @@
+/** What every container offers: a list of its audio streams, and the packets of those that it is asked for. */
+
+import type { AudioFormat } from "../codecs/audio.ts";
+import type { CodecConfig } from "../codecs/codec.ts";
+import type { StreamInfo } from "../codecs/flac/metadata.ts";
+import type { UnitCodec } from "../codecs/pcm.ts";
+
+/** An audio stream, as its container describes it. */
+export interface AudioStream {
+  /** From 1, in the file's order, counting audio alone. */
+  number: number;
+  codec: string;
+  sampleRate: number;
+  channelCount: number;
+  /** Whether the file marks it as one to play. */
+  isDefault: boolean;
+}
+
+/** PCM or ADPCM, whose format only the container knows. */
+export interface UnitConfig {
+  format: AudioFormat;
+  units: UnitCodec;
+}
+
+/** Which of a block's frames to keep. */
+export type Cut = (frames: number, sampleRate: number) => [start: number, end: number];
+
+/** A stream starts, or starts again with a new decoder, as in a chain of files. */
+export interface Start {
+  kind: "start";
+  stream: number;
+  config: CodecConfig | UnitConfig;
+  /** Seconds of decoded audio before the programme. By default, what the codec says. */
+  start?: number;
+  /** Where the programme ends, in seconds of decoded audio. */
+  end?: number;
+}
+
+export interface Packets {
+  kind: "packets";
+  stream: number;
+  /** Units are only lent, until the next piece is asked for. Other packets are kept, to be decoded many at a time. */
+  packets: readonly Uint8Array[];
+  /** Applies to the audio of all packets that still wait, up to these. It suits codecs that give one block for them. */
+  cut?: Cut;
+}
+
+/** What last started has no more packets. */
+export interface End {
+  kind: "end";
+  stream: number;
+  /** Where the programme ends, if that is known only now. */
+  end?: number;
+}
+
+/** Native FLAC's frames follow at the reader's position. Only their decoder can tell where each of them ends. */
+export interface Unframed {
+  kind: "unframed";
+  stream: number;
+  info: StreamInfo;
+}
+
+export type Piece = Start | Packets | End | Unframed;
+export type Pieces = AsyncGenerator<Piece, void, undefined>;
+
+/** A file that has been read as far as the description of its streams. */
+export interface Container {
+  streams: readonly AudioStream[];
+  /** Reads the streams that have these numbers, in one pass. It can be called once. */
+  read(wanted: readonly number[]): Pieces;
+}
+
+/** The number of the stream of a container that holds only one. */
+export const ONLY_STREAM = 1;
+
+/** A container that holds only one stream. */
+export function singleStream(codec: string, format: AudioFormat, read: () => Pieces): Container {
+  const { sampleRate, channelCount } = format;
+  return { streams: [{ number: ONLY_STREAM, codec, sampleRate, channelCount, isDefault: true }], read };
+}
