@@ -7,9 +7,9 @@ import { noDecoder, UnreadableError } from "./bytes/refusals.ts";
 import { skipId3 } from "./bytes/tags.ts";
 import { chooseStreams } from "./choose.ts";
 import type { Blocks } from "./codecs/audio.ts";
-import type { Container } from "./containers/container.ts";
-import { decodeRaw, type RawFormat } from "./containers/raw.ts";
-import { decodeWav } from "./containers/wav/wav.ts";
+import { type Container, ONLY_STREAM } from "./containers/container.ts";
+import { openRaw, type RawFormat } from "./containers/raw.ts";
+import { openWav } from "./containers/wav/wav.ts";
 import { type FormatName, MAGIC_BYTES, SEARCH_BYTES, sniffContent, type Sniffed, sniffMagic } from "./sniff.ts";
 import { decodePieces } from "./track.ts";
 
@@ -17,15 +17,15 @@ type Reader = (decoding: Decoding) => Blocks | Promise<Container>;
 
 /** A reader is loaded only when a file needs it, but for WAV, where loading it late would be most of the time. */
 const READERS: Record<FormatName, () => Reader | Promise<Reader>> = {
-  wav: () => decodeWav,
-  aiff: async () => (await import("./containers/aiff.ts")).decodeAiff,
-  caf: async () => (await import("./containers/caf.ts")).decodeCaf,
+  wav: () => openWav,
+  aiff: async () => (await import("./containers/aiff.ts")).openAiff,
+  caf: async () => (await import("./containers/caf.ts")).openCaf,
   flac: async () => (await import("./containers/flac.ts")).openNativeFlac,
   ogg: async () => (await import("./containers/ogg/ogg.ts")).decodeOgg,
   matroska: async () => (await import("./containers/matroska/matroska.ts")).decodeMatroska,
   mp4: async () => (await import("./containers/mp4/mp4.ts")).decodeMp4,
-  mpeg: async () => (await import("./containers/mpeg/mpeg.ts")).decodeMpeg,
-  adts: async () => (await import("./containers/adts.ts")).decodeAdts,
+  mpeg: async () => (await import("./containers/mpeg/mpeg.ts")).openMpeg,
+  adts: async () => (await import("./containers/adts.ts")).openAdts,
 };
 
 /** Says what a file is, and leaves the reader at its start, after any ID3 tags. */
@@ -38,7 +38,7 @@ export async function identify(reader: ByteReader): Promise<Sniffed | undefined>
 
 /** Decodes a file, whose format is told by its content unless it is `raw`. */
 export async function* decode(decoding: Decoding, raw?: RawFormat): Blocks {
-  if (raw) return yield* decodeRaw(decoding, raw);
+  if (raw) return yield* decodePieces(openRaw(decoding, raw).read([ONLY_STREAM]), decoding);
   const sniffed = await identify(decoding.reader);
   if (!sniffed) {
     throw new UnreadableError(

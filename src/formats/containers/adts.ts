@@ -1,42 +1,50 @@
-/** Bare AAC, as in `.aac` files and radio streams. */
+/** Bare AAC, as in `.aac` files and radio streams (ISO/IEC 14496-3, section 1.A.2.2). */
 
-import type { Decoding } from "../bytes/decoding.ts";
+import { Decoding } from "../bytes/decoding.ts";
 import { noDecoder } from "../bytes/refusals.ts";
-import { parseAdtsHeader } from "../codecs/aac/adts_header.ts";
-import { AAC_RATES } from "../codecs/aac/config.ts";
-import type { Blocks } from "../codecs/audio.ts";
-import { Track } from "./old_track.ts";
-import { type Framing, readFrames } from "./framed.ts";
+import { type AdtsHeader, MAX_ADTS_FRAME_BYTES, parseAdtsHeader } from "../codecs/aac/adts_header.ts";
+import { AAC_RATES, writeAacConfig } from "../codecs/aac/config.ts";
+import type { CodecConfig } from "../codecs/codec.ts";
+import { type Container, ONLY_STREAM, type Pieces, singleStream } from "./container.ts";
+import { type Frames, type Framing, peekFirst, readFrames } from "./framed.ts";
 
 const FRAMING: Framing = {
   name: "AAC",
-  maxFrameBytes: 8191,
+  maxFrameBytes: MAX_ADTS_FRAME_BYTES,
   frameBytes: (bytes, at) => parseAdtsHeader(bytes, at)?.bytes ?? 0,
 };
 
-export async function* decodeAdts(decoding: Decoding): Blocks {
-  let track: Track | undefined;
-  let current = -1;
-  try {
-    for await (const frame of readFrames(decoding, FRAMING)) {
-      if (frame[6] & 3) throw noDecoder("AAC with several blocks to an ADTS frame");
-      const rate = frame[2] >> 2 & 15;
-      const layout = (frame[2] & 1) << 2 | frame[3] >> 6;
-      const config = (frame[2] >> 6) + 1 << 11 | rate << 7 | layout << 3;
-      if (!track || config !== current) {
-        if (track) yield* track.finish();
-        track?.close();
-        track = undefined;
-        const description = Uint8Array.of(config >> 8, current = config);
-        track = await Track.open(
-          { codec: "aac", sampleRate: AAC_RATES[rate], channelCount: layout, description },
-          decoding,
-        );
-      }
-      yield* track.add(frame.subarray(frame[1] & 1 ? 7 : 9));
+function configOf(header: AdtsHeader): CodecConfig {
+  return {
+    codec: "aac",
+    sampleRate: AAC_RATES[header.samplingFrequencyIndex],
+    channelCount: header.channelConfiguration,
+    description: writeAacConfig(header),
+  };
+}
+
+function isSameConfig(one: AdtsHeader, other: AdtsHeader): boolean {
+  return one.objectType === other.objectType && one.samplingFrequencyIndex === other.samplingFrequencyIndex &&
+    one.channelConfiguration === other.channelConfiguration;
+}
+
+async function* readPackets(frames: Frames): Pieces {
+  const stream = ONLY_STREAM;
+  let current: AdtsHeader | undefined;
+  for await (const frame of frames) {
+    const header = parseAdtsHeader(frame, 0)!;
+    if (header.rawDataBlocks > 1) throw noDecoder("AAC with several blocks to an ADTS frame");
+    if (!current || !isSameConfig(current, header)) {
+      if (current) yield { kind: "end", stream };
+      yield { kind: "start", stream, config: configOf(header) };
+      current = header;
     }
-    if (track) yield* track.finish();
-  } finally {
-    track?.close();
+    yield { kind: "packets", stream, packets: [frame.subarray(header.payloadAt)] };
   }
+  yield { kind: "end", stream };
+}
+
+export async function openAdts(decoding: Decoding): Promise<Container> {
+  const { first, all } = await peekFirst(readFrames(decoding, FRAMING));
+  return singleStream("aac", configOf(parseAdtsHeader(first, 0)!), () => readPackets(all));
 }

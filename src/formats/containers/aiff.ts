@@ -1,72 +1,109 @@
-/** AIFF and AIFC. */
+/** AIFF (Audio Interchange File Format 1.3) and AIFC (AIFF-C, 1991): the Form, Common and Sound Data chunks. */
 
 import { show } from "../../errors.ts";
-import type { Decoding } from "../bytes/decoding.ts";
+import { Decoding } from "../bytes/decoding.ts";
 import { Fields, has } from "../bytes/fields.ts";
 import { corrupt, noDecoder } from "../bytes/refusals.ts";
 import { ima4Codec } from "../codecs/adpcm.ts";
-import { type AudioFormat, type Blocks, checkFormat } from "../codecs/audio.ts";
-import { pcmCodec, type UnitCodec } from "../codecs/pcm.ts";
-import { fromCoreAudio, quickTimePcm } from "./core_audio.ts";
-import { readUnits } from "./units.ts";
+import { checkFormat } from "../codecs/audio.ts";
+import { pcmCodec } from "../codecs/pcm.ts";
+import { type Chunk, type ChunkDialect, peekBody, walkChunks } from "./chunks.ts";
+import type { Container, UnitConfig } from "./container.ts";
+import { fromCoreAudio, MAX_LAYOUT_BYTES, quickTimePcm } from "./core_audio.ts";
+import { unitContainer } from "./units.ts";
 
-interface Common {
-  format: AudioFormat;
-  codec: UnitCodec;
-  units: number;
+export const AIFF_CHUNKS: ChunkDialect = {
+  order: "be",
+  headerBytes: 8,
+  alignment: 2,
+  readSize: (fields) => fields.u32(),
+};
+
+const FORM_HEADER_BYTES = 12;
+const FORM_TYPE_AT = 8;
+/** Up to the end of compressionType. */
+const COMMON_BYTES = 22;
+/** offset and blockSize. */
+const SOUND_HEADER_BYTES = 8;
+const EXTENDED_EXPONENT_BIAS = 16383;
+
+interface Common extends UnitConfig {
+  numSampleFrames: number;
 }
 
-function parseCommon(chunk: Uint8Array, compressed: boolean): Common {
+interface SoundData {
+  start: number;
+  /** Infinity if it is not stated. */
+  bytes: number;
+}
+
+/** An 80-bit float, whose mantissa has its integer bit written out. */
+function readExtended(fields: Fields): number {
+  const exponent = fields.u16() - EXTENDED_EXPONENT_BIAS;
+  const mantissaHigh = fields.u32();
+  const mantissaLow = fields.u32();
+  return 2 ** exponent * (mantissaHigh / 2 ** 31 + mantissaLow / 2 ** 63);
+}
+
+function parseCommon(chunk: Uint8Array, isAifc: boolean): Common {
   const fields = new Fields(chunk, "COMM chunk");
-  const channelCount = fields.u16();
-  const units = fields.u32();
-  const bits = fields.u16();
-  // An 80-bit float.
-  const sampleRate = 2 ** (fields.u16() - 16383) * (fields.u32() / 2 ** 31 + fields.u32() / 2 ** 63);
-  const format = { sampleRate, channelCount };
+  const numChannels = fields.u16();
+  const numSampleFrames = fields.u32();
+  const sampleSize = fields.u16();
+  const sampleRate = readExtended(fields);
+  const compressionType = isAifc && fields.left >= 4 ? fields.code() : "NONE";
+  const format = { sampleRate, channelCount: numChannels };
   checkFormat(format);
-  const code = compressed && fields.left >= 4 ? fields.code() : "NONE";
-  if (code === "ima4") return { format, units, codec: ima4Codec(channelCount) };
-  const type = quickTimePcm(code, bits);
-  if (!type) throw noDecoder(`${show(code)} in AIFC`);
-  return { format, units, codec: pcmCodec(type, channelCount) };
+  if (compressionType === "ima4") return { format, numSampleFrames, units: ima4Codec(numChannels) };
+  const type = quickTimePcm(compressionType, sampleSize);
+  if (!type) throw noDecoder(`${show(compressionType)} in AIFC`);
+  return { format, numSampleFrames, units: pcmCodec(type, numChannels) };
 }
 
-export async function* decodeAiff(decoding: Decoding): Blocks {
-  const { reader } = decoding;
-  const compressed = has(await reader.read(12), "AIFC", 8);
-  let common: Common | undefined;
-  let sound: { start: number; bytes: number } | undefined;
-  let layout: Uint8Array | undefined;
-  for (let header; (header = await reader.read(8)).length === 8;) {
-    const fields = new Fields(header, "chunk header");
-    const id = fields.code();
-    const size = fields.u32();
-    const start = reader.position;
-    if (id === "COMM") common ??= parseCommon(await reader.peek(Math.min(size, 22)), compressed);
-    else if (id === "CHAN") layout = (await reader.peek(Math.min(size, 2048))).slice();
-    else if (id === "SSND" && !sound) {
-      const offset = 8 + new Fields(await reader.peek(8), "SSND chunk").u32();
-      // A writer to a pipe leaves zero, or as much as it can.
-      const unstated = size < offset || size === 0xffffffff || (size > 0x7efffe00 && size <= 0x7f000008);
-      sound = { start: start + offset, bytes: unstated ? Infinity : size - offset };
-      // The layout may follow the audio, where it can be had only by seeking.
-      if (common && (unstated || reader.size === undefined)) break;
-      await reader.spool(decoding.maxBufferBytes);
-    }
-    await reader.seek(start + size + size % 2);
-  }
-  if (!common) throw corrupt("it has no COMM chunk");
-  const { format, codec, units } = common;
-  if (!sound && units > 0) throw corrupt("it has no SSND chunk");
-  let bytes = sound?.bytes ?? 0;
-  const excess = bytes - units * codec.unitBytes;
+/** What programs that write to a pipe leave as the size: as much as they can, which sox rounds to a whole frame. */
+function isPlaceholder(size: number): boolean {
+  return size === 0xffffffff || (size > 0x7efffe00 && size <= 0x7f000008);
+}
+
+function parseSoundData(header: Uint8Array, chunk: Chunk): SoundData {
+  const offset = new Fields(header, "SSND chunk").u32();
+  const before = SOUND_HEADER_BYTES + offset;
+  const isStated = chunk.size >= before && !isPlaceholder(chunk.size);
+  return { start: chunk.bodyAt + before, bytes: isStated ? chunk.size - before : Infinity };
+}
+
+/** The length of the audio, where the two chunks may disagree. */
+function audioBytes({ numSampleFrames, units }: Common, bytes: number, decoding: Decoding): number {
+  const excess = bytes - numSampleFrames * units.unitBytes;
   // Some writers count the chunk's padding.
-  if (excess === 1 && bytes % 2 === 0) bytes -= 1;
-  else if (excess !== 0 && bytes !== Infinity && codec.unitFrames === 1) {
+  if (excess === 1 && bytes % 2 === 0) return bytes - 1;
+  if (excess !== 0 && bytes !== Infinity && units.unitFrames === 1) {
     decoding.warn("The AIFF header's frame count disagrees with the size of its audio; all of the audio was measured.");
   }
-  await reader.seek(sound?.start ?? reader.position);
-  const positions = layout && fromCoreAudio(layout, format.channelCount);
-  yield* readUnits(decoding, { ...format, positions }, codec, { bytes });
+  return bytes;
+}
+
+export async function openAiff(decoding: Decoding): Promise<Container> {
+  const { reader } = decoding;
+  const isAifc = has(await reader.read(FORM_HEADER_BYTES), "AIFC", FORM_TYPE_AT);
+  let common: Common | undefined;
+  let sound: SoundData | undefined;
+  let layout: Uint8Array | undefined;
+  for await (const chunk of walkChunks(reader, AIFF_CHUNKS)) {
+    if (chunk.id === "COMM") {
+      common ??= parseCommon(await peekBody(reader, chunk, COMMON_BYTES), isAifc);
+    } else if (chunk.id === "CHAN") {
+      layout = (await peekBody(reader, chunk, MAX_LAYOUT_BYTES)).slice();
+    } else if (chunk.id === "SSND" && !sound) {
+      sound = parseSoundData(await reader.peek(SOUND_HEADER_BYTES), chunk);
+      // The layout may follow the audio, where it can be had only by seeking.
+      if (common && (sound.bytes === Infinity || reader.size === undefined)) break;
+      await reader.spool(decoding.maxBufferBytes);
+    }
+  }
+  if (!common) throw corrupt("it has no COMM chunk");
+  if (!sound && common.numSampleFrames > 0) throw corrupt("it has no SSND chunk");
+  const bytes = audioBytes(common, sound?.bytes ?? 0, decoding);
+  const format = { ...common.format, positions: fromCoreAudio(layout, common.format.channelCount) };
+  return unitContainer(decoding, { format, units: common.units }, sound?.start ?? reader.position, bytes);
 }

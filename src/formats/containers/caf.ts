@@ -1,52 +1,81 @@
-/** Apple's Core Audio Format. */
+/** Apple's Core Audio Format (Specification 1.0): the Audio Description, Channel Layout and Audio Data chunks. */
 
 import { show } from "../../errors.ts";
-import type { Decoding } from "../bytes/decoding.ts";
-import { Fields } from "../bytes/fields.ts";
+import { Decoding } from "../bytes/decoding.ts";
+import { Fields, isSet } from "../bytes/fields.ts";
 import { corrupt, noDecoder } from "../bytes/refusals.ts";
 import { ima4Codec } from "../codecs/adpcm.ts";
-import { type Blocks, checkFormat } from "../codecs/audio.ts";
+import { type AudioFormat, checkFormat } from "../codecs/audio.ts";
 import { pcmCodec, type UnitCodec } from "../codecs/pcm.ts";
-import { fromCoreAudio } from "./core_audio.ts";
-import { readUnits } from "./units.ts";
+import { type ChunkDialect, peekBody, walkChunks } from "./chunks.ts";
+import type { Container, UnitConfig } from "./container.ts";
+import { fromCoreAudio, MAX_LAYOUT_BYTES } from "./core_audio.ts";
+import { unitContainer } from "./units.ts";
 
-function codecOf(code: string, flags: number, packetBytes: number, channelCount: number): UnitCodec {
-  if (code === "ima4") return ima4Codec(channelCount);
-  if (code === "alaw" || code === "ulaw") return pcmCodec({ kind: code, bytes: 1 }, channelCount);
-  if (code !== "lpcm") throw noDecoder(`${code === "alac" ? "ALAC" : code === "aac " ? "AAC" : show(code)} in CAF`);
-  const type = {
-    kind: flags & 1 ? "float" : "int",
-    bytes: packetBytes / channelCount,
-    bigEndian: !(flags & 2),
-  } as const;
-  return pcmCodec(type, channelCount);
+export const CAF_CHUNKS: ChunkDialect = {
+  order: "be",
+  headerBytes: 12,
+  alignment: 1,
+  readSize: (fields) => fields.i64(),
+};
+
+/** mFileType, mFileVersion and mFileFlags. */
+const FILE_HEADER_BYTES = 8;
+const DESCRIPTION_BYTES = 32;
+const EDIT_COUNT_BYTES = 4;
+const LINEAR_PCM_FLAG = { isFloat: 1, isLittleEndian: 2 };
+const CODEC_NAMES = new Map([["alac", "ALAC"], ["aac ", "AAC"]]);
+
+interface Description {
+  format: AudioFormat;
+  formatId: string;
+  formatFlags: number;
+  bytesPerPacket: number;
 }
 
-export async function* decodeCaf(decoding: Decoding): Blocks {
-  const { reader } = decoding;
-  const description = new Fields(await reader.read(52), "desc chunk").skip(8);
-  if (description.code() !== "desc") throw corrupt("it does not start with a desc chunk");
-  const sampleRate = description.skip(8).f64();
-  const [code, flags, packetBytes] = [description.code(), description.u32(), description.u32()];
-  const channelCount = description.skip(4).u32();
-  checkFormat({ sampleRate, channelCount });
-  const codec = codecOf(code, flags, packetBytes, channelCount);
+function parseDescription(chunk: Uint8Array): Description {
+  const fields = new Fields(chunk, "desc chunk");
+  const sampleRate = fields.f64();
+  const formatId = fields.code();
+  const formatFlags = fields.u32();
+  const bytesPerPacket = fields.u32();
+  fields.skip({ mFramesPerPacket: 4 });
+  const channelsPerFrame = fields.u32();
+  const format = { sampleRate, channelCount: channelsPerFrame };
+  checkFormat(format);
+  return { format, formatId, formatFlags, bytesPerPacket };
+}
 
-  let positions: string[] | undefined;
+function unitsOf({ format: { channelCount }, formatId, formatFlags, bytesPerPacket }: Description): UnitCodec {
+  if (formatId === "ima4") return ima4Codec(channelCount);
+  if (formatId === "alaw" || formatId === "ulaw") return pcmCodec({ kind: formatId, bytes: 1 }, channelCount);
+  if (formatId !== "lpcm") throw noDecoder(`${CODEC_NAMES.get(formatId) ?? show(formatId)} in CAF`);
+  const kind = isSet(formatFlags, LINEAR_PCM_FLAG.isFloat) ? "float" : "int";
+  const bigEndian = !isSet(formatFlags, LINEAR_PCM_FLAG.isLittleEndian);
+  return pcmCodec({ kind, bytes: bytesPerPacket / channelCount, bigEndian }, channelCount);
+}
+
+export async function openCaf(decoding: Decoding): Promise<Container> {
+  const { reader } = decoding;
+  await reader.skip(FILE_HEADER_BYTES);
+  let config: UnitConfig | undefined;
   let data: { start: number; bytes: number } | undefined;
-  for (let header; (header = await reader.read(12)).length === 12;) {
-    const fields = new Fields(header, "chunk header");
-    const id = fields.code();
-    const size = fields.i64();
-    if (id === "data") {
-      data ??= { start: reader.position + 4, bytes: size < 4 ? Infinity : size - 4 };
-      if (size < 4 || reader.size === undefined) break;
+  for await (const chunk of walkChunks(reader, CAF_CHUNKS)) {
+    if (!config) {
+      if (chunk.id !== "desc") break;
+      const description = parseDescription(await peekBody(reader, chunk, DESCRIPTION_BYTES));
+      config = { format: description.format, units: unitsOf(description) };
+    } else if (chunk.id === "chan") {
+      const layout = await peekBody(reader, chunk, MAX_LAYOUT_BYTES);
+      config.format.positions = fromCoreAudio(layout, config.format.channelCount);
+    } else if (chunk.id === "data") {
+      // A size of -1 says that the audio runs to the end of the file.
+      const isStated = chunk.size >= EDIT_COUNT_BYTES;
+      data ??= { start: chunk.bodyAt + EDIT_COUNT_BYTES, bytes: isStated ? chunk.size - EDIT_COUNT_BYTES : Infinity };
+      if (!isStated || reader.size === undefined) break;
     }
-    if (size < 0) throw corrupt("a chunk has a negative size");
-    if (id === "chan") positions = fromCoreAudio(await reader.peek(Math.min(size, 2048)), channelCount);
-    await reader.skip(size);
   }
+  if (!config) throw corrupt("it does not start with a desc chunk");
   if (!data) throw corrupt("it has no data chunk");
-  await reader.seek(data.start);
-  yield* readUnits(decoding, { sampleRate, channelCount, positions }, codec, data);
+  return unitContainer(decoding, config, data.start, data.bytes);
 }

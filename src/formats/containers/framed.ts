@@ -1,7 +1,10 @@
-import type { Decoding } from "../bytes/decoding.ts";
+/** A stream of frames that each state their own length: MPEG audio and ADTS. */
+
+import { Decoding } from "../bytes/decoding.ts";
+import { ByteReader } from "../bytes/reader.ts";
+import { corrupt } from "../bytes/refusals.ts";
 import { skipTags } from "../bytes/tags.ts";
 
-/** A stream of frames that each state their own length: MPEG audio and ADTS. */
 export interface Framing {
   name: string;
   maxFrameBytes: number;
@@ -9,45 +12,68 @@ export interface Framing {
   frameBytes(bytes: Uint8Array, at: number): number;
 }
 
+export type Frames = AsyncGenerator<Uint8Array, void, undefined>;
+
 /** Enough to see a header. */
 const HEADER_BYTES = 8;
 
-/** Gives a copy of each frame before byte `end`, passing over tags and reporting damage. */
-export async function* readFrames(decoding: Decoding, framing: Framing, end = Infinity): AsyncGenerator<Uint8Array> {
+/** Moves to the next frame. A sync word in damaged data is believed only if two more frames follow it. */
+async function resynchronise(reader: ByteReader, { frameBytes, maxFrameBytes }: Framing): Promise<boolean> {
+  while (await reader.find(HEADER_BYTES, (bytes, at) => frameBytes(bytes, at) > 0)) {
+    const bytes = await reader.peek(2 * maxFrameBytes + HEADER_BYTES);
+    const second = frameBytes(bytes, 0);
+    const third = second + frameBytes(bytes, second);
+    if (third > second && (third === bytes.length || frameBytes(bytes, third) > 0)) return true;
+    reader.advance(1);
+  }
+  return false;
+}
+
+/** Moves past what is neither a frame nor a tag, and reports it if it is damage. Tells whether anything follows. */
+async function passOver(decoding: Decoding, framing: Framing, end: number, isAtStart: boolean): Promise<boolean> {
   const { reader } = decoding;
-  const { frameBytes, name } = framing;
-  /** A sync word in damaged data is believed only if two more frames follow it. */
-  const resync = async (): Promise<boolean> => {
-    for (; await reader.find(HEADER_BYTES, (bytes, at) => frameBytes(bytes, at) > 0); reader.advance(1)) {
-      const bytes = await reader.peek(2 * framing.maxFrameBytes + HEADER_BYTES);
-      const second = frameBytes(bytes, 0);
-      const third = second + frameBytes(bytes, second);
-      if (third > second && (third === bytes.length || frameBytes(bytes, third) > 0)) return reader.position < end;
-    }
-    return false;
-  };
-  for (let started = false; reader.position < end;) {
+  const start = reader.position;
+  if (!await reader.find(1, (bytes, at) => bytes[at] !== 0)) return false;
+  const zerosEnd = reader.position;
+  if (zerosEnd > start && await skipTags(reader)) return true;
+  const resumes = await resynchronise(reader, framing) && reader.position < end;
+  const junkBytes = reader.position - zerosEnd;
+  if (resumes) {
+    // Zeros before the first frame are a tag's padding.
+    if (!isAtStart || junkBytes > 0) decoding.damaged(`a bad ${framing.name} frame`);
+  } else if (junkBytes > framing.maxFrameBytes) {
+    decoding.damaged(`data that is not ${framing.name} at the end`);
+  }
+  return resumes;
+}
+
+/** Gives a copy of each frame before byte `end`, passing over tags and reporting damage. */
+export async function* readFrames(decoding: Decoding, framing: Framing, end = Infinity): Frames {
+  const { reader } = decoding;
+  let isAtStart = true;
+  while (reader.position < end) {
     const head = await reader.peek(HEADER_BYTES);
-    const length = frameBytes(head, 0);
     if (head.length === 0) return;
+    const length = framing.frameBytes(head, 0);
     if (length > 0) {
       const frame = await reader.read(length);
       if (frame.length < length) return decoding.truncated();
+      isAtStart = false;
       yield frame.slice();
     } else if (!await skipTags(reader)) {
-      const lost = reader.position;
-      if (!await reader.find(1, (bytes, at) => bytes[at] !== 0)) return;
-      const padding = reader.position - lost;
-      if (padding > 0 && await skipTags(reader)) continue;
-      if (!await resync()) {
-        if (reader.position - lost > padding + framing.maxFrameBytes) {
-          decoding.damaged(`data that is not ${name} at the end`);
-        }
-        return;
-      }
-      // Zeros before the first frame are a tag's padding.
-      if (started || reader.position - lost > padding) decoding.damaged(`a bad ${name} frame`);
+      if (!await passOver(decoding, framing, end, isAtStart)) return;
     }
-    started ||= length > 0;
   }
+}
+
+/** The first of `frames`, which describes the stream, and all of them again. */
+export async function peekFirst(frames: Frames): Promise<{ first: Uint8Array; all: Frames }> {
+  const { value } = await frames.next();
+  if (!value) throw corrupt("none of its audio can be decoded");
+  const first = value;
+  async function* all(): Frames {
+    yield first;
+    yield* frames;
+  }
+  return { first, all: all() };
 }

@@ -4,9 +4,10 @@ import { checkObject, integerOption, invalidOption } from "../../errors.ts";
 import { type Channels, resolveChannels } from "../../standard/channels.ts";
 import { MAX_RATE, MIN_RATE } from "../../standard/filter.ts";
 import type { Decoding } from "../bytes/decoding.ts";
-import type { AudioFormat, Blocks } from "../codecs/audio.ts";
+import type { AudioFormat } from "../codecs/audio.ts";
 import { pcmCodec, type PcmType } from "../codecs/pcm.ts";
-import { readUnits } from "./units.ts";
+import type { Container } from "./container.ts";
+import { unitContainer } from "./units.ts";
 
 /** Describes audio that has no header. */
 export interface RawFormat {
@@ -18,15 +19,17 @@ export interface RawFormat {
   channels: Channels;
 }
 
+const RAW_FORMAT = /^(?:[su]8|[su](?:16|24|32)[lb]e|f(?:32|64)[lb]e)$/;
+const KINDS: Record<string, PcmType["kind"]> = { s: "int", u: "uint", f: "float" };
+
 function typeOf(name: string): PcmType {
-  if (name === "alaw" || name === "mulaw") return { kind: name === "alaw" ? "alaw" : "ulaw", bytes: 1 };
-  const match = /^(?:([su])(8)|([su])(16|24|32)[lb]e|(f)(32|64)[lb]e)$/.exec(name);
-  if (!match) {
+  if (name === "alaw") return { kind: "alaw", bytes: 1 };
+  if (name === "mulaw") return { kind: "ulaw", bytes: 1 };
+  if (typeof name !== "string" || !RAW_FORMAT.test(name)) {
     throw invalidOption("The raw format", "u8, s8, alaw, mulaw, or s16, s24, s32, f32 or f64 with le or be", name);
   }
-  const [letter, bits] = match.slice(1).filter(Boolean);
-  const kind = letter === "f" ? "float" : letter === "s" ? "int" : "uint";
-  return { kind, bytes: Number(bits) / 8, bigEndian: name.endsWith("be") };
+  const bits = parseInt(name.slice(1));
+  return { kind: KINDS[name[0]], bytes: bits / 8, bigEndian: name.endsWith("be") };
 }
 
 /** Checks a caller's description of headerless audio. */
@@ -41,7 +44,7 @@ export function resolveRaw(raw: RawFormat): { format: AudioFormat; type: PcmType
   return { format, type: typeOf(raw.format) };
 }
 
-export async function* decodeRaw(decoding: Decoding, raw: RawFormat): Blocks {
+export function openRaw(decoding: Decoding, raw: RawFormat): Container {
   const { format, type } = resolveRaw(raw);
-  yield* readUnits(decoding, format, pcmCodec(type, format.channelCount), { bytes: Infinity });
+  return unitContainer(decoding, { format, units: pcmCodec(type, format.channelCount) }, 0, Infinity);
 }

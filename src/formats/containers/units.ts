@@ -1,6 +1,9 @@
-import type { Decoding } from "../bytes/decoding.ts";
-import { type AudioFormat, type Block, framesIn, sliceBlock } from "../codecs/audio.ts";
+/** PCM and ADPCM that lie in one run after a header. */
+
+import { Decoding } from "../bytes/decoding.ts";
+import { ByteReader } from "../bytes/reader.ts";
 import type { UnitCodec } from "../codecs/pcm.ts";
+import { type Container, ONLY_STREAM, type Piece, type Pieces, singleStream, type UnitConfig } from "./container.ts";
 
 /** How much audio follows a header. */
 export interface Extent {
@@ -12,52 +15,88 @@ export interface Extent {
   more?(offset: number): Promise<number>;
 }
 
-/**
- * Reads the units of `codec` from the reader's position, and returns where they were due to end. The first block is
- * empty, so that a file with no audio still has a format.
- */
-export async function* readUnits(
-  decoding: Decoding,
-  stated: AudioFormat,
-  codec: UnitCodec,
-  extent: Extent,
-): AsyncGenerator<Block, number> {
-  const { reader, range } = decoding;
-  const { unitBytes } = codec;
-  const start = reader.position;
-  const format = { ...stated };
-  let { more } = extent;
-  let end = start + extent.bytes;
-  let stop = Infinity;
-  if (reader.size !== undefined && codec.unitFrames === 1 && !codec.stateful) {
-    for (let extra = 1; more && extra > 0 && await reader.seek(end); end += extra) extra = await more(0);
-    more = undefined;
-    format.seekableFrames = Math.floor((Math.min(end, reader.size) - start) / unitBytes);
-    if (range.end < format.seekableFrames) stop = start + range.end * unitBytes;
-    await reader.seek(start + range.start * unitBytes);
-  }
-  yield { format, samples: codec.decode(new Uint8Array(0)) };
+/** Where a run of units ends, which may turn out to be later than its header says. */
+class RunEnd {
+  position: number;
+  isStated: boolean;
+  #more: Extent["more"];
 
-  let frames = 0;
-  while (reader.position < stop) {
-    while (end - reader.position < unitBytes && more) {
-      const extra = await more(end - reader.position);
-      if (extra === 0) more = undefined;
-      end += extra;
+  constructor(start: number, extent: Extent) {
+    this.position = start + extent.bytes;
+    this.isStated = extent.bytes !== Infinity;
+    this.#more = extent.more;
+  }
+
+  /** Moves the end on, for as long as there is more audio and it is less than `bytes` from the reader. */
+  async extend(reader: ByteReader, bytes: number): Promise<void> {
+    while (this.#more && this.position - reader.position < bytes) {
+      const extra = await this.#more(this.position - reader.position);
+      if (extra === 0) this.#more = undefined;
+      else this.isStated = false;
+      this.position += extra;
     }
-    const left = Math.min(end, stop) - reader.position;
-    const bytes = (await reader.available(Math.min(left, unitBytes))).subarray(0, left);
+  }
+
+  /** Finds the true end at once, by seeking. */
+  async settle(reader: ByteReader): Promise<void> {
+    while (this.#more && await reader.seek(this.position)) await this.extend(reader, 1);
+    this.#more = undefined;
+  }
+}
+
+/** Gives the units from the reader's position up to `end` or `stop`, whichever comes first. */
+async function* readRun(decoding: Decoding, units: UnitCodec, end: RunEnd, stop: number): Pieces {
+  const { reader } = decoding;
+  const { unitBytes } = units;
+  while (reader.position < stop) {
+    await end.extend(reader, unitBytes);
+    const left = Math.min(end.position, stop) - reader.position;
+    const available = await reader.available(Math.min(left, unitBytes));
+    const bytes = available.subarray(0, left);
     const isLast = bytes.length < unitBytes;
-    const usable = isLast && codec.partial ? bytes.length : bytes.length - bytes.length % unitBytes;
-    const block = { format, samples: codec.decode(bytes.subarray(0, usable)) };
-    reader.advance(isLast ? bytes.length : usable);
-    yield sliceBlock(block, 0, Math.max(0, (extent.frames ?? Infinity) - frames));
-    frames += framesIn(block);
+    const excess = isLast && units.partial ? 0 : bytes.length % unitBytes;
+    const packet = bytes.subarray(0, bytes.length - excess);
+    reader.advance(isLast ? bytes.length : packet.length);
+    yield { kind: "packets", stream: ONLY_STREAM, packets: [packet] };
     if (!isLast) continue;
     // With no stated length, one byte over is a chunk's padding.
-    const unstated = end === Infinity || end > start + extent.bytes;
-    if (unstated ? bytes.length - usable > 1 : reader.position < end) decoding.truncated();
-    break;
+    const isCutShort = end.isStated ? reader.position < end.position : excess > 1;
+    if (isCutShort) decoding.truncated();
+    return;
   }
-  return end;
+}
+
+/** Gives the units at the reader's position as a stream, and returns where they were due to end. */
+export async function* readUnits(
+  decoding: Decoding,
+  config: UnitConfig,
+  extent: Extent,
+): AsyncGenerator<Piece, number> {
+  const { reader, range } = decoding;
+  const { units } = config;
+  const format = { ...config.format };
+  const start = reader.position;
+  const end = new RunEnd(start, extent);
+  let stop = Infinity;
+  if (reader.size !== undefined && units.unitFrames === 1 && !units.stateful) {
+    await end.settle(reader);
+    format.seekableFrames = Math.floor((Math.min(end.position, reader.size) - start) / units.unitBytes);
+    if (range.end < format.seekableFrames) stop = start + range.end * units.unitBytes;
+    await reader.seek(start + range.start * units.unitBytes);
+  }
+  const seconds = (extent.frames ?? Infinity) / format.sampleRate;
+  yield { kind: "start", stream: ONLY_STREAM, config: { format, units }, end: seconds };
+  // An empty packet comes first, so that a file with no audio still has a format.
+  yield { kind: "packets", stream: ONLY_STREAM, packets: [new Uint8Array(0)] };
+  yield* readRun(decoding, units, end, stop);
+  yield { kind: "end", stream: ONLY_STREAM };
+  return end.position;
+}
+
+/** The container of a file whose units start at byte `start`. */
+export function unitContainer(decoding: Decoding, config: UnitConfig, start: number, bytes: number): Container {
+  return singleStream(config.units.name, config.format, async function* (): Pieces {
+    await decoding.reader.seek(start);
+    yield* readUnits(decoding, config, { bytes });
+  });
 }

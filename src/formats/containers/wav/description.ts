@@ -1,92 +1,121 @@
-/** A WAVE `fmt ` chunk, and the codec that it asks for. */
+/**
+ * A WAVE `fmt ` chunk, and the codec that it asks for: Microsoft's WAVEFORMATEX, WAVEFORMATEXTENSIBLE and
+ * ADPCMWAVEFORMAT, with the format tags of RFC 2361.
+ */
 
-import type { Samples } from "../../../standard/pcm.ts";
-import type { Decoding } from "../../bytes/decoding.ts";
-import { Fields } from "../../bytes/fields.ts";
+import { Decoding } from "../../bytes/decoding.ts";
+import { type ByteOrder, Fields } from "../../bytes/fields.ts";
 import { corrupt, noDecoder } from "../../bytes/refusals.ts";
-import { imaCodec, msAdpcmCodec } from "../../codecs/adpcm.ts";
+import type { CoefficientSet } from "../../codecs/adpcm.ts";
 import { type AudioFormat, checkFormat } from "../../codecs/audio.ts";
 import { fromMask } from "../../codecs/layouts.ts";
-import { pcmCodec, type UnitCodec } from "../../codecs/pcm.ts";
+import { pcmCodec, type PcmType, type UnitCodec } from "../../codecs/pcm.ts";
 
-const EXTENSIBLE = 0xfffe;
-const KINDS: Record<number, "int" | "float" | "alaw" | "ulaw"> = { 1: "int", 3: "float", 6: "alaw", 7: "ulaw" };
-const NAMES: Record<number, string> = {
-  0x31: "GSM",
-  0x92: "AC-3",
-  0xff: "AAC",
-  0x161: "WMA",
+/** Enough for any chunk that is understood. */
+export const MAX_DESCRIPTION_BYTES = 2048;
+
+const FORMAT_TAG = {
+  pcm: 0x0001,
+  msAdpcm: 0x0002,
+  ieeeFloat: 0x0003,
+  aLaw: 0x0006,
+  muLaw: 0x0007,
+  imaAdpcm: 0x0011,
+  mpeg: 0x0050,
+  mpegLayer3: 0x0055,
+  extensible: 0xfffe,
+};
+const KINDS: Record<number, PcmType["kind"]> = {
+  [FORMAT_TAG.pcm]: "int",
+  [FORMAT_TAG.ieeeFloat]: "float",
+  [FORMAT_TAG.aLaw]: "alaw",
+  [FORMAT_TAG.muLaw]: "ulaw",
+};
+/** Codecs that have no decoder here, by their tag. */
+const FOREIGN_NAMES: Record<number, string> = {
+  0x0031: "GSM",
+  0x0092: "AC-3",
+  0x00ff: "AAC",
+  0x0161: "WMA",
   0x2000: "AC-3",
   0x2001: "DTS",
 };
+/** A block names its set in one byte. */
+const MAX_COEFFICIENT_SETS = 256;
 
-/**
- * 24 bits in 32. The format puts them at the top, but some recorders put them at the bottom, which read as the top
- * would be 48 dB too quiet. The first frame with sound tells which, and every later one must agree.
- */
-function paddedCodec(decoding: Decoding, channelCount: number): UnitCodec {
-  let atBottom: boolean | undefined;
-  const fitsBottom = (value: number): boolean => value >>> 24 === 0 || value >> 23 === -1;
-  return {
-    name: "pcm_s32le",
-    unitBytes: 4 * channelCount,
-    unitFrames: 1,
-    stateful: true,
-    decode(bytes: Uint8Array): Samples {
-      const values = new Int32Array(bytes.slice().buffer);
-      for (let n = 0; n < values.length && atBottom !== false; n++) {
-        const value = values[n];
-        if (!fitsBottom(value)) {
-          if (atBottom) throw corrupt("its 24-bit samples are at neither end of their 32 bits");
-          atBottom = false;
-        } else if (atBottom === undefined && (value & 255) !== 0) {
-          atBottom = true;
-          decoding.warn(
-            "The 24-bit samples are in the low bits of 32, against the WAV format; they were read as such.",
-          );
-        }
-        if (atBottom) values[n] = value << 8;
-      }
-      return { packing: "s32", bytes: new Uint8Array(values.buffer) };
-    },
-  };
+export interface WaveFormat {
+  format: AudioFormat;
+  order: ByteOrder;
+  /** For an extensible format, that of its SubFormat. */
+  formatTag: number;
+  blockAlign: number;
+  bitsPerSample: number;
+  validBitsPerSample: number;
+  /** What follows the fields above. */
+  extension: Uint8Array;
 }
 
-/** `codec` is `"mpeg"` for MPEG audio frames. */
-export function describeWave(
-  chunk: Uint8Array,
-  order: "le" | "be",
-  decoding: Decoding,
-): { format: AudioFormat; codec: UnitCodec | "mpeg" } {
+export function parseWaveFormat(chunk: Uint8Array, order: ByteOrder): WaveFormat {
   const fields = new Fields(chunk, "fmt chunk", order);
-  let tag = fields.u16();
-  const channelCount = fields.u16();
-  const format: AudioFormat = { channelCount, sampleRate: fields.u32() };
-  const blockBytes = fields.skip(4).u16();
-  const bits = fields.u16();
-  let validBits = bits;
+  let formatTag = fields.u16();
+  const channels = fields.u16();
+  const samplesPerSec = fields.u32();
+  fields.skip({ nAvgBytesPerSec: 4 });
+  const blockAlign = fields.u16();
+  const bitsPerSample = fields.u16();
+  const format: AudioFormat = { sampleRate: samplesPerSec, channelCount: channels };
   checkFormat(format);
-  if (tag === EXTENSIBLE) {
-    validBits = fields.skip(2).u16();
-    format.positions = fromMask(fields.u32(), channelCount);
+  let validBitsPerSample = bitsPerSample;
+  if (formatTag === FORMAT_TAG.extensible) {
+    fields.skip({ cbSize: 2 });
+    validBitsPerSample = fields.u16();
+    const channelMask = fields.u32();
+    format.positions = fromMask(channelMask, channels);
+    // The tag is the first field of the SubFormat GUID. Big-endian writers disagree on which half it is in.
     const subFormat = fields.u32();
-    tag = subFormat & 0xffff || subFormat >>> 16;
+    formatTag = (subFormat & 0xffff) || (subFormat >>> 16);
   }
-  if (tag === 0x50 || tag === 0x55) return { format, codec: "mpeg" };
-  if (tag === 0x11 && bits === 4) return { format, codec: imaCodec(channelCount, blockBytes) };
-  if (tag === 2 && bits === 4) {
-    const count = Math.min(fields.skip(4).u16(), 256);
-    const predictors = Array.from({ length: count }, (): [number, number] => [fields.i16(), fields.i16()]);
-    return { format, codec: msAdpcmCodec(channelCount, blockBytes, predictors) };
+  return { format, order, formatTag, blockAlign, bitsPerSample, validBitsPerSample, extension: fields.bytes().slice() };
+}
+
+/** Whether the data is MPEG audio frames. */
+export function holdsMpeg({ formatTag }: WaveFormat): boolean {
+  return formatTag === FORMAT_TAG.mpeg || formatTag === FORMAT_TAG.mpegLayer3;
+}
+
+function readCoefficientSets({ extension, order }: WaveFormat): CoefficientSet[] {
+  const fields = new Fields(extension, "fmt chunk", order);
+  fields.skip({ cbSize: 2, wSamplesPerBlock: 2 });
+  const numCoef = fields.u16();
+  return Array.from({ length: Math.min(numCoef, MAX_COEFFICIENT_SETS) }, () => [fields.i16(), fields.i16()]);
+}
+
+async function adpcmUnits(wave: WaveFormat): Promise<UnitCodec> {
+  const { imaCodec, msAdpcmCodec } = await import("../../codecs/adpcm.ts");
+  const { format: { channelCount }, formatTag, blockAlign } = wave;
+  if (formatTag === FORMAT_TAG.imaAdpcm) return imaCodec(channelCount, blockAlign);
+  return msAdpcmCodec(channelCount, blockAlign, readCoefficientSets(wave));
+}
+
+/** The codec for data that is PCM or ADPCM. */
+export async function unitsOfWave(wave: WaveFormat, decoding: Decoding): Promise<UnitCodec> {
+  const { format: { channelCount }, order, formatTag, blockAlign, bitsPerSample, validBitsPerSample } = wave;
+  const isAdpcm = formatTag === FORMAT_TAG.imaAdpcm || formatTag === FORMAT_TAG.msAdpcm;
+  if (isAdpcm && bitsPerSample === 4) return adpcmUnits(wave);
+  const kind = KINDS[formatTag];
+  if (!kind) throw noDecoder(`${FOREIGN_NAMES[formatTag] ?? `codec 0x${formatTag.toString(16)}`} in WAV`);
+
+  const bytes = blockAlign / channelCount;
+  const isInWords = kind === "int" && bytes === 4;
+  if (isInWords && validBitsPerSample === 24 && order === "le") {
+    const { paddedCodec } = await import("../../codecs/padded_pcm.ts");
+    return paddedCodec(decoding, channelCount);
   }
-  const kind = KINDS[tag];
-  if (!kind) throw noDecoder(`${NAMES[tag] ?? `codec 0x${tag.toString(16)}`} in WAV`);
-  const bytes = blockBytes / channelCount;
-  const padded = kind === "int" && bytes === 4 && validBits === 24 && order === "le";
-  if (padded) return { format, codec: paddedCodec(decoding, channelCount) };
-  if (bytes !== Math.ceil(bits / 8) && !(kind === "int" && bytes === 4 && bits > 16 && bits < 32)) {
-    throw corrupt(`its frames of ${blockBytes} bytes do not fit ${channelCount} channels of ${bits} bits`);
+  const isPadded = isInWords && bitsPerSample > 16 && bitsPerSample < 32;
+  if (bytes !== Math.ceil(bitsPerSample / 8) && !isPadded) {
+    throw corrupt(`its frames of ${blockAlign} bytes do not fit ${channelCount} channels of ${bitsPerSample} bits`);
   }
-  const type = { kind: kind === "int" && bytes === 1 ? "uint" as const : kind, bytes, bigEndian: order === "be" };
-  return { format, codec: pcmCodec(type, channelCount) };
+  // WAV's 8-bit samples, and no others, are unsigned.
+  const isUnsigned = kind === "int" && bytes === 1;
+  return pcmCodec({ kind: isUnsigned ? "uint" : kind, bytes, bigEndian: order === "be" }, channelCount);
 }
