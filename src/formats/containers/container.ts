@@ -1,5 +1,6 @@
 /** What every container offers: a list of its audio streams, and the packets of those that it is asked for. */
 
+import { LoudnessError } from "../../errors.ts";
 import type { AudioFormat } from "../codecs/audio.ts";
 import type { CodecConfig } from "../codecs/codec.ts";
 import type { StreamInfo } from "../codecs/flac/metadata.ts";
@@ -70,6 +71,8 @@ export interface Container {
   read(wanted: readonly number[]): Pieces;
 }
 
+const MAX_STREAMS = 256;
+
 /** The number of the stream of a container that holds only one. */
 export const ONLY_STREAM = 1;
 
@@ -77,4 +80,16 @@ export const ONLY_STREAM = 1;
 export function singleStream(codec: string, format: AudioFormat, read: () => Pieces): Container {
   const { sampleRate, channelCount } = format;
   return { streams: [{ number: ONLY_STREAM, codec, sampleRate, channelCount, isDefault: true }], read };
+}
+
+/** Refuses a file that lists more streams than any real one has, before work is done for each. */
+export function checkStreamCount(count: number): void {
+  if (count <= MAX_STREAMS) return;
+  throw new LoudnessError("limit-exceeded", `The file has too many audio streams: the limit is ${MAX_STREAMS}.`);
+}
+
+/** What was taken from `rest` to describe the streams, and then the rest. */
+export async function* resume<T>(taken: readonly T[], rest: AsyncIterable<T>): AsyncGenerator<T, void, undefined> {
+  yield* taken;
+  yield* rest;
 }

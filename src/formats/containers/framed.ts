@@ -4,6 +4,7 @@ import { Decoding } from "../bytes/decoding.ts";
 import { ByteReader } from "../bytes/reader.ts";
 import { corrupt } from "../bytes/refusals.ts";
 import { skipTags } from "../bytes/tags.ts";
+import { resume } from "./container.ts";
 
 export interface Framing {
   name: string;
@@ -68,12 +69,7 @@ export async function* readFrames(decoding: Decoding, framing: Framing, end = In
 
 /** The first of `frames`, which describes the stream, and all of them again. */
 export async function peekFirst(frames: Frames): Promise<{ first: Uint8Array; all: Frames }> {
-  const { value } = await frames.next();
-  if (!value) throw corrupt("none of its audio can be decoded");
-  const first = value;
-  async function* all(): Frames {
-    yield first;
-    yield* frames;
-  }
-  return { first, all: all() };
+  const { value: first } = await frames.next();
+  if (!first) throw corrupt("none of its audio can be decoded");
+  return { first, all: resume([first], frames) };
 }

@@ -1,104 +1,131 @@
-/** Vorbis, Opus and FLAC in Ogg, chained or beside video. */
+/** The audio of an Ogg file, chained or beside video (RFC 3533, section 4). */
 
-import type { Decoding } from "../../bytes/decoding.ts";
-import { has } from "../../bytes/fields.ts";
-import { concat } from "../../bytes/reader.ts";
-import { corrupt, noAudio, noDecoder } from "../../bytes/refusals.ts";
-import type { Blocks } from "../../codecs/audio.ts";
-import type { CodecConfig } from "../../codecs/codec.ts";
-import { type OldCut, Track } from "../old_track.ts";
-import { PacketJoiner, type Page, readPages } from "./pages.ts";
+import { Decoding } from "../../bytes/decoding.ts";
+import { corrupt, noAudio } from "../../bytes/refusals.ts";
+import { SYNC_BYTE } from "../../codecs/flac/frame_header.ts";
+import {
+  type AudioStream,
+  checkStreamCount,
+  type Container,
+  type Cut,
+  type End,
+  type Piece,
+  type Pieces,
+  resume,
+} from "../container.ts";
+import { type Mapping, mappingOf } from "./mappings.ts";
+import { PacketJoiner } from "./packets.ts";
+import { type Page, walkPages } from "./pages.ts";
 
-const MAGIC = { vorbis: "\x01vorbis", opus: "OpusHead", flac: "\x7fFLAC" };
-type OggCodec = keyof typeof MAGIC;
+const KEEP_ALL: Cut = (frames) => [0, frames];
 
-/** The codec's description, from its first two or three packets; `undefined` until they have come. */
-function describe(codec: OggCodec, [first, comments, setup]: Uint8Array[]): Uint8Array | undefined {
-  if (codec === "vorbis") return setup && concat([Uint8Array.of(2, 30, 0), first.subarray(0, 30), setup]);
-  return comments && (codec === "opus" ? first : concat([first.subarray(9), comments]));
-}
-
-/** One audio stream of a chain. */
-class Link {
-  readonly serial: number;
-  ended = false;
-  readonly #codec: OggCodec;
+/** One audio stream of one link of a chain. */
+class LogicalStream {
+  readonly #number: number;
+  readonly #mapping: Mapping;
   readonly #decoding: Decoding;
   readonly #joiner = new PacketJoiner();
   readonly #headers: Uint8Array[] = [];
-  #track: Track | undefined;
+  #started = false;
+  #ended = false;
   /** At the end of the last page that had audio. */
   #granule: number | undefined;
 
-  constructor(codec: OggCodec, serial: number, decoding: Decoding) {
-    this.#codec = codec;
-    this.serial = serial;
+  constructor(number: number, mapping: Mapping, decoding: Decoding) {
+    this.#number = number;
+    this.#mapping = mapping;
     this.#decoding = decoding;
   }
 
-  async *add(page: Page): Blocks {
-    let { packets, afterGap } = this.#joiner.add(page);
-    if (afterGap && !this.#track) throw corrupt("a page of its Ogg headers is missing");
+  *add(page: Page): Generator<Piece> {
+    const { packets, afterGap } = this.#joiner.add(page);
+    if (afterGap && !this.#started) throw corrupt("a page of its Ogg headers is missing");
     if (afterGap) this.#decoding.damaged("a missing Ogg page");
-    this.ended = page.last;
-    while (!this.#track && packets.length > 0) {
-      this.#headers.push(packets.shift()!);
-      const description = describe(this.#codec, this.#headers);
-      if (!description) continue;
-      const config: CodecConfig = { codec: this.#codec, sampleRate: 0, channelCount: 0, description };
-      this.#track = await Track.open(config, this.#decoding);
-      this.#headers.length = 0;
+    this.#ended = page.last;
+    if (!this.#started) yield* this.#takeHeaders(packets);
+    if (packets.length === 0) return;
+    if (this.#mapping.codec === "flac") {
+      // FLAC's other metadata blocks come as packets too, and its frames say how long they are.
+      yield { kind: "packets", stream: this.#number, packets: packets.filter((packet) => packet[0] === SYNC_BYTE) };
+    } else {
+      yield { kind: "packets", stream: this.#number, packets, cut: this.#cutOf(page) };
+      this.#granule = page.granule;
     }
-    // FLAC's other metadata blocks come as packets too, and its frames say how long they are.
-    if (this.#codec === "flac") packets = packets.filter((packet) => packet[0] === 0xff);
-    if (!this.#track || packets.length === 0) return;
-    yield* this.#track.decode(packets, this.#codec === "flac" ? undefined : this.#cut(page));
-    this.#granule = page.granule;
   }
 
-  async *finish(): Blocks {
-    if (!this.#track) throw corrupt("its Ogg headers are cut short");
-    if (!this.ended) this.#decoding.truncated();
-    yield* this.#track.finish();
+  finish(): End {
+    if (!this.#started) throw corrupt("its Ogg headers are cut short");
+    if (!this.#ended) this.#decoding.truncated();
+    return { kind: "end", stream: this.#number };
   }
 
-  close(): void {
-    this.#track?.close();
+  /** Takes the headers off the front of `packets`, and starts the stream once it has them all. */
+  *#takeHeaders(packets: Uint8Array[]): Generator<Piece> {
+    const { codec, headerPackets, formatOf, describe } = this.#mapping;
+    this.#headers.push(...packets.splice(0, headerPackets - this.#headers.length));
+    if (this.#headers.length < headerPackets) return;
+    this.#started = true;
+    const headers = this.#headers.splice(0);
+    const { sampleRate, channelCount } = formatOf(headers[0]);
+    const config = { codec, sampleRate, channelCount, description: describe(headers) };
+    yield { kind: "start", stream: this.#number, config };
   }
 
   /** A page may hold more audio than its granule position accounts for: at the end, or for Vorbis at the start. */
-  #cut({ granule, last }: Page): OldCut | undefined {
-    const before = this.#granule;
-    if (granule < (before ?? 0)) return undefined;
-    if (last) return () => [0, granule - (before ?? 0)];
-    if (before === undefined && this.#codec === "vorbis") return (frames) => [Math.max(0, frames - granule), frames];
+  #cutOf({ granule, last }: Page): Cut {
+    const before = this.#granule ?? 0;
+    if (granule < before) return KEEP_ALL;
+    if (last) return () => [0, granule - before];
+    const startsVorbis = this.#granule === undefined && this.#mapping.codec === "vorbis";
+    return startsVorbis ? (frames) => [Math.max(0, frames - granule), frames] : KEEP_ALL;
   }
 }
 
-export async function* decodeOgg(decoding: Decoding): Blocks {
-  let link: Link | undefined;
-  /** Audio streams among the first pages of the current link. */
-  let streams = 0;
-  let sawPage = false;
-  try {
-    for await (const page of readPages(decoding)) {
-      sawPage = true;
-      if (!page.first) streams = 0;
-      const codec = page.first && (Object.keys(MAGIC) as OggCodec[]).find((name) => has(page.body, MAGIC[name]));
-      if (page.first && has(page.body, "Speex")) throw noDecoder("Speex");
-      if (codec && ++streams > 1) decoding.warn("The file has several audio tracks; only the first was measured.");
-      else if (codec) {
-        if (link) yield* link.finish();
-        link?.close();
-        link = new Link(codec, page.serial, decoding);
+/** In each link, the audio streams are numbered in the order of their first pages. */
+async function* readLinks(pages: AsyncIterable<Page>, wanted: readonly number[], decoding: Decoding): Pieces {
+  const bySerial = new Map<number, LogicalStream>();
+  /** The audio streams among the first pages that have just come. */
+  let count = 0;
+  for await (const page of pages) {
+    const mapping = mappingOf(page);
+    if (mapping) {
+      if (count === 0) {
+        for (const stream of bySerial.values()) yield stream.finish();
+        bySerial.clear();
       }
-      if (page.serial === link?.serial) yield* link.add(page);
+      count++;
+      if (wanted.includes(count)) bySerial.set(page.serial, new LogicalStream(count, mapping, decoding));
+    } else if (!page.first) {
+      count = 0;
     }
-    if (!link) {
-      throw sawPage && decoding.warnings.length === 0 ? noAudio("Ogg") : corrupt("its first Ogg page is damaged");
-    }
-    yield* link.finish();
-  } finally {
-    link?.close();
+    yield* bySerial.get(page.serial)?.add(page) ?? [];
   }
+  for (const stream of bySerial.values()) yield stream.finish();
+}
+
+/** The first pages of the audio streams of the first link that has any, and the page after them. */
+async function readFirstPages(pages: AsyncGenerator<Page, void>, decoding: Decoding): Promise<Page[]> {
+  const held: Page[] = [];
+  let sawPage = false;
+  for (;;) {
+    const { value: page } = await pages.next();
+    if (!page) break;
+    sawPage = true;
+    if (held.length > 0 && !page.first) return [...held, page];
+    if (mappingOf(page)) held.push(page);
+    checkStreamCount(held.length);
+  }
+  if (held.length > 0) return held;
+  throw sawPage && decoding.warnings.length === 0 ? noAudio("Ogg") : corrupt("its first Ogg page is damaged");
+}
+
+export async function openOgg(decoding: Decoding): Promise<Container> {
+  const pages = walkPages(decoding);
+  const held = await readFirstPages(pages, decoding);
+  const streams = held.filter((page) => page.first).map((page, index): AudioStream => {
+    const { codec, formatOf } = mappingOf(page)!;
+    const { sampleRate, channelCount } = formatOf(page.body);
+    return { number: index + 1, codec, sampleRate, channelCount, isDefault: index === 0 };
+  });
+  return { streams, read: (wanted) => readLinks(resume(held, pages), wanted, decoding) };
 }

@@ -1,97 +1,103 @@
-/** Ogg's pages (RFC 3533), checked and joined into packets. */
+/** Ogg's pages (RFC 3533, section 6). */
 
-import { LoudnessError } from "../../../errors.ts";
-import { type Decoding, MAX_ELEMENT_BYTES } from "../../bytes/decoding.ts";
-import { Fields, has } from "../../bytes/fields.ts";
-import { concat } from "../../bytes/reader.ts";
+import { Decoding } from "../../bytes/decoding.ts";
+import { Fields, has, isSet } from "../../bytes/fields.ts";
+import { ByteReader } from "../../bytes/reader.ts";
 import { skipTags } from "../../bytes/tags.ts";
 
+const CAPTURE_PATTERN = "OggS";
+/** Up to the segment table. Its last byte is page_segments. */
+const HEADER_BYTES = 27;
+const MAX_SEGMENTS = 255;
+const CHECKSUM_AT = 22;
+const CHECKSUM_BYTES = 4;
+const HEADER_TYPE = { continued: 0x01, first: 0x02, last: 0x04 };
+const CRC_POLYNOMIAL = 0x04c11db7;
+
 export interface Page {
+  /** Where it starts in the file. */
+  offset: number;
   serial: number;
   sequence: number;
   /** The codec's count of frames at the end of the last packet that ends here. */
   granule: number;
+  /** Whether it starts in the middle of a packet. */
   continued: boolean;
+  /** Whether it is the first page of its stream, and whether the last. */
   first: boolean;
   last: boolean;
-  lacing: Uint8Array;
+  segmentTable: Uint8Array;
   body: Uint8Array;
 }
 
-const HEADER_BYTES = 27;
 const CRC_TABLE = Int32Array.from({ length: 256 }, (_, byte) => {
   let crc = byte << 24;
-  for (let bit = 0; bit < 8; bit++) crc = crc << 1 ^ (crc < 0 ? 0x04c11db7 : 0);
+  for (let bit = 0; bit < 8; bit++) crc = crc < 0 ? (crc << 1) ^ CRC_POLYNOMIAL : crc << 1;
   return crc;
 });
 
 /** The checksum of a page whose own checksum field is zero. */
 export function pageCrc(page: Uint8Array): number {
   let crc = 0;
-  for (let at = 0; at < page.length; at++) crc = crc << 8 ^ CRC_TABLE[crc >>> 24 ^ page[at]];
+  for (let at = 0; at < page.length; at++) crc = (crc << 8) ^ CRC_TABLE[(crc >>> 24) ^ page[at]];
   return crc;
 }
 
-/** Gives each page whose checksum holds, and reports the rest. */
-export async function* readPages(decoding: Decoding): AsyncGenerator<Page> {
-  const { reader } = decoding;
-  for (;;) {
-    let bytes = await reader.peek(HEADER_BYTES + 255);
-    if (bytes.length === 0) return;
-    if (has(bytes, "OggS") && bytes.length >= HEADER_BYTES) {
-      const bodyStart = HEADER_BYTES + bytes[26];
-      const length = bytes.subarray(HEADER_BYTES, bodyStart).reduce((sum, size) => sum + size, bodyStart);
-      bytes = (await reader.peek(length)).slice();
-      const fields = new Fields(bytes, "Ogg page", "le").skip(5);
-      const [flags, granule, serial, sequence, crc] = [
-        fields.u8(),
-        fields.i64(),
-        fields.u32(),
-        fields.u32(),
-        fields.i32(),
-      ];
-      if (bytes.length === length && pageCrc(bytes.fill(0, 22, 26)) === crc) {
-        reader.advance(length);
-        const [continued, first, last] = [1, 2, 4].map((flag) => (flags & flag) !== 0);
-        const lacing = bytes.subarray(HEADER_BYTES, bodyStart);
-        yield { serial, sequence, granule, continued, first, last, lacing, body: bytes.subarray(bodyStart) };
-        continue;
-      }
-    } else if (await skipTags(reader)) continue;
-    await reader.skip(1);
-    // Damage that runs to the end shows as a stream with no last page.
-    if (!await reader.find(4, (window, at) => has(window, "OggS", at))) return;
-    decoding.damaged("a bad Ogg page");
-  }
+/** The length of the page whose header and segment table start `head`. */
+function pageBytes(head: Uint8Array): number {
+  const bodyAt = HEADER_BYTES + head[HEADER_BYTES - 1];
+  return head.subarray(HEADER_BYTES, bodyAt).reduce((sum, size) => sum + size, bodyAt);
 }
 
-/** Joins the pages of one logical stream into packets. */
-export class PacketJoiner {
-  #parts: Uint8Array[] = [];
-  #bytes = 0;
-  #nextSequence: number | undefined;
+/** Gives `undefined` if the checksum does not hold. It clears the checksum in `bytes`. */
+function parsePage(bytes: Uint8Array, offset: number): Page | undefined {
+  const fields = new Fields(bytes, "Ogg page", "le");
+  fields.skip({ capture_pattern: 4, stream_structure_version: 1 });
+  const headerType = fields.u8();
+  const granule = fields.i64();
+  const serial = fields.u32();
+  const sequence = fields.u32();
+  const checksum = fields.i32();
+  const pageSegments = fields.u8();
+  const segmentTable = fields.bytes(pageSegments);
+  bytes.fill(0, CHECKSUM_AT, CHECKSUM_AT + CHECKSUM_BYTES);
+  if (pageCrc(bytes) !== checksum) return undefined;
+  return {
+    offset,
+    serial,
+    sequence,
+    granule,
+    continued: isSet(headerType, HEADER_TYPE.continued),
+    first: isSet(headerType, HEADER_TYPE.first),
+    last: isSet(headerType, HEADER_TYPE.last),
+    segmentTable,
+    body: fields.bytes(),
+  };
+}
 
-  /** The packets that end on `page`, and whether pages were lost before it. */
-  add(page: Page): { packets: Uint8Array[]; afterGap: boolean } {
-    const afterGap = page.sequence !== (this.#nextSequence ?? page.sequence);
-    this.#nextSequence = page.sequence + 1;
-    if (afterGap || !page.continued) this.#parts = [];
-    let headless = page.continued && this.#parts.length === 0;
-    const packets: Uint8Array[] = [];
-    let start = 0;
-    let end = 0;
-    for (const size of page.lacing) {
-      end += size;
-      if (size === 255) continue;
-      const tail = page.body.subarray(start, start = end);
-      if (!headless) packets.push(this.#parts.length > 0 ? concat([...this.#parts.splice(0), tail]) : tail);
-      headless = false;
+/** Reads the page at the reader's position, if there is a whole and sound one. */
+async function readPage(reader: ByteReader): Promise<Page | undefined> {
+  const head = await reader.peek(HEADER_BYTES + MAX_SEGMENTS);
+  if (!has(head, CAPTURE_PATTERN) || head.length < HEADER_BYTES) return undefined;
+  const length = pageBytes(head);
+  const bytes = await reader.peek(length);
+  const page = bytes.length === length ? parsePage(bytes.slice(), reader.position) : undefined;
+  if (page) reader.advance(length);
+  return page;
+}
+
+/** Gives each page whose checksum holds, and reports the rest. */
+export async function* walkPages(decoding: Decoding): AsyncGenerator<Page, void, undefined> {
+  const { reader } = decoding;
+  for (;;) {
+    const page = await readPage(reader);
+    if (page) {
+      yield page;
+    } else if (!await skipTags(reader)) {
+      await reader.skip(1);
+      // Damage that runs to the end shows as a stream with no last page.
+      if (!await reader.find(CAPTURE_PATTERN.length, (bytes, at) => has(bytes, CAPTURE_PATTERN, at))) return;
+      decoding.damaged("a bad Ogg page");
     }
-    if (this.#parts.length === 0) this.#bytes = 0;
-    if (start < end && !headless) this.#parts.push(page.body.subarray(start));
-    if ((this.#bytes += end - start) > MAX_ELEMENT_BYTES) {
-      throw new LoudnessError("limit-exceeded", `An Ogg packet is over the limit of ${MAX_ELEMENT_BYTES} bytes.`);
-    }
-    return { packets, afterGap };
   }
 }
