@@ -22,7 +22,7 @@ const READERS: Record<FormatName, () => Reader | Promise<Reader>> = {
   caf: async () => (await import("./containers/caf.ts")).openCaf,
   flac: async () => (await import("./containers/flac.ts")).openNativeFlac,
   ogg: async () => (await import("./containers/ogg/ogg.ts")).openOgg,
-  matroska: async () => (await import("./containers/matroska/matroska.ts")).decodeMatroska,
+  matroska: async () => (await import("./containers/matroska/matroska.ts")).openMatroska,
   mp4: async () => (await import("./containers/mp4/mp4.ts")).decodeMp4,
   mpeg: async () => (await import("./containers/mpeg/mpeg.ts")).openMpeg,
   adts: async () => (await import("./containers/adts.ts")).openAdts,

@@ -1,120 +1,112 @@
-/** The audio of Matroska and WebM, read straight through. */
+/** The audio of Matroska and WebM (RFC 9559), read straight through. */
 
-import { LoudnessError } from "../../../errors.ts";
-import { type Decoding, MAX_ELEMENT_BYTES } from "../../bytes/decoding.ts";
-import { Fields, has } from "../../bytes/fields.ts";
+import { Decoding, MAX_ELEMENT_BYTES } from "../../bytes/decoding.ts";
+import { isSet } from "../../bytes/fields.ts";
 import { concat } from "../../bytes/reader.ts";
 import { corrupt } from "../../bytes/refusals.ts";
-import { unlaceXiph } from "../../bytes/xiph_lacing.ts";
-import type { Blocks } from "../../codecs/audio.ts";
-import { Track } from "../old_track.ts";
-import { parseElementHeader, readVint, unsigned } from "./ebml.ts";
-import { type AudioTrack, chooseTrack } from "./tracks.ts";
+import type { Container, Cut, End, Packets, Pieces, Start } from "../container.ts";
+import { MAX_TRACK_NUMBER_BYTES, parseBlock, parseTrackNumber } from "./block.ts";
+import { unsigned } from "./ebml.ts";
+import { type EbmlElement, ELEMENT, walkElements } from "./elements.ts";
+import { type AudioTrack, NANOSECONDS, parseTracks, type TrackList } from "./tracks.ts";
 
-const EBML = 0x1a45dfa3;
-const SEGMENT = 0x18538067;
-const TRACKS = 0x1654ae6b;
-const CLUSTER = 0x1f43b675;
-const BLOCK_GROUP = 0xa0;
-const BLOCK = 0xa1;
-const SIMPLE_BLOCK = 0xa3;
-const DISCARD_PADDING = 0x75a2;
-/** The other elements that belong in a segment, cluster or block group. Anything else is damage. */
-// deno-fmt-ignore
-const PASSED_OVER = new Set([
-  EBML, 0x114d9b74, 0x1549a966, 0x1c53bb6b, 0x1941a469, 0x1043a770, 0x1254c367, 0xec, 0xbf, 0xe7, 0xa7, 0xab, 0x5854,
-  0x9b, 0xfa, 0xfb, 0xfd, 0xa4, 0xa2, 0x8e, 0x75a1,
-]);
+type Elements = AsyncGenerator<EbmlElement, void, undefined>;
 
-/** The packets of a block, from after its track number. */
-function unlace(fields: Fields): Uint8Array[] {
-  const lacing = fields.skip(2).u8() >> 1 & 3;
-  if (lacing === 0) return [fields.bytes()];
-  if (lacing === 1) return unlaceXiph(fields);
-  const others = fields.u8();
-  let size = Math.floor(fields.left / (others + 1));
-  const sizes = Array.from({ length: others }, (_, index) => {
-    if (lacing === 2) return size;
-    const { value, width } = readVint(fields);
-    return size = index === 0 ? value : size + value - (2 ** (7 * width - 1) - 1);
-  });
-  return [...sizes.map((length) => fields.bytes(length)), fields.bytes()];
+const MAX_INTEGER_BYTES = 8;
+const SIGN_BIT = 0x80;
+
+function isBlock({ id }: EbmlElement): boolean {
+  return id === ELEMENT.SimpleBlock || id === ELEMENT.Block;
 }
 
-/** The packets of the block at the reader's position: none if it is another track's, `undefined` if it is damaged. */
-async function readBlock(decoding: Decoding, size: number, audio: AudioTrack): Promise<Uint8Array[] | undefined> {
-  const head = await decoding.reader.peek(Math.min(size, 8));
-  const fieldsOf = (bytes: Uint8Array): Fields => new Fields(bytes, "block");
-  const attempt = <T>(parse: () => T): T | undefined => {
-    try {
-      return parse();
-    } catch (error) {
-      if (!(error instanceof LoudnessError)) throw error;
-    }
-  };
-  const number = attempt(() => readVint(fieldsOf(head)));
-  if (number && number.value !== audio.number) return audio.numbers.includes(number.value) ? [] : undefined;
-  if (!number || size > MAX_ELEMENT_BYTES) return undefined;
-  const body = await decoding.reader.peek(size);
-  if (body.length < size) return [];
-  return attempt(() => unlace(fieldsOf(body).skip(number.width)))?.map((packet) => concat([audio.prefix, packet]));
+async function readTrackList(decoding: Decoding, { size }: EbmlElement): Promise<TrackList> {
+  return parseTracks(await decoding.element(size, "track list"));
 }
 
-export async function* decodeMatroska(decoding: Decoding): Blocks {
-  const { reader } = decoding;
-  let open: { audio: AudioTrack; track: Track } | undefined;
-  let segmentEnd = Infinity;
-  let clusterEnd = Infinity;
-  let lastBlockWasAudio = false;
-  let complete = true;
-  try {
-    for (let head; (head = await reader.peek(12)).length > 0;) {
-      if (reader.position >= clusterEnd) clusterEnd = Infinity;
-      const header = parseElementHeader(head);
-      const { id, size } = header ?? { id: 0, size: 0 };
-      const end = reader.position + (header?.bytes ?? 0) + size;
-      const isBlock = id === BLOCK || id === SIMPLE_BLOCK;
-      const isParent = id === SEGMENT || id === CLUSTER || id === BLOCK_GROUP;
-      const isKnown = isBlock || id === TRACKS || id === DISCARD_PADDING || PASSED_OVER.has(id);
-      if (!header || !(isParent || (isKnown && end !== Infinity && end <= clusterEnd))) {
-        await reader.skip(1);
-        const wasOver = reader.position > segmentEnd;
-        if (await reader.find(4, (bytes, at) => has(bytes, "\x1f\x43\xb6\x75", at))) {
-          decoding.damaged("a bad Matroska element");
-        } else complete = wasOver;
-        clusterEnd = Infinity;
-        continue;
-      }
-      reader.advance(header.bytes);
-      if (id === SEGMENT) segmentEnd = end;
-      if (id === CLUSTER) clusterEnd = end;
-      if (isParent) continue;
-      if (id === TRACKS) {
-        const audio = chooseTrack(await decoding.element(size, "track list"), decoding);
-        if (open) yield* open.track.finish();
-        open?.track.close();
-        open = undefined;
-        open = { audio, track: await Track.open(audio.config, decoding) };
-        open.track.start = audio.delay ?? open.track.start;
-      } else if (isBlock) {
-        if (!open) throw corrupt("its Matroska track list does not come before its audio");
-        const packets = await readBlock(decoding, size, open.audio);
-        if (!packets) decoding.damaged("a bad Matroska block");
-        lastBlockWasAudio = !!packets?.length;
-        for (const packet of packets ?? []) yield* open.track.add(packet);
-      } else if (id === DISCARD_PADDING && open && lastBlockWasAudio) {
-        const body = await reader.peek(Math.min(size, 8));
-        const seconds = body[0] < 128 ? unsigned(body) / 1e9 : 0;
-        yield* open.track.decode([], (frames, rate) => [0, Math.max(0, frames - Math.round(seconds * rate))]);
-      }
-      complete = await reader.seek(end);
-    }
-    if (!open) throw corrupt("it has no Matroska track list");
-    if (!complete || [segmentEnd, clusterEnd].some((end) => end !== Infinity && end > reader.position)) {
-      decoding.truncated();
-    }
-    yield* open.track.finish();
-  } finally {
-    open?.track.close();
+/** Turns the elements after a track list into the pieces of the streams that are wanted. */
+class BlockReader {
+  readonly #decoding: Decoding;
+  readonly #wanted: readonly number[];
+  #trackNumbers: number[] = [];
+  #tracks: AudioTrack[] = [];
+  /** The stream that the last block gave packets to. */
+  #lastStream: number | undefined;
+
+  constructor(decoding: Decoding, wanted: readonly number[]) {
+    this.#decoding = decoding;
+    this.#wanted = wanted;
   }
+
+  async *read(list: TrackList, elements: Elements): Pieces {
+    yield* this.#start(list);
+    for await (const element of elements) {
+      if (isBlock(element)) {
+        const packets = await this.#readBlock(element);
+        this.#lastStream = packets?.stream;
+        if (packets) yield packets;
+      } else if (element.id === ELEMENT.DiscardPadding && this.#lastStream !== undefined) {
+        yield { kind: "packets", stream: this.#lastStream, packets: [], cut: await this.#readDiscardPadding(element) };
+      } else if (element.id === ELEMENT.Tracks) {
+        const next = await readTrackList(this.#decoding, element);
+        yield* this.#end();
+        yield* this.#start(next);
+      }
+    }
+    yield* this.#end();
+  }
+
+  #start({ audio, trackNumbers }: TrackList): Start[] {
+    this.#trackNumbers = trackNumbers;
+    this.#tracks = audio.filter((track) => this.#wanted.includes(track.stream.number));
+    this.#lastStream = undefined;
+    return this.#tracks.map((track) => track.start());
+  }
+
+  #end(): End[] {
+    return this.#tracks.map((track) => ({ kind: "end", stream: track.stream.number }));
+  }
+
+  /** Gives nothing for a block that is of another track, is damaged or is cut short. */
+  async #readBlock({ size }: EbmlElement): Promise<Packets | undefined> {
+    const { reader } = this.#decoding;
+    const trackNumber = parseTrackNumber(await reader.peek(Math.min(size, MAX_TRACK_NUMBER_BYTES)));
+    const track = this.#tracks.find((candidate) => candidate.trackNumber === trackNumber);
+    if (!track && this.#trackNumbers.includes(trackNumber!)) return undefined;
+    if (!track || size > MAX_ELEMENT_BYTES) return this.#badBlock();
+    const body = await reader.peek(size);
+    if (body.length < size) return undefined;
+    const packets = parseBlock(body);
+    if (!packets) return this.#badBlock();
+    const copies = packets.map((packet) => concat([track.prefix, packet]));
+    return { kind: "packets", stream: track.stream.number, packets: copies };
+  }
+
+  #badBlock(): undefined {
+    this.#decoding.damaged("a bad Matroska block");
+  }
+
+  /** Section 5.1.3.5.7. Negative padding, which would be at the start of a block, is left in. */
+  async #readDiscardPadding({ size }: EbmlElement): Promise<Cut> {
+    const body = await this.#decoding.reader.peek(Math.min(size, MAX_INTEGER_BYTES));
+    const seconds = isSet(body[0], SIGN_BIT) ? 0 : unsigned(body) / NANOSECONDS;
+    return (frames, sampleRate) => [0, Math.max(0, frames - Math.round(seconds * sampleRate))];
+  }
+}
+
+async function findTrackList(elements: Elements, decoding: Decoding): Promise<TrackList> {
+  for (;;) {
+    const { value: element } = await elements.next();
+    if (!element) throw corrupt("it has no Matroska track list");
+    if (element.id === ELEMENT.Tracks) return readTrackList(decoding, element);
+    if (isBlock(element)) throw corrupt("its Matroska track list does not come before its audio");
+  }
+}
+
+export async function openMatroska(decoding: Decoding): Promise<Container> {
+  const elements = walkElements(decoding);
+  const list = await findTrackList(elements, decoding);
+  return {
+    streams: list.audio.map((track) => track.stream),
+    read: (wanted) => new BlockReader(decoding, wanted).read(list, elements),
+  };
 }

@@ -1,74 +1,96 @@
-/** Matroska's track list (RFC 9559, section 5.1.4). */
+/** Matroska's track list (RFC 9559, section 5.1.4), with the codec IDs of the Matroska Codec Specifications. */
 
-import type { Decoding } from "../../bytes/decoding.ts";
-import { ascii, Fields } from "../../bytes/fields.ts";
 import { noAudio, noDecoder } from "../../bytes/refusals.ts";
-import type { PcmType } from "../../codecs/pcm.ts";
-import type { TrackConfig } from "../old_track.ts";
-import { child, children, unsigned } from "./ebml.ts";
+import { pcmCodec, pcmName, type PcmType } from "../../codecs/pcm.ts";
+import { type AudioStream, checkStreamCount, type Start } from "../container.ts";
+import { child, children, float, text, unsigned } from "./ebml.ts";
 
 const ID = {
-  entry: 0xae,
-  number: 0xd7,
-  type: 0x83,
-  isDefault: 0x88,
-  codec: 0x86,
-  codecPrivate: 0x63a2,
-  codecDelay: 0x56aa,
-  audio: 0xe1,
-  sampleRate: 0xb5,
-  channels: 0x9f,
-  bitDepth: 0x6264,
-  encodings: 0x6d80,
-  encoding: 0x6240,
-  compression: 0x5034,
-  algorithm: 0x4254,
-  settings: 0x4255,
+  TrackEntry: 0xae,
+  TrackNumber: 0xd7,
+  TrackType: 0x83,
+  FlagDefault: 0x88,
+  CodecID: 0x86,
+  CodecPrivate: 0x63a2,
+  CodecDelay: 0x56aa,
+  Audio: 0xe1,
+  SamplingFrequency: 0xb5,
+  Channels: 0x9f,
+  BitDepth: 0x6264,
+  ContentEncodings: 0x6d80,
+  ContentEncoding: 0x6240,
+  ContentCompression: 0x5034,
+  ContentCompAlgo: 0x4254,
+  ContentCompSettings: 0x4255,
 };
-const AUDIO_TYPE = 2;
+const AUDIO_TRACK_TYPE = 2;
 const HEADER_STRIPPING = 3;
+const DEFAULT_SAMPLING_FREQUENCY = 8000;
+export const NANOSECONDS = 1e9;
 
 export interface AudioTrack {
-  number: number;
-  /** The numbers of all tracks. */
-  numbers: number[];
-  config: TrackConfig;
-  /** Seconds to drop from the start. */
-  delay?: number;
+  stream: AudioStream;
+  /** What its blocks call it. */
+  trackNumber: number;
   /** Bytes that were stripped from the start of every packet. */
   prefix: Uint8Array;
+  /** Fails if the track cannot be read, which matters only if it is asked for. */
+  start(): Start;
 }
 
-function pcmType(id: string, bytes: number): PcmType | undefined {
-  if (id === "A_PCM/FLOAT/IEEE") return { kind: "float", bytes };
-  if (id.startsWith("A_PCM/INT/")) return { kind: bytes === 1 ? "uint" : "int", bytes, bigEndian: id.endsWith("BIG") };
+export interface TrackList {
+  audio: AudioTrack[];
+  /** The numbers of all tracks, of any kind. */
+  trackNumbers: number[];
 }
 
-export function chooseTrack(tracks: Uint8Array, decoding: Decoding): AudioTrack {
-  const entries = children(tracks, ID.entry).filter((entry) => unsigned(child(entry, ID.type)) === AUDIO_TYPE);
-  if (entries.length === 0) throw noAudio("Matroska");
-  const index = Math.max(0, entries.findIndex((entry) => unsigned(child(entry, ID.isDefault), 1) === 1));
-  const entry = entries[index];
-  decoding.choseTrack(index, entries.length);
+function pcmTypeOf(codecId: string, bitDepth: number): PcmType | undefined {
+  const bytes = bitDepth / 8;
+  if (codecId === "A_PCM/FLOAT/IEEE") return { kind: "float", bytes };
+  if (!codecId.startsWith("A_PCM/INT/")) return undefined;
+  return { kind: bytes === 1 ? "uint" : "int", bytes, bigEndian: codecId === "A_PCM/INT/BIG" };
+}
 
-  const encoding = child(entry, ID.encodings, ID.encoding);
-  if (encoding && unsigned(child(encoding, ID.compression, ID.algorithm)) !== HEADER_STRIPPING) {
-    throw noDecoder("an encrypted or compressed Matroska track");
-  }
-  const audio = child(entry, ID.audio);
-  const rate = child(audio, ID.sampleRate);
-  const format = {
-    sampleRate: rate ? new Fields(rate, "sample rate")[rate.length === 4 ? "f32" : "f64"]() : 8000,
-    channelCount: unsigned(child(audio, ID.channels), 1),
-  };
-  const id = ascii(child(entry, ID.codec) ?? new Uint8Array(0), 0, 40).replace(/\0+$/, "");
-  const pcm = pcmType(id, unsigned(child(audio, ID.bitDepth)) / 8);
-  const codec = /^A_MPEG\/L[23]$/.test(id) ? "mp3" : /^A_(\w+)/.exec(id)?.[1].toLowerCase() ?? id;
+function codecOf(codecId: string): string {
+  if (/^A_MPEG\/L[23]$/.test(codecId)) return "mp3";
+  return /^A_(\w+)/.exec(codecId)?.[1].toLowerCase() ?? codecId;
+}
+
+function parseAudioTrack(entry: Uint8Array, number: number): AudioTrack {
+  const audio = child(entry, ID.Audio);
+  const sampleRate = float(child(audio, ID.SamplingFrequency), DEFAULT_SAMPLING_FREQUENCY);
+  const channelCount = unsigned(child(audio, ID.Channels), 1);
+  const codecId = text(child(entry, ID.CodecID));
+  const pcm = pcmTypeOf(codecId, unsigned(child(audio, ID.BitDepth)));
+  const codec = pcm ? pcmName(pcm) : codecOf(codecId);
+  const isDefault = unsigned(child(entry, ID.FlagDefault), 1) === 1;
+  const codecDelay = unsigned(child(entry, ID.CodecDelay));
+  const encoding = child(entry, ID.ContentEncodings, ID.ContentEncoding);
+  const compression = child(encoding, ID.ContentCompression);
   return {
-    number: unsigned(child(entry, ID.number)),
-    numbers: children(tracks, ID.entry).map((other) => unsigned(child(other, ID.number))),
-    config: pcm ? { ...format, pcm } : { ...format, codec, description: child(entry, ID.codecPrivate) },
-    delay: unsigned(child(entry, ID.codecDelay)) / 1e9 || undefined,
-    prefix: child(encoding, ID.compression, ID.settings) ?? new Uint8Array(0),
+    stream: { number, codec, sampleRate, channelCount, isDefault },
+    trackNumber: unsigned(child(entry, ID.TrackNumber)),
+    prefix: child(compression, ID.ContentCompSettings) ?? new Uint8Array(0),
+    start(): Start {
+      if (encoding && unsigned(child(compression, ID.ContentCompAlgo)) !== HEADER_STRIPPING) {
+        throw noDecoder("an encrypted or compressed Matroska track");
+      }
+      const format = { sampleRate, channelCount };
+      const config = pcm
+        ? { format, units: pcmCodec(pcm, channelCount) }
+        : { ...format, codec, description: child(entry, ID.CodecPrivate) };
+      return { kind: "start", stream: number, config, start: codecDelay > 0 ? codecDelay / NANOSECONDS : undefined };
+    },
+  };
+}
+
+export function parseTracks(tracks: Uint8Array): TrackList {
+  const entries = children(tracks, ID.TrackEntry);
+  const audioEntries = entries.filter((entry) => unsigned(child(entry, ID.TrackType)) === AUDIO_TRACK_TYPE);
+  if (audioEntries.length === 0) throw noAudio("Matroska");
+  checkStreamCount(audioEntries.length);
+  return {
+    audio: audioEntries.map((entry, index) => parseAudioTrack(entry, index + 1)),
+    trackNumbers: entries.map((entry) => unsigned(child(entry, ID.TrackNumber))),
   };
 }

@@ -1,0 +1,61 @@
+/** A Block or a SimpleBlock (RFC 9559, sections 10.1 to 10.3). */
+
+import { LoudnessError } from "../../../errors.ts";
+import { BitFields } from "../../bytes/bits.ts";
+import { Fields } from "../../bytes/fields.ts";
+import { unlaceXiph } from "../../bytes/xiph_lacing.ts";
+import { readVint } from "./ebml.ts";
+
+/** No track number is longer. */
+export const MAX_TRACK_NUMBER_BYTES = 8;
+
+const LACING = { none: 0b00, xiph: 0b01, fixedSize: 0b10, ebml: 0b11 };
+
+/** Damage in one block loses that block alone. */
+function unlessDamaged<T>(parse: () => T): T | undefined {
+  try {
+    return parse();
+  } catch (error) {
+    if (error instanceof LoudnessError) return undefined;
+    throw error;
+  }
+}
+
+/** Section 10.3.3: the first size, and then each as a signed difference from the one before. */
+function readEbmlSizes(fields: Fields, count: number): number[] {
+  const sizes: number[] = [];
+  for (let n = 0; n < count; n++) {
+    const { value, width } = readVint(fields);
+    const bias = 2 ** (7 * width - 1) - 1;
+    sizes.push(n === 0 ? value : sizes[n - 1] + value - bias);
+  }
+  return sizes;
+}
+
+function unlace(fields: Fields, lacing: number): Uint8Array[] {
+  if (lacing === LACING.none) return [fields.bytes()];
+  if (lacing === LACING.xiph) return unlaceXiph(fields);
+  const countLessOne = fields.u8();
+  const sizes = lacing === LACING.ebml
+    ? readEbmlSizes(fields, countLessOne)
+    : new Array<number>(countLessOne).fill(Math.floor(fields.left / (countLessOne + 1)));
+  const packets = sizes.map((size) => fields.bytes(size));
+  return [...packets, fields.bytes()];
+}
+
+/** The number of the track that the block starting with `head` is of, or `undefined` if it is damaged. */
+export function parseTrackNumber(head: Uint8Array): number | undefined {
+  return unlessDamaged(() => readVint(new Fields(head, "block")).value);
+}
+
+/** The packets of a block, or `undefined` if it is damaged. */
+export function parseBlock(block: Uint8Array): Uint8Array[] | undefined {
+  return unlessDamaged(() => {
+    const fields = new Fields(block, "block");
+    const _trackNumber = readVint(fields);
+    fields.skip({ timestamp: 2 });
+    const flags = new BitFields(fields.bytes(1));
+    flags.skip({ keyframe: 1, reserved: 3, invisible: 1 });
+    return unlace(fields, flags.read(2));
+  });
+}
