@@ -3,7 +3,7 @@ import { Decoding } from "../formats/bytes/decoding.ts";
 import { ByteReader, type ByteSource } from "../formats/bytes/reader.ts";
 import { corrupt } from "../formats/bytes/refusals.ts";
 import { type Block, type Blocks, checkFormat, framesIn, sliceBlock } from "../formats/codecs/audio.ts";
-import { decode } from "../formats/decode.ts";
+import { decode, openContainer } from "../formats/decode.ts";
 import { resolveSetup, type Setup } from "../loudness/setup.ts";
 import { resolveChannels, UNKNOWN, usualLayout } from "../standard/channels.ts";
 import type { FileOptions } from "./options.ts";
@@ -53,7 +53,7 @@ export class PcmStream {
     const source = this.#source = "read" in opened ? opened : undefined;
     const reader = new ByteReader({ size: source?.size, read: (position, length) => this.#read(position, length) });
     this.#decoding = new Decoding(reader, options.maxBufferBytes);
-    this.#blocks = "read" in opened ? decode(this.#decoding, options.raw) : this.#pieces(opened);
+    this.#blocks = "read" in opened ? this.#decodeFile() : this.#pieces(opened);
   }
 
   /** Reads as far as the format. `range` is for a source that has `seekableFrames`. */
@@ -155,6 +155,10 @@ export class PcmStream {
     }).catch((error) => Promise.reject(ioError(error))).finally(() => signal?.removeEventListener("abort", stop));
     this.#watch.onBytes?.(bytes?.length ?? 0);
     return bytes;
+  }
+
+  async *#decodeFile(): Blocks {
+    yield* decode(await openContainer(this.#decoding, this.#options.raw), this.#decoding);
   }
 
   async *#pieces(whole: Block): Blocks {

@@ -1,5 +1,5 @@
-import { identify } from "./decode.ts";
 import { ByteReader, type ByteSource } from "./bytes/reader.ts";
+import { identify } from "./sniff.ts";
 
 const AUDIO =
   /\.(wav|wave|bwf|rf64|w64|aiff?|aifc|caf|flac|mp[234]|m4[abv]|aac|og[ga]|opus|webm|mk[av]|mov|e?ac3|dts|wv|ape|wma)$/i;

@@ -1,7 +1,9 @@
 // deno-lint-ignore-file no-control-regex
 /** Tells a format by its first bytes. */
 
-import { ascii } from "./bytes/fields.ts";
+import { ascii, has } from "./bytes/fields.ts";
+import { ByteReader } from "./bytes/reader.ts";
+import { skipId3 } from "./bytes/tags.ts";
 import { startsAdtsRun } from "./codecs/aac/adts_header.ts";
 import { startsMpegRun } from "./codecs/mpeg/header.ts";
 
@@ -12,9 +14,9 @@ export type FormatName = "wav" | "aiff" | "caf" | "flac" | "ogg" | "matroska" | 
 export type Sniffed = { format: FormatName } | { foreign: string } | { notAudio: string };
 
 /** Enough for every magic number. */
-export const MAGIC_BYTES = 16;
+const MAGIC_BYTES = 16;
 /** Enough to tell formats that have none. */
-export const SEARCH_BYTES = 32768;
+const SEARCH_BYTES = 32768;
 
 const SIGNATURES: [RegExp, Sniffed][] = [
   [/^((RIFF|RIFX|RF64|BW64)....WAVE|riff\x2e\x91\xcf\x11)/s, { format: "wav" }],
@@ -43,24 +45,61 @@ const SIGNATURES: [RegExp, Sniffed][] = [
   [/^\0\0\x01\xba/, { foreign: "an MPEG program stream" }],
 ];
 
-/** Goes by the first `MAGIC_BYTES`. */
-export function sniffMagic(head: Uint8Array): Sniffed | undefined {
+/** The byte that each packet of an MPEG transport stream starts with (ISO/IEC 13818-1, section 2.4.3.2). */
+const TRANSPORT_SYNC_BYTE = 0x47;
+/** Plain packets, and those of Blu-ray, which have a timestamp before each. */
+const TRANSPORT_FORMS = [{ syncAt: 0, packetBytes: 188 }, { syncAt: 4, packetBytes: 192 }];
+const TRANSPORT_PACKETS = 5;
+
+/** The byte that MPEG audio and ADTS frames start with. */
+const FRAME_SYNC_BYTE = 0xff;
+/** A chance sync word is common, so a run of frames that does not start the file must be longer. */
+const FRAMES_AT_START = 3;
+const FRAMES_LATER = 6;
+/** Nor may it be so near the end that it could end there by chance. */
+const LATER_RUN_BYTES = 4096;
+
+const UTF_16_MARKS = ["\xff\xfe", "\xfe\xff"];
+const CHARACTER = { tab: 9, carriageReturn: 13, space: 32 };
+
+function isTransportStream(head: Uint8Array): boolean {
+  return TRANSPORT_FORMS.some(({ syncAt, packetBytes }) => {
+    const starts = Array.from({ length: TRANSPORT_PACKETS }, (_, packet) => head[syncAt + packet * packetBytes]);
+    return starts.every((byte) => byte === TRANSPORT_SYNC_BYTE);
+  });
+}
+
+function findFrames(head: Uint8Array): "mpeg" | "adts" | undefined {
+  for (let at = head.indexOf(FRAME_SYNC_BYTE); at >= 0; at = head.indexOf(FRAME_SYNC_BYTE, at + 1)) {
+    const count = at === 0 ? FRAMES_AT_START : FRAMES_LATER;
+    const hasRoom = at === 0 || at + LATER_RUN_BYTES < head.length;
+    if (hasRoom && startsMpegRun(head, at, count)) return "mpeg";
+    if (startsAdtsRun(head, at, count)) return "adts";
+  }
+}
+
+function isText(head: Uint8Array): boolean {
+  if (UTF_16_MARKS.some((mark) => has(head, mark))) return true;
+  return head.every((byte) => byte >= CHARACTER.space || (byte >= CHARACTER.tab && byte <= CHARACTER.carriageReturn));
+}
+
+function sniffMagic(head: Uint8Array): Sniffed | undefined {
   const text = ascii(head, 0, MAGIC_BYTES);
   return SIGNATURES.find(([signature]) => signature.test(text))?.[1];
 }
 
-/** Goes by the first `SEARCH_BYTES`, for a file with no magic number. */
-export function sniffContent(head: Uint8Array): Sniffed | undefined {
-  for (const [first, step] of [[0, 188], [4, 192]]) {
-    if ([0, 1, 2, 3, 4].every((n) => head[first + n * step] === 0x47)) return { foreign: "an MPEG transport stream" };
-  }
-  for (let at = head.indexOf(0xff); at >= 0; at = head.indexOf(0xff, at + 1)) {
-    // A chance sync word is common, so a run that does not start the file must be longer.
-    const count = at === 0 ? 3 : 6;
-    if (startsMpegRun(head, at, count) && (at === 0 || at + 4096 < head.length)) return { format: "mpeg" };
-    if (startsAdtsRun(head, at, count)) return { format: "adts" };
-  }
-  const isText = head.every((byte) => byte >= 32 || (byte >= 9 && byte <= 13)) ||
-    /^(\xff\xfe|\xfe\xff)/.test(ascii(head, 0, 2));
-  return isText ? { notAudio: "text" } : undefined;
+/** For a file with no magic number. */
+function sniffContent(head: Uint8Array): Sniffed | undefined {
+  if (isTransportStream(head)) return { foreign: "an MPEG transport stream" };
+  const format = findFrames(head);
+  if (format) return { format };
+  return isText(head) ? { notAudio: "text" } : undefined;
+}
+
+/** Says what a file is, and leaves the reader at its start, after any ID3 tags. */
+export async function identify(reader: ByteReader): Promise<Sniffed | undefined> {
+  await skipId3(reader);
+  const head = await reader.peek(MAGIC_BYTES);
+  if (head.length === 0) return { notAudio: reader.position > 0 ? "only a tag" : "empty" };
+  return sniffMagic(head) ?? sniffContent(await reader.peek(SEARCH_BYTES));
 }

@@ -64,11 +64,6 @@ export class Decoding {
     this.#decodersLeft += seconds;
   }
 
-  /** Says which of several audio tracks is measured. */
-  choseTrack(index: number, count: number): void {
-    if (count > 1) this.warn(`The file has ${count} audio tracks; only track ${index + 1} was measured.`);
-  }
-
   /** A copy of a header or index of `length` bytes, which must all be there. */
   async element(length: number, name: string): Promise<Uint8Array> {
     if (length > MAX_ELEMENT_BYTES) {

@@ -42,10 +42,8 @@ export class Fields {
   }
 
   /** Passes over fields, each given by its name and its length in bytes. */
-  skip(lengths: Record<string, number> | number): this {
-    if (typeof lengths === "number") this.#take(lengths);
-    else for (const name in lengths) this.#take(lengths[name]);
-    return this;
+  skip(lengths: Record<string, number>): void {
+    for (const name in lengths) this.#take(lengths[name]);
   }
 
   u8(): number {

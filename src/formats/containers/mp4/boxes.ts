@@ -1,48 +1,127 @@
-/** The tree of boxes that MP4 and QuickTime files are written in (ISO/IEC 14496-12). */
+/** The tree of boxes that MP4 and QuickTime files are written in (ISO/IEC 14496-12, section 4.2). */
 
-import { Fields } from "../../bytes/fields.ts";
+import { Decoding } from "../../bytes/decoding.ts";
+import { Fields, has } from "../../bytes/fields.ts";
+import { ByteReader } from "../../bytes/reader.ts";
 import { corrupt } from "../../bytes/refusals.ts";
 
-/** A box's type, the size of its body (Infinity if it runs to the end), and the size of its header. */
-export function readBoxHeader(fields: Fields): { type: string; size: number; bytes: number } {
-  const short = fields.u32();
-  const type = fields.code();
-  const bytes = short === 1 ? 16 : 8;
-  const size = (short === 1 ? fields.i64() : short || Infinity) - bytes;
-  if (size < 0) throw corrupt("an MP4 box is smaller than its own header");
-  return { type, size, bytes };
+const HEADER_BYTES = 8;
+/** With a largesize. */
+const LARGE_HEADER_BYTES = 16;
+/** Values of the size field that are no size. */
+const SIZE = { toEndOfFile: 0, inLargesize: 1 };
+/** A full box's version and flags. */
+export const FULL_BOX_BYTES = 4;
+
+/** Where a box lies in its file. */
+export interface BoxPlace {
+  type: string;
+  /** Where its header starts. */
+  offset: number;
+  bodyAt: number;
+  /** Of its body. Infinity if it runs to the end of the file. */
+  size: number;
 }
 
-/** The bodies of the children of `body` that are of `type`. */
-export function boxes(body: Uint8Array | undefined, type: string): Uint8Array[] {
-  const found: Uint8Array[] = [];
-  for (const fields = new Fields(body ?? new Uint8Array(0), "MP4 index"); fields.left >= 8;) {
-    const header = readBoxHeader(fields);
-    const child = fields.bytes(Math.min(header.size, fields.left));
-    if (header.type === type) found.push(child);
+/** A box that is held in memory. */
+export interface Box extends BoxPlace {
+  body: Uint8Array;
+}
+
+export interface FullBox {
+  version: number;
+  flags: number;
+  /** What follows them. */
+  fields: Fields;
+}
+
+function readBoxHeader(fields: Fields, offset: number): BoxPlace {
+  let size = fields.u32();
+  const type = fields.code();
+  const headerBytes = size === SIZE.inLargesize ? LARGE_HEADER_BYTES : HEADER_BYTES;
+  if (size === SIZE.inLargesize) size = fields.i64();
+  else if (size === SIZE.toEndOfFile) size = Infinity;
+  return { type, offset, bodyAt: offset + headerBytes, size: size - headerBytes };
+}
+
+function checkSize({ size }: BoxPlace): void {
+  if (size < 0) throw corrupt("an MP4 box is smaller than its own header");
+}
+
+/**
+ * Walks the boxes at the top of a file. While a box is out, the reader is at its body. The walk returns false if the
+ * file ends inside a box.
+ */
+export async function* walkBoxes(reader: ByteReader): AsyncGenerator<BoxPlace, boolean, undefined> {
+  for (;;) {
+    const head = await reader.peek(LARGE_HEADER_BYTES);
+    const isLarge = has(head, "\0\0\0\x01");
+    if (head.length < (isLarge ? LARGE_HEADER_BYTES : HEADER_BYTES)) return true;
+    const place = readBoxHeader(new Fields(head, "box header"), reader.position);
+    reader.advance(place.bodyAt - place.offset);
+    yield place;
+    checkSize(place);
+    if (!await reader.seek(place.bodyAt + place.size)) return place.size === Infinity;
+  }
+}
+
+/** Reads the box that a walk has given. `name` is what an error calls it. */
+export async function loadBox(decoding: Decoding, place: BoxPlace, name: string): Promise<Box> {
+  checkSize(place);
+  return { ...place, body: await decoding.element(place.size, name) };
+}
+
+/** `parent`, without the `length` bytes of fields that come before its children. */
+export function afterFields(parent: Box, length: number): Box {
+  const body = parent.body.subarray(length);
+  return { ...parent, bodyAt: parent.bodyAt + length, size: body.length, body };
+}
+
+export function childBoxes(parent: Box | undefined): Box[] {
+  if (!parent) return [];
+  const found: Box[] = [];
+  const fields = new Fields(parent.body, "MP4 index");
+  while (fields.left >= HEADER_BYTES) {
+    const place = readBoxHeader(fields, parent.bodyAt + fields.at);
+    checkSize(place);
+    const body = fields.bytes(Math.min(place.size, fields.left));
+    found.push({ ...place, size: body.length, body });
   }
   return found;
 }
 
-/** The body of the first box down a path such as `"mdia/minf/stbl"`. */
-export function box(body: Uint8Array | undefined, path: string): Uint8Array | undefined {
-  return path.split("/").reduce((parent, type) => boxes(parent, type)[0], body);
+/** The children of `parent` that are of `type`. */
+export function boxes(parent: Box | undefined, type: string): Box[] {
+  return childBoxes(parent).filter((child) => child.type === type);
 }
 
-/** The fields of a box that starts with a version and flags, and that must be there. */
-export function fullBox(
-  parent: Uint8Array | undefined,
-  path: string,
-): { version: number; flags: number; fields: Fields } {
-  const body = box(parent, path);
-  if (!body) throw corrupt(`its MP4 index has no ${path.slice(-4)} box`);
-  const fields = new Fields(body, `${path.slice(-4)} box`);
-  const word = fields.u32();
-  return { version: word >>> 24, flags: word & 0xffffff, fields };
+/** The first box down a path such as `"mdia/minf/stbl"`. */
+export function box(parent: Box | undefined, path: string): Box | undefined {
+  return path.split("/").reduce((found, type) => boxes(found, type)[0], parent);
 }
 
-/** The field after the two times in mvhd, mdhd and tkhd: a time scale, or a track's ID. */
-export function afterTimes(parent: Uint8Array, path: string): number {
-  const { version, fields } = fullBox(parent, path);
-  return fields.skip(version === 1 ? 16 : 8).u32();
+export function openFullBox({ type, body }: Box): FullBox {
+  const fields = new Fields(body, `${type} box`);
+  const version = fields.u8();
+  const flags = fields.u24();
+  return { version, flags, fields };
+}
+
+/** The box down `path`, which must be there. */
+export function requiredBox(parent: Box | undefined, path: string): Box {
+  const found = box(parent, path);
+  if (!found) throw corrupt(`its MP4 index has no ${path.split("/").at(-1)} box`);
+  return found;
+}
+
+/** The full box down `path`, which must be there. */
+export function fullBox(parent: Box | undefined, path: string): FullBox {
+  return openFullBox(requiredBox(parent, path));
+}
+
+/** The field after the two times in mvhd and mdhd, which is the timescale, and in tkhd, which is the track_ID. */
+export function fieldAfterTimes({ version, fields }: FullBox): number {
+  const timeBytes = version === 1 ? 8 : 4;
+  fields.skip({ creation_time: timeBytes, modification_time: timeBytes });
+  return fields.u32();
 }

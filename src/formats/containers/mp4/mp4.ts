@@ -1,41 +1,72 @@
-/** The audio of MP4, M4A and QuickTime files, whole or in fragments. */
+/** The audio of MP4, M4A and QuickTime files, whole or in fragments (ISO/IEC 14496-12, sections 8.1, 8.2 and 8.8). */
 
-import { type Decoding, MAX_ELEMENT_BYTES } from "../../bytes/decoding.ts";
-import { ascii, Fields } from "../../bytes/fields.ts";
+import { Decoding, MAX_ELEMENT_BYTES } from "../../bytes/decoding.ts";
+import { ByteReader } from "../../bytes/reader.ts";
 import { corrupt } from "../../bytes/refusals.ts";
-import type { Blocks } from "../../codecs/audio.ts";
-import { box, readBoxHeader } from "./boxes.ts";
-import { Movie } from "./movie.ts";
+import type { Container, Pieces } from "../container.ts";
+import { type Box, box, type BoxPlace, loadBox, walkBoxes } from "./boxes.ts";
+import { trackDefaults } from "./fragments.ts";
+import { audioTracks } from "./movie.ts";
+import { TrackReader } from "./track_reader.ts";
 
-export async function* decodeMp4(decoding: Decoding): Blocks {
-  const { reader } = decoding;
-  let movie: Movie | undefined;
-  try {
-    for (let head; (head = await reader.peek(16)).length >= (head[3] === 1 ? 16 : 8);) {
-      const start = reader.position;
-      if (movie && !/^[\w ]{4}$/.test(ascii(head, 4, 4))) {
-        decoding.damaged("a bad MP4 box");
-        break;
-      }
-      const { type, size, bytes } = readBoxHeader(new Fields(head, "box header"));
-      reader.advance(bytes);
-      const end = start + bytes + size;
-      if (type === "mdat" && movie) yield* movie.readUpTo(end);
-      else if (type === "mdat" && size > 0) await reader.spool(decoding.maxBufferBytes);
-      else if (type === "moov" && !movie) {
-        const moov = await decoding.element(size, "MP4 index");
-        movie = new Movie(moov, decoding);
-        await movie.open();
-        if (!box(moov, "mvex")) break;
-        yield* movie.readUpTo(start);
-      } else if (type === "moof" && movie && (await reader.peek(Math.min(size, MAX_ELEMENT_BYTES))).length === size) {
-        movie.addFragment(await decoding.element(size, "MP4 fragment"), start);
-      }
-      if (!await reader.seek(end) && movie && size !== Infinity) decoding.truncated();
-    }
-    if (!movie) throw corrupt("it has no MP4 index (moov box), as happens when a recording is cut short");
-    yield* movie.finish();
-  } finally {
-    movie?.close();
+type BoxWalk = ReturnType<typeof walkBoxes>;
+
+async function findMovie(walk: BoxWalk, decoding: Decoding): Promise<Box> {
+  for (;;) {
+    const { done, value: place } = await walk.next();
+    if (done) throw corrupt("it has no MP4 index (moov box), as happens when a recording is cut short");
+    if (place.type === "moov") return loadBox(decoding, place, "MP4 index");
+    if (place.type === "mdat" && place.size > 0) await decoding.reader.spool(decoding.maxBufferBytes);
   }
+}
+
+/** Reads the packets that are known of and start before byte `end`, in the file's order. */
+async function* readUpTo(end: number, readers: readonly TrackReader[]): Pieces {
+  for (;;) {
+    const nearest = readers.reduce((best, reader) => reader.nextOffset < best.nextOffset ? reader : best);
+    if (nearest.nextOffset >= end) return;
+    yield await nearest.next();
+  }
+}
+
+/** Whether the file holds all of the box that is out, and it is small enough to be held. */
+async function isAtHand(reader: ByteReader, { size }: BoxPlace): Promise<boolean> {
+  const body = await reader.peek(Math.min(size, MAX_ELEMENT_BYTES));
+  return body.length === size;
+}
+
+async function* readFragments(walk: BoxWalk, moov: Box, readers: readonly TrackReader[], decoding: Decoding): Pieces {
+  const defaults = trackDefaults(moov);
+  yield* readUpTo(moov.offset, readers);
+  for (;;) {
+    const { done, value: place } = await walk.next();
+    if (done) {
+      const isWhole = place;
+      if (!isWhole) decoding.truncated();
+      return;
+    }
+    if (!/^[\w ]{4}$/.test(place.type)) return decoding.damaged("a bad MP4 box");
+    if (place.type === "mdat") {
+      yield* readUpTo(place.bodyAt + place.size, readers);
+    } else if (place.type === "moof" && await isAtHand(decoding.reader, place)) {
+      const moof = await loadBox(decoding, place, "MP4 fragment");
+      for (const reader of readers) reader.addFragment(moof, defaults);
+    }
+  }
+}
+
+export async function openMp4(decoding: Decoding): Promise<Container> {
+  const walk = walkBoxes(decoding.reader);
+  const moov = await findMovie(walk, decoding);
+  const tracks = audioTracks(moov);
+  return {
+    streams: tracks.map((track) => track.stream),
+    async *read(wanted): Pieces {
+      const readers = wanted.map((number) => new TrackReader(moov, tracks[number - 1], decoding));
+      for (const reader of readers) yield reader.start;
+      if (box(moov, "mvex")) yield* readFragments(walk, moov, readers, decoding);
+      yield* readUpTo(Infinity, readers);
+      for (const reader of readers) yield reader.finish();
+    },
+  };
 }

@@ -1,0 +1,90 @@
+/**
+ * Where the index says that a track's packets lie (ISO/IEC 14496-12, sections 8.6.1.2 and 8.7.3 to 8.7.5). The tables
+ * are never expanded.
+ */
+
+import { corrupt } from "../../bytes/refusals.ts";
+import type { UnitCodec } from "../../codecs/pcm.ts";
+import { type Box, box, fullBox } from "./boxes.ts";
+
+/** Bytes of the file that hold one packet, or any number of PCM frames. */
+export interface Span {
+  start: number;
+  bytes: number;
+  /** In the track's time scale. Only fragments give it. */
+  duration?: number;
+}
+
+export type Spans = Generator<Span, undefined, undefined>;
+
+/** The sum of the packets' durations, in the track's time scale. */
+export function tableDuration(stbl: Box | undefined): number {
+  const { fields } = fullBox(stbl, "stts");
+  const entryCount = fields.u32();
+  let total = 0;
+  for (let entry = 0; entry < entryCount; entry++) {
+    const sampleCount = fields.u32();
+    const sampleDelta = fields.u32();
+    total += sampleCount * sampleDelta;
+  }
+  return total;
+}
+
+function* chunkOffsets(stbl: Box | undefined): Generator<number> {
+  const isWide = box(stbl, "co64") !== undefined;
+  const { fields } = fullBox(stbl, isWide ? "co64" : "stco");
+  const entryCount = fields.u32();
+  for (let entry = 0; entry < entryCount; entry++) yield isWide ? fields.i64() : fields.u32();
+}
+
+/** The number of samples in each chunk, without end. */
+function* chunkLengths(stbl: Box | undefined): Generator<number, never> {
+  const { fields } = fullBox(stbl, "stsc");
+  const entryCount = fields.u32();
+  let chunk = 1;
+  let samplesPerChunk = 0;
+  for (let entry = 0; entry < entryCount; entry++) {
+    const firstChunk = fields.u32();
+    for (; chunk < firstChunk; chunk++) yield samplesPerChunk;
+    samplesPerChunk = fields.u32();
+    fields.skip({ sample_description_index: 4 });
+  }
+  for (;;) yield samplesPerChunk;
+}
+
+interface SampleSizes {
+  count: number;
+  /** The size of every sample, or 0 if each has its own. */
+  common: number;
+  next(): number;
+}
+
+function sampleSizes(stbl: Box | undefined): SampleSizes {
+  const { fields } = fullBox(stbl, "stsz");
+  const sampleSize = fields.u32();
+  const sampleCount = fields.u32();
+  return { count: sampleCount, common: sampleSize, next: () => sampleSize || fields.u32() };
+}
+
+/** `units` is given for PCM, whose "samples" are single frames and are taken a chunk at a time. */
+export function* tableSpans(stbl: Box | undefined, units?: UnitCodec): Spans {
+  const sizes = sampleSizes(stbl);
+  const lengths = chunkLengths(stbl);
+  let samplesLeft = sizes.count;
+  for (const chunkOffset of chunkOffsets(stbl)) {
+    const count = Math.min(lengths.next().value, samplesLeft);
+    samplesLeft -= count;
+    if (units && sizes.common > 0) {
+      // Old QuickTime files give every frame the size 1.
+      yield { start: chunkOffset, bytes: count * Math.max(units.unitBytes, sizes.common) };
+      continue;
+    }
+    let start = chunkOffset;
+    for (let sample = 0; sample < count; sample++) {
+      const bytes = sizes.next();
+      yield { start, bytes };
+      start += bytes;
+    }
+  }
+  if (samplesLeft > 0) throw corrupt("its MP4 index lists packets that are in no chunk");
+}
