@@ -63,7 +63,9 @@ export async function openCaf(decoding: Decoding): Promise<Container> {
   for await (const chunk of walkChunks(reader, CAF_CHUNKS)) {
     if (!config) {
       if (chunk.id !== "desc") break;
-      const description = parseDescription(await peekBody(reader, chunk, DESCRIPTION_BYTES));
+      // It has only one size, whatever its header says.
+      chunk.size = DESCRIPTION_BYTES;
+      const description = parseDescription(await reader.peek(DESCRIPTION_BYTES));
       config = { format: description.format, units: unitsOf(description) };
     } else if (chunk.id === "chan") {
       const layout = await peekBody(reader, chunk, MAX_LAYOUT_BYTES);
