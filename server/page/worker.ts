@@ -2,16 +2,16 @@
  * Measures the page's files off its main thread. With `#job` in its address, it is one of that worker's own workers.
  */
 
-import { serveJobs } from "../../src/batch/jobs.ts";
 import type { AnalyzeOptions } from "../../src/batch/options.ts";
 import { scan } from "../../src/batch/scan.ts";
 import { toInput } from "../../src/batch/sources.ts";
+import { serveJobs } from "../../src/batch/threads/serve.ts";
+import { type Failure, settle } from "../../src/delivery/results.ts";
 import { naturalOrder } from "../../src/display/text.ts";
 import { messageOf } from "../../src/errors.ts";
-import { isTrack } from "../../src/formats/is_track.ts";
 import type { ByteSource } from "../../src/formats/bytes/reader.ts";
+import { isTrack } from "../../src/formats/is_track.ts";
 import type { Report } from "../../src/loudness/report.ts";
-import { type Failure, settle } from "../../src/delivery/results.ts";
 
 /** A file that the user gave. One that was found in a folder has a path with a slash. */
 export interface Dropped {

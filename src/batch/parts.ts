@@ -58,7 +58,10 @@ export async function measurePart(input: Input, options: FileOptions, watch: Wat
     const cells = new Float64Array(2 * seconds * CELLS_PER_SECOND);
     let length = 0;
     const keep: CellSink = {
-      addCells: (more, count) => cells.set(more.subarray(0, 2 * count), (length += 2 * count) - 2 * count),
+      addCells(more, count): void {
+        cells.set(more.subarray(0, 2 * count), length);
+        length += 2 * count;
+      },
     };
     for await (const block of stream) {
       const warming = Math.max(0, start * sampleRate - reducer.frames);

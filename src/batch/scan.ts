@@ -1,21 +1,19 @@
-/** Many files at once: the choice of back end, of threads and of order. */
+/** Many files at once. */
 
 import { LoudnessError } from "../errors.ts";
-import { registered } from "../formats/codecs/registered.ts";
-import type { OpenGpu } from "../gpu/device.ts";
+import type { SliceRunner } from "../gpu/slice.ts";
 import type { Report } from "../loudness/report.ts";
+import { Backend } from "./backend.ts";
+import { Cancellation } from "./cancellation.ts";
 import type { Job } from "./jobs.ts";
 import { type AnalyzeOptions, checkOptions } from "./options.ts";
 import { joinParts, type Part, type PartResult, planParts } from "./parts.ts";
+import { ProgressCounter } from "./progress.ts";
+import { type Input, knownBytes } from "./sources.ts";
 import { libraryWorker, Pool } from "./threads/pool.ts";
-import type { Input } from "./sources.ts";
-import { coreCount } from "./threads/runtime.ts";
+import { type PoolSize, sizePool } from "./threads/sizing.ts";
 
-/** Below these many bytes, the CPU or one thread has finished before a GPU or a worker would have started. */
-const GPU_WORTH_BYTES = 2 ** 30;
-const WORKER_WORTH_BYTES = 4 * 2 ** 20;
-
-/** What the command and the page need beyond `analyzeAlbum`. */
+/** What paths and the page need beyond `analyzeAlbum`. */
 export interface ScanHooks {
   /** A worker that can redeem the inputs' tickets. */
   worker?: () => URL;
@@ -23,46 +21,21 @@ export interface ScanHooks {
   onResult?(result: Report | LoudnessError, index: number): void;
 }
 
-const isGpuFailure = (error: unknown): error is LoudnessError =>
-  error instanceof LoudnessError && error.code === "gpu-unavailable";
-
-/** The GPU to use, if any, or why `auto` could not use the one that it found. */
-async function chooseGpu(
-  { backend = "auto", gpu }: AnalyzeOptions,
-  bytes: number,
-): Promise<{ gpu?: OpenGpu; failure?: LoudnessError }> {
-  if (backend === "cpu" || (backend === "auto" && !gpu && bytes < GPU_WORTH_BYTES)) return {};
-  try {
-    return { gpu: await (await import("../gpu/device.ts")).openGpu(gpu, backend === "auto") };
-  } catch (error) {
-    if (backend === "gpu" || !isGpuFailure(error)) throw error;
-    return { failure: error };
-  }
+/** The longest go first where there are several threads, so that they finish together. */
+function orderOf(inputs: readonly Input[], { workers }: PoolSize): number[] {
+  const indices = [...inputs.keys()];
+  return workers === 0 ? indices : indices.sort((a, b) => (inputs[b].length ?? 0) - (inputs[a].length ?? 0));
 }
 
-function fellBack(report: Report, failure: LoudnessError | undefined): Report {
-  return failure
-    ? { ...report, warnings: [...report.warnings, `${failure.message} The CPU was used instead.`] }
-    : report;
+function runInPool(pool: Pool, job: Job, parts: readonly Part[]): Promise<Report> {
+  if (job.gpu || parts.length === 0) return pool.run(job) as Promise<Report>;
+  return joinParts(parts.map((part) => pool.run({ ...job, part }) as Promise<PartResult>));
 }
 
-/** Gives a function that counts an input's bytes; Infinity says that the input is done. */
-function progressCounter(
-  inputs: readonly Input[],
-  onProgress: AnalyzeOptions["onProgress"],
-): (track: number, count: number) => void {
-  const total = inputs.reduce((sum, { length }) => sum + (length ?? NaN), 0);
-  const read = inputs.map(() => 0);
-  let bytes = 0;
-  let unfinished = inputs.length;
-  return (track, count) => {
-    const room = (inputs[track].length ?? Infinity) - read[track];
-    const step = count === Infinity && room === Infinity ? 0 : Math.min(count, room);
-    read[track] += step;
-    bytes += step;
-    if (count === Infinity) unfinished--;
-    onProgress?.({ track, bytes, fraction: unfinished === 0 ? 1 : total > 0 ? bytes / total : null });
-  };
+/** A file's failure is its result. Anything else that is thrown ends the scan. */
+function asResult(error: unknown): LoudnessError {
+  if (error instanceof LoudnessError) return error;
+  throw error;
 }
 
 /** Measures every input. One that fails gives its error in its place. */
@@ -73,81 +46,36 @@ export async function scan(
 ): Promise<(Report | LoudnessError)[]> {
   const options = checkOptions(given);
   given.signal?.throwIfAborted();
-  const bytes = inputs.reduce((sum, { length }) => sum + (length ?? 0), 0);
   const plans: Part[][] = [];
   for (const input of inputs) plans.push(await planParts(input, options));
+  given.signal?.throwIfAborted();
 
-  const portable = registered.size > 0
-    ? 0
-    : plans.reduce((sum, parts, n) => sum + (inputs[n].local ? 0 : parts.length || 1), 0);
-  const threads = Math.min(portable, given.jobs ?? (bytes < WORKER_WORTH_BYTES ? 1 : coreCount()));
-  // This thread works too, unless the workers depend on it for their bytes or for the GPU.
-  const workHere = threads <= 1 || (given.backend !== "gpu" && inputs.every((input) => input.ticket || input.local));
-  const pool = new Pool(
-    threads <= 1 ? 0 : threads - Number(workHere),
-    workHere,
-    hooks.worker ?? libraryWorker,
-  );
+  const size = sizePool(inputs, plans, given);
+  const pool = new Pool(size.workers, size.workHere, hooks.worker ?? libraryWorker);
+  const cancellation = new Cancellation(given.signal);
+  const { signal } = cancellation;
+  signal.addEventListener("abort", () => pool.close(signal.reason));
+  const progress = new ProgressCounter(inputs, (now) => cancellation.guard(() => given.onProgress?.(now)));
+  const results = new Array<Report | LoudnessError>(inputs.length);
 
-  const controller = new AbortController();
-  const cancel = (reason: unknown): void => {
-    controller.abort(reason);
-    pool.close(controller.signal.reason);
-  };
-  const onAbort = (): void => cancel(given.signal!.reason);
-  given.signal?.addEventListener("abort", onAbort);
-  const count = progressCounter(inputs, (progress) => {
-    try {
-      if (!controller.signal.aborted) given.onProgress?.(progress);
-    } catch (error) {
-      cancel(error);
-    }
-  });
-  let opened: OpenGpu | undefined;
+  async function measureOne(index: number, backend: Backend): Promise<void> {
+    const input = inputs[index];
+    const watch = { signal, onBytes: (count: number) => progress.add(index, count) };
+    const run = (gpu?: SliceRunner): Promise<Report> => runInPool(pool, { input, options, watch, gpu }, plans[index]);
+    results[index] = await backend.measure(input, run).catch(asResult);
+    progress.finish(index);
+    cancellation.guard(() => hooks.onResult?.(results[index], index));
+  }
+
+  let backend: Backend | undefined;
   try {
-    given.signal?.throwIfAborted();
-    const { gpu, failure } = await chooseGpu(given, bytes);
-    opened = gpu;
-    const measureOne = async (index: number): Promise<Report> => {
-      const job: Job = {
-        input: inputs[index],
-        options,
-        watch: { signal: controller.signal, onBytes: (n) => count(index, n) },
-      };
-      const onCpu = (): Promise<Report> =>
-        plans[index].length === 0
-          ? pool.run(job) as Promise<Report>
-          : joinParts(plans[index].map((part) => pool.run({ ...job, part }) as Promise<PartResult>));
-      // What cannot be read twice is not risked on a GPU that was not asked for.
-      if (!gpu || (given.backend !== "gpu" && !job.input.rereadable)) return fellBack(await onCpu(), failure);
-      try {
-        return await pool.run({ ...job, gpu: gpu.run }) as Report;
-      } catch (error) {
-        if (given.backend === "gpu" || !isGpuFailure(error)) throw error;
-        return fellBack(await onCpu(), error);
-      }
-    };
-    const results = new Array<Report | LoudnessError>(inputs.length);
-    const longestFirst = [...inputs.keys()].sort((a, b) =>
-      threads > 1 ? (inputs[b].length ?? 0) - (inputs[a].length ?? 0) : 0
-    );
-    await Promise.all(longestFirst.map(async (index) => {
-      try {
-        results[index] = await measureOne(index).catch((error) =>
-          error instanceof LoudnessError ? error : Promise.reject(error)
-        );
-        if (controller.signal.aborted) return;
-        count(index, Infinity);
-        hooks.onResult?.(results[index], index);
-      } catch (error) {
-        cancel(error);
-      }
-    }));
-    controller.signal.throwIfAborted();
+    backend = await Backend.open(given, knownBytes(inputs));
+    const running = orderOf(inputs, size).map((index) => measureOne(index, backend!));
+    await Promise.all(running.map((one) => one.catch((error) => cancellation.cancel(error))));
+    signal.throwIfAborted();
     return results;
   } finally {
-    given.signal?.removeEventListener("abort", onAbort);
-    cancel(undefined);
-    await opened?.close();
+    cancellation.close();
+    await backend?.close();
   }
 }

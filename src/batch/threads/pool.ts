@@ -1,10 +1,11 @@
 import { LoudnessError, messageOf } from "../../errors.ts";
 import type { ByteSource } from "../../formats/bytes/reader.ts";
 import type { Report } from "../../loudness/report.ts";
-import { type Job, type MainMethods, runJob, type WorkerMethods } from "../jobs.ts";
+import { type Job, runJob } from "../jobs.ts";
 import type { PartResult } from "../parts.ts";
-import { Rpc } from "./rpc.ts";
 import { ioError } from "../sources.ts";
+import type { MainMethods, WorkerMethods } from "./protocol.ts";
+import { Rpc } from "./rpc.ts";
 import { startThread, type Thread, workerBeside } from "./runtime.ts";
 
 type Result = Report | PartResult;
@@ -43,8 +44,10 @@ class Lane {
   }
 
   async run(job: Job): Promise<Result> {
-    const { input, options, part, gpu } = this.#job = job;
-    const source = this.#source = input.ticket ? undefined : input.open() as ByteSource;
+    const { input, options, part, gpu } = job;
+    const source = input.ticket ? undefined : input.open() as ByteSource;
+    this.#job = job;
+    this.#source = source;
     try {
       return await this.#rpc.call("run", { ticket: input.ticket, size: source?.size, options, part, gpu: !!gpu });
     } finally {
@@ -77,8 +80,9 @@ export class Pool {
   run(job: Job): Promise<Result> {
     return new Promise((resolve, reject) => {
       this.#queue.push(async (run) => {
-        if (job.watch.signal?.aborted) reject(job.watch.signal.reason);
-        else await (job.input.local ? runJob : run)(job).then(resolve, reject);
+        if (job.watch.signal?.aborted) return reject(job.watch.signal.reason);
+        const running = job.input.local ? runJob(job) : run(job);
+        await running.then(resolve, reject);
       });
       const run = this.#idle.pop();
       if (run) this.#offer(run);
@@ -98,7 +102,10 @@ export class Pool {
   }
 
   async #offer(run: (job: Job) => Promise<Result>): Promise<void> {
-    for (let task; (task = this.#queue.shift());) await task(run);
+    while (this.#queue.length > 0) {
+      const task = this.#queue.shift()!;
+      await task(run);
+    }
     this.#idle.push(run);
   }
 }

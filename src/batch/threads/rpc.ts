@@ -32,7 +32,8 @@ export class Rpc<Remote extends Methods> {
     return new Promise((resolve, reject) => {
       if (this.#failure) throw this.#failure.reason;
       this.#port.send({ id: this.#nextId, method, argument }, buffersOf(argument));
-      this.#calls.set(this.#nextId++, { resolve, reject });
+      this.#calls.set(this.#nextId, { resolve, reject });
+      this.#nextId++;
     });
   }
 
@@ -48,9 +49,9 @@ export class Rpc<Remote extends Methods> {
     if (!("method" in message)) {
       const call = this.#calls.get(id);
       this.#calls.delete(id);
-      return message.error
-        ? call?.reject(new LoudnessError(message.error.code, message.error.message))
-        : call?.resolve(message.result);
+      if (message.error) call?.reject(new LoudnessError(message.error.code, message.error.message));
+      else call?.resolve(message.result);
+      return;
     }
     let reply: Message & { result?: unknown };
     try {

@@ -1,4 +1,4 @@
-/** Workers, in each runtime's own way. Nothing else in the library touches a runtime's API. */
+/** Threads, in each runtime's own way. Nothing else that the main entry reaches touches a runtime's API. */
 
 /** One end of the line between two threads. */
 export interface Port {
@@ -25,6 +25,7 @@ interface NodeModules {
 }
 
 const runtime = globalThis as {
+  setImmediate?(task: () => void): void;
   Deno?: { permissions: { querySync(query: object): { state: string } } };
   process?: { getBuiltinModule?<Name extends keyof NodeModules>(name: Name): NodeModules[Name] };
 };
@@ -41,8 +42,16 @@ function nodePort(port: NodePort): Port {
 function webPort(port: Pick<Worker, "postMessage" | "onmessage">): Port {
   return {
     send: (message, transfer) => port.postMessage(message, transfer),
-    listen: (listener) => port.onmessage = (event) => listener(event.data),
+    listen(listener): void {
+      port.onmessage = (event) => listener(event.data);
+    },
   };
+}
+
+/** Waits until the thread's other tasks have had a turn. */
+export function nextTurn(): Promise<void> {
+  const schedule = runtime.setImmediate ?? setTimeout;
+  return new Promise((resolve) => schedule(resolve));
 }
 
 export function coreCount(): number {
@@ -55,10 +64,14 @@ export function workerBeside(url: string): () => URL {
   return () => new URL(url.endsWith(".ts") ? "worker.ts" : "worker.js", url);
 }
 
+function mayRead(url: URL): boolean {
+  if (url.protocol !== "file:" || !runtime.Deno) return true;
+  return runtime.Deno.permissions.querySync({ name: "read", path: url }).state === "granted";
+}
+
 /** Starts a worker. It throws where that is not allowed, and never prompts for permission. */
 export function startThread(url: URL, onError: (error: unknown) => void): Thread {
-  const query = url.protocol === "file:" && runtime.Deno?.permissions.querySync({ name: "read", path: url });
-  if (query && query.state !== "granted") throw new Error("A worker needs permission to read its own code.");
+  if (!mayRead(url)) throw new Error("A worker needs permission to read its own code.");
   if (hasWebWorkers) {
     const worker = new Worker(url, { type: "module" });
     worker.onerror = (event): void => {
@@ -67,7 +80,8 @@ export function startThread(url: URL, onError: (error: unknown) => void): Thread
     };
     return { ...webPort(worker), stop: () => worker.terminate() };
   }
-  const worker = new (runtime.process!.getBuiltinModule!("node:worker_threads").Worker)(url, { execArgv: [] });
+  const threads = runtime.process!.getBuiltinModule!("node:worker_threads");
+  const worker = new threads.Worker(url, { execArgv: [] });
   worker.on("error", onError);
   return { ...nodePort(worker), stop: () => void worker.terminate() };
 }

@@ -1,5 +1,5 @@
 /** The entry of the library's workers. */
 
-import { serveJobs } from "../jobs.ts";
+import { serveJobs } from "./serve.ts";
 
 serveJobs();
