@@ -2,8 +2,8 @@ import type { SliceRunner } from "../gpu/slice.ts";
 import type { Report } from "../loudness/report.ts";
 import { measure } from "./measure.ts";
 import type { FileOptions } from "./options.ts";
+import type { Watch } from "./pacer.ts";
 import { measurePart, type Part, type PartResult } from "./parts.ts";
-import type { Watch } from "./pcm_stream.ts";
 import type { Input } from "./sources.ts";
 
 /** A file, or a part of one. */

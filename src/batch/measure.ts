@@ -2,13 +2,13 @@
 
 import { UnreadableError } from "../formats/bytes/refusals.ts";
 import type { SliceRunner } from "../gpu/slice.ts";
-import { Slicer } from "../gpu/slicer.ts";
 import { Programme } from "../loudness/programme.ts";
 import { buildReport, type Outcome, type Report } from "../loudness/report.ts";
 import { getKernel } from "../meter/kernel.ts";
 import { Reducer } from "../meter/reducer.ts";
 import type { FileOptions } from "./options.ts";
-import { PcmStream, type Watch } from "./pcm_stream.ts";
+import type { Watch } from "./pacer.ts";
+import { PcmStream } from "./pcm_stream.ts";
 import type { Input } from "./sources.ts";
 
 async function onCpu(stream: PcmStream, programme: Programme): Promise<Outcome> {
@@ -18,6 +18,7 @@ async function onCpu(stream: PcmStream, programme: Programme): Promise<Outcome> 
 }
 
 async function onGpu(stream: PcmStream, programme: Programme, run: SliceRunner): Promise<Outcome> {
+  const { Slicer } = await import("../gpu/slicer.ts");
   const slicer = new Slicer(stream.setup, stream.first.samples.packing, run, programme);
   for await (const { samples } of stream) await slicer.push(samples);
   return slicer.finish();
@@ -39,22 +40,13 @@ async function measureStream(
   }
 }
 
-/** Measures `input`, through its converter if there is no decoder for it. */
+/** Measures `input`, through its fallback if there is no decoder for it. */
 export async function measure(input: Input, options: FileOptions, watch: Watch, gpu?: SliceRunner): Promise<Report> {
   try {
     return await measureStream(input, options, watch, gpu);
   } catch (error) {
-    if (!(error instanceof UnreadableError && input.convert)) throw error;
-    const { source, finish } = input.convert();
-    const [result] = await Promise.allSettled([
-      measureStream({ open: () => source }, options, { signal: watch.signal }, gpu),
-    ]);
-    // After a failure of ours the converter is stopped, and how it ends says nothing more.
-    const warnings = await finish().catch((failure) =>
-      Promise.reject(result.status === "rejected" ? result.reason : failure)
-    );
-    if (!warnings) throw error;
-    if (result.status === "rejected") throw result.reason;
-    return { ...result.value, warnings: [...result.value.warnings, ...warnings] };
+    if (!(error instanceof UnreadableError) || !input.fallback) throw error;
+    const foreign = await input.fallback(error);
+    return measureStream({ open: () => foreign }, options, watch, gpu);
   }
 }

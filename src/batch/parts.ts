@@ -12,7 +12,8 @@ import type { Setup } from "../loudness/setup.ts";
 import { getKernel } from "../meter/kernel.ts";
 import { Reducer } from "../meter/reducer.ts";
 import type { FileOptions } from "./options.ts";
-import { PcmStream, type Watch } from "./pcm_stream.ts";
+import type { Watch } from "./pacer.ts";
+import { PcmStream } from "./pcm_stream.ts";
 import type { Input } from "./sources.ts";
 
 const MIN_SPLIT_BYTES = 128 * 2 ** 20;

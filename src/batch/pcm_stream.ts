@@ -1,59 +1,71 @@
+/** One source as checked blocks of one format, with the settings to measure it. */
+
 import { LoudnessError } from "../errors.ts";
 import { Decoding } from "../formats/bytes/decoding.ts";
-import { ByteReader, type ByteSource } from "../formats/bytes/reader.ts";
+import type { ByteSource } from "../formats/bytes/reader.ts";
 import { corrupt } from "../formats/bytes/refusals.ts";
-import { type Block, type Blocks, checkFormat, framesIn, sliceBlock } from "../formats/codecs/audio.ts";
+import {
+  type AudioFormat,
+  type Block,
+  type Blocks,
+  checkFormat,
+  framesIn,
+  sliceBlock,
+} from "../formats/codecs/audio.ts";
 import { decode, openContainer } from "../formats/decode.ts";
 import { resolveSetup, type Setup } from "../loudness/setup.ts";
 import { resolveChannels, UNKNOWN, usualLayout } from "../standard/channels.ts";
 import type { FileOptions } from "./options.ts";
-import { type Input, ioError } from "./sources.ts";
+import { Pacer, type Watch } from "./pacer.ts";
+import { type ForeignFile, type Input, type Opened, openInput } from "./sources.ts";
 
-/** What the owner of a measurement hears and says while it runs. */
-export interface Watch {
-  signal?: AbortSignal;
-  /** Given the number of bytes read since the last call. */
-  onBytes?(count: number): void;
-}
-
-/** Work goes on for this long before other tasks get a turn. */
-const TURN_MS = 10;
-/** Or for this many steps, where the clock stands still while code runs, as on Cloudflare. */
-const TURN_STEPS = 256;
 const DECODED_SAMPLES_A_STEP = 65536;
-
-const nextTurn = (globalThis as { setImmediate?(task: () => void): void }).setImmediate ?? setTimeout;
+const NO_BYTES: ByteSource = { size: 0, read: () => undefined };
 
 function describe({ format, samples }: Block): string {
-  return `${format.channelCount} channels${
-    format.positions ? ` (${format.positions.join(" ")})` : ""
-  } at ${format.sampleRate} Hz` +
-    (samples.packing === "planar" ? "" : `, ${samples.packing}`);
+  const positions = format.positions ? ` (${format.positions.join(" ")})` : "";
+  const packing = samples.packing === "planar" ? "" : `, ${samples.packing}`;
+  return `${format.channelCount} channels${positions} at ${format.sampleRate} Hz${packing}`;
 }
 
-/**
- * One source as checked blocks of one format, with the settings to measure it. It shares its thread and can be
- * cancelled.
- */
+/** The positions to measure with: the caller's, the file's, or a guess, which is warned of. */
+function layoutOf(
+  { channelCount, positions }: AudioFormat,
+  options: FileOptions,
+  decoding: Decoding,
+): readonly string[] {
+  if (options.channels !== undefined) {
+    const given = resolveChannels(options.channels);
+    if (given.length === channelCount) return given;
+    const message = `channels names ${given.length} positions, but the audio has ${channelCount} channels.`;
+    throw new LoudnessError("invalid-option", message);
+  }
+  const layout = positions ?? usualLayout(channelCount);
+  const hasUnknown = layout.includes(UNKNOWN);
+  const isGuess = hasUnknown || (!positions && channelCount > 2);
+  if (isGuess && !options.weights) {
+    const note = hasUnknown ? ` (${UNKNOWN} has weight 1)` : "";
+    decoding.warn(`The channel layout is not stated, so it was guessed: ${layout.join(" ")}${note}.`);
+  }
+  return layout;
+}
+
 export class PcmStream {
   setup!: Setup;
   /** Its format and packing hold for every block. */
   first!: Block;
   readonly #options: FileOptions;
-  readonly #watch: Watch;
+  readonly #pacer: Pacer;
   readonly #decoding: Decoding;
   readonly #blocks: Blocks;
-  readonly #source: ByteSource | undefined;
-  #turnStart = performance.now();
-  #steps = 0;
+  readonly #source: ByteSource;
 
-  private constructor(opened: ByteSource | Block, options: FileOptions, watch: Watch) {
+  private constructor(opened: Opened, options: FileOptions, watch: Watch) {
     this.#options = options;
-    this.#watch = watch;
-    const source = this.#source = "read" in opened ? opened : undefined;
-    const reader = new ByteReader({ size: source?.size, read: (position, length) => this.#read(position, length) });
-    this.#decoding = new Decoding(reader, options.maxBufferBytes);
-    this.#blocks = "read" in opened ? this.#decodeFile() : this.#pieces(opened);
+    this.#pacer = new Pacer(watch);
+    this.#source = "read" in opened ? opened : NO_BYTES;
+    this.#decoding = new Decoding(this.#pacer.readerOf(this.#source), options.maxBufferBytes);
+    this.#blocks = "samples" in opened ? this.#inSteps(opened) : this.#decode(opened);
   }
 
   /** Reads as far as the format. `range` is for a source that has `seekableFrames`. */
@@ -63,12 +75,7 @@ export class PcmStream {
     watch: Watch,
     range?: Decoding["range"],
   ): Promise<PcmStream> {
-    let stream: PcmStream;
-    try {
-      stream = new PcmStream(input.open(), options, watch);
-    } catch (error) {
-      throw ioError(error);
-    }
+    const stream = new PcmStream(openInput(input), options, watch);
     if (range) stream.#decoding.range = range;
     try {
       await stream.#start();
@@ -84,32 +91,20 @@ export class PcmStream {
   }
 
   async *[Symbol.asyncIterator](): Blocks {
-    const { maxSamples = Infinity, maxSeconds = Infinity } = this.#options;
-    const expected = describe(this.first);
     let frames = 0;
     for (let block: Block | void = this.first; block; block = await this.#next()) {
       const count = framesIn(block);
-      if (count > 0 && block.format !== this.first.format && describe(block) !== expected) {
-        const time = (frames / this.setup.sampleRate).toFixed(2);
-        const message = `The audio changes from ${expected} to ${
-          describe(block)
-        } at ${time} s, so it is not one programme.`;
-        throw new LoudnessError("unsupported-format", message);
-      }
-      if ((frames += count) * block.format.channelCount + this.#decoding.trimmedSamples > maxSamples) {
-        throw new LoudnessError("limit-exceeded", `The audio is too long: the limit is ${maxSamples} samples.`);
-      }
-      if (frames > maxSeconds * this.setup.sampleRate) {
-        throw new LoudnessError("limit-exceeded", `The audio is too long: the limit is ${maxSeconds} seconds.`);
-      }
+      if (count > 0) this.#checkSameFormat(block, frames);
+      frames += count;
+      this.#checkLimits(frames);
       if (count > 0) yield block;
-      await this.#share();
+      await this.#pacer.share();
     }
   }
 
   async close(): Promise<void> {
     await this.#blocks.return();
-    await this.#source?.close?.();
+    await this.#source.close?.();
   }
 
   async #start(): Promise<void> {
@@ -117,19 +112,8 @@ export class PcmStream {
     if (!first) throw corrupt("none of its audio can be decoded");
     this.first = first;
     checkFormat(first.format);
-    const { sampleRate, channelCount, positions } = first.format;
-    const given = this.#options.channels === undefined ? undefined : resolveChannels(this.#options.channels);
-    if (given && given.length !== channelCount) {
-      throw new LoudnessError(
-        "invalid-option",
-        `channels names ${given.length} positions, but the audio has ${channelCount} channels.`,
-      );
-    }
-    const layout = given ?? positions ?? usualLayout(channelCount);
-    if (!given && !this.#options.weights && (layout.includes(UNKNOWN) || (!positions && channelCount > 2))) {
-      const unknown = layout.includes(UNKNOWN) ? ` (${UNKNOWN} has weight 1)` : "";
-      this.#decoding.warn(`The channel layout is not stated, so it was guessed: ${layout.join(" ")}${unknown}.`);
-    }
+    const { sampleRate } = first.format;
+    const layout = layoutOf(first.format, this.#options, this.#decoding);
     if (!Number.isInteger(sampleRate)) {
       this.#decoding.warn(`The rate of ${sampleRate} Hz was rounded to a whole number.`);
     }
@@ -138,44 +122,48 @@ export class PcmStream {
 
   async #next(): Promise<Block | void> {
     try {
-      return (await this.#blocks.next()).value;
+      const { value } = await this.#blocks.next();
+      return value;
     } finally {
       // A decoder may have dressed the reason up as damage.
-      this.#watch.signal?.throwIfAborted();
+      this.#pacer.watch.signal?.throwIfAborted();
     }
   }
 
-  async #read(position: number, length: number): Promise<Uint8Array | undefined> {
-    await this.#share();
-    const { signal } = this.#watch;
-    let stop = (): void => {};
-    const bytes = await new Promise<Uint8Array | undefined>((resolve, reject) => {
-      signal?.addEventListener("abort", stop = () => reject(signal.reason));
-      Promise.resolve(this.#source!.read(position, length)).then(resolve, reject);
-    }).catch((error) => Promise.reject(ioError(error))).finally(() => signal?.removeEventListener("abort", stop));
-    this.#watch.onBytes?.(bytes?.length ?? 0);
-    return bytes;
+  #checkSameFormat(block: Block, framesBefore: number): void {
+    if (block.format === this.first.format) return;
+    const before = describe(this.first);
+    const now = describe(block);
+    if (now === before) return;
+    const time = (framesBefore / this.setup.sampleRate).toFixed(2);
+    const message = `The audio changes from ${before} to ${now} at ${time} s, so it is not one programme.`;
+    throw new LoudnessError("unsupported-format", message);
   }
 
-  async *#decodeFile(): Blocks {
-    yield* decode(await openContainer(this.#decoding, this.#options.raw), this.#decoding);
+  #checkLimits(frames: number): void {
+    const { maxSamples = Infinity, maxSeconds = Infinity } = this.#options;
+    if (frames * this.first.format.channelCount + this.#decoding.trimmedSamples > maxSamples) {
+      throw new LoudnessError("limit-exceeded", `The audio is too long: the limit is ${maxSamples} samples.`);
+    }
+    if (frames > maxSeconds * this.setup.sampleRate) {
+      throw new LoudnessError("limit-exceeded", `The audio is too long: the limit is ${maxSeconds} seconds.`);
+    }
   }
 
-  async *#pieces(whole: Block): Blocks {
-    const step = Math.ceil(DECODED_SAMPLES_A_STEP / whole.format.channelCount);
+  async *#decode(opened: ByteSource | ForeignFile): Blocks {
+    const decoding = this.#decoding;
+    const container = "read" in opened ? await openContainer(decoding, this.#options.raw) : opened.container(decoding);
+    yield* decode(container, decoding);
+  }
+
+  /** Audio that is already decoded goes in steps too, so that it can be cancelled. */
+  async *#inSteps(whole: Block): Blocks {
+    const { channelCount } = whole.format;
+    const step = Math.ceil(DECODED_SAMPLES_A_STEP / channelCount);
     for (let start = 0; start === 0 || start < framesIn(whole); start += step) {
       const piece = sliceBlock(whole, start, start + step);
       yield piece;
-      this.#watch.onBytes?.(4 * framesIn(piece) * whole.format.channelCount);
+      this.#pacer.watch.onBytes?.(Float32Array.BYTES_PER_ELEMENT * framesIn(piece) * channelCount);
     }
-  }
-
-  async #share(): Promise<void> {
-    if (++this.#steps >= TURN_STEPS || performance.now() - this.#turnStart > TURN_MS) {
-      await new Promise<void>((resolve) => nextTurn(resolve));
-      this.#steps = 0;
-      this.#turnStart = performance.now();
-    }
-    this.#watch.signal?.throwIfAborted();
   }
 }

@@ -1,9 +1,12 @@
 /** What a caller can pass, as something to read from. */
 
 import { invalidOption, LoudnessError, messageOf } from "../errors.ts";
+import { Decoding } from "../formats/bytes/decoding.ts";
+import type { ByteSource } from "../formats/bytes/reader.ts";
+import { UnreadableError } from "../formats/bytes/refusals.ts";
 import type { Block } from "../formats/codecs/audio.ts";
 import { blockOf, type PlanarAudio } from "../formats/codecs/registered.ts";
-import type { ByteSource } from "../formats/bytes/reader.ts";
+import type { Container } from "../formats/containers/container.ts";
 import { usualLayout } from "../standard/channels.ts";
 
 /** The part of the Web Audio API's `AudioBuffer` that is used. */
@@ -33,23 +36,30 @@ export interface Input {
   length?: number;
   /** Whether it can be opened more than once. */
   rereadable: boolean;
-  open(): ByteSource | Block;
+  open(): Opened;
   /** What a worker needs to open it by itself. Without it, a worker is sent the bytes. */
   ticket?: unknown;
-  /** Another way to the audio, for when there is no decoder for it. */
-  convert?(): Conversion;
+  /** Another way to the audio, for when it is met with `refusal`. If that cannot serve either, it throws `refusal`. */
+  fallback?(refusal: UnreadableError): Promise<ForeignFile>;
   /** Set if it gives no bytes that could be sent to a worker. */
   local?: boolean;
 }
 
-/** A file, as WAV from another program. */
-export interface Conversion {
-  source: ByteSource;
-  /**
-   * Waits for the program. Gives warnings, or `undefined` if it could not start on the file; fails if it did not
-   * finish.
-   */
-  finish(): Promise<string[] | undefined>;
+/** A file that another program reads. */
+export interface ForeignFile {
+  container(decoding: Decoding): Container;
+}
+
+/** Bytes, audio that is already decoded, or another program's reading. */
+export type Opened = ByteSource | Block | ForeignFile;
+
+/** Opens `input`. Any failure is a `LoudnessError`. */
+export function openInput(input: Pick<Input, "open">): Opened {
+  try {
+    return input.open();
+  } catch (error) {
+    throw ioError(error);
+  }
 }
 
 /** The error for a source that fails. */
@@ -66,7 +76,8 @@ function bytesOf(chunk: unknown): Uint8Array {
   throw invalidOption("A stream's chunk", "a Uint8Array", chunk);
 }
 
-function streamSource(stream: ReadableStream<Uint8Array> | AsyncIterable<Uint8Array>): ByteSource {
+/** A stream of bytes, as a source. */
+export function streamSource(stream: ReadableStream<Uint8Array> | AsyncIterable<Uint8Array>): ByteSource {
   if ("getReader" in stream) {
     const reader = stream.getReader();
     return {

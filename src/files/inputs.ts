@@ -1,9 +1,9 @@
 /** Files and standard input, as inputs. */
 
-import { type Input, toInput } from "../batch/sources.ts";
+import { type ForeignFile, type Input, toInput } from "../batch/sources.ts";
 import { LoudnessError, messageOf } from "../errors.ts";
 import type { ByteSource } from "../formats/bytes/reader.ts";
-import { convertWithFfmpeg } from "./ffmpeg.ts";
+import { UnreadableError } from "../formats/bytes/refusals.ts";
 import { errorCode, host, nodeProcess, type OpenFile } from "./host.ts";
 
 /** All that a thread needs to open a file by itself. */
@@ -40,13 +40,20 @@ export function openFile(path: string): ByteSource {
     read(position: number, length: number): Uint8Array {
       if (buffer.length < length) buffer = new Uint8Array(length);
       let filled = 0;
-      for (let count = 1; count > 0 && filled < length; filled += count) {
-        count = file.read(buffer.subarray(filled, length), position + filled);
+      while (filled < length) {
+        const count = file.read(buffer.subarray(filled, length), position + filled);
+        if (count === 0) break;
+        filled += count;
       }
       return buffer.subarray(0, filled);
     },
     close: () => file.close(),
   };
+}
+
+async function fallBackOnFfmpeg(path: string, refusal: UnreadableError): Promise<ForeignFile> {
+  const { openWithFfmpeg } = await import("./ffmpeg/ffmpeg.ts");
+  return openWithFfmpeg(path, refusal);
 }
 
 /** A regular file. */
@@ -56,7 +63,7 @@ export function redeemTicket(ticket: FileTicket): Input {
     ticket,
     rereadable: true,
     open: () => openFile(path),
-    convert: ffmpeg ? () => convertWithFfmpeg(path) : undefined,
+    fallback: ffmpeg ? (refusal) => fallBackOnFfmpeg(path, refusal) : undefined,
   };
 }
 

@@ -1,7 +1,7 @@
 /** A worker's side of the pool. */
 
 import { runJob } from "../jobs.ts";
-import type { Watch } from "../pcm_stream.ts";
+import type { Watch } from "../pacer.ts";
 import type { Input } from "../sources.ts";
 import type { MainMethods, WorkerMethods } from "./protocol.ts";
 import { Rpc } from "./rpc.ts";

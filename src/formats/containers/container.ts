@@ -13,6 +13,8 @@ export interface AudioStream {
   codec: string;
   sampleRate: number;
   channelCount: number;
+  /** Absent if the container does not say. */
+  positions?: readonly string[];
   /** Whether the file marks it as one to play. */
   isDefault: boolean;
 }
@@ -78,8 +80,8 @@ export const ONLY_STREAM = 1;
 
 /** A container that holds only one stream. */
 export function singleStream(codec: string, format: AudioFormat, read: () => Pieces): Container {
-  const { sampleRate, channelCount } = format;
-  return { streams: [{ number: ONLY_STREAM, codec, sampleRate, channelCount, isDefault: true }], read };
+  const { sampleRate, channelCount, positions } = format;
+  return { streams: [{ number: ONLY_STREAM, codec, sampleRate, channelCount, positions, isDefault: true }], read };
 }
 
 /** Refuses a file that lists more streams than any real one has, before work is done for each. */

@@ -1,0 +1,65 @@
+/** Lets a long measurement share its thread, tell of its progress, and be cancelled. */
+
+import { ByteReader, type ByteSource } from "../formats/bytes/reader.ts";
+import { ioError } from "./sources.ts";
+import { nextTurn } from "./threads/runtime.ts";
+
+/** What the owner of a measurement hears and says while it runs. */
+export interface Watch {
+  signal?: AbortSignal;
+  /** Given the number of bytes read since the last call. */
+  onBytes?(count: number): void;
+}
+
+/** Work goes on for this long before other tasks get a turn. */
+const TURN_MS = 10;
+/** Or for this many steps, where the clock stands still while code runs, as on Cloudflare. */
+const TURN_STEPS = 256;
+
+/** Settles as `work` does, or with the signal's reason as soon as it fires. */
+function unlessAborted<T>(work: T | Promise<T>, signal: AbortSignal | undefined): T | Promise<T> {
+  if (!signal) return work;
+  return new Promise((resolve, reject) => {
+    const onAbort = (): void => reject(signal.reason);
+    signal.addEventListener("abort", onAbort);
+    Promise.resolve(work).then(resolve, reject).finally(() => signal.removeEventListener("abort", onAbort));
+  });
+}
+
+export class Pacer {
+  readonly watch: Watch;
+  #turnStart = performance.now();
+  #steps = 0;
+
+  constructor(watch: Watch) {
+    this.watch = watch;
+  }
+
+  /** Called between steps of work. */
+  async share(): Promise<void> {
+    this.#steps++;
+    if (this.#steps >= TURN_STEPS || performance.now() - this.#turnStart > TURN_MS) {
+      await nextTurn();
+      this.#steps = 0;
+      this.#turnStart = performance.now();
+    }
+    this.watch.signal?.throwIfAborted();
+  }
+
+  /** A reader of `source` whose every read is a step, and whose failures are `io` errors. */
+  readerOf(source: ByteSource): ByteReader {
+    return new ByteReader({ size: source.size, read: (position, length) => this.#read(source, position, length) });
+  }
+
+  async #read(source: ByteSource, position: number, length: number): Promise<Uint8Array | undefined> {
+    await this.share();
+    let bytes: Uint8Array | undefined;
+    try {
+      bytes = await unlessAborted(source.read(position, length), this.watch.signal);
+    } catch (error) {
+      throw ioError(error);
+    }
+    this.watch.onBytes?.(bytes?.length ?? 0);
+    return bytes;
+  }
+}

@@ -1,0 +1,55 @@
+/** Runs ffmpeg: with no shell, and on local files only. */
+
+import { concat } from "../../formats/bytes/reader.ts";
+import { nodeProcess } from "../host.ts";
+
+/** The most of what ffmpeg says that is kept. */
+const MAX_LOG_LENGTH = 2 ** 20;
+
+export interface FfmpegRun {
+  /** Its standard output. */
+  output: AsyncIterable<Uint8Array>;
+  /** Its exit status, which is `null` if it was stopped, and all that it said. */
+  ended: Promise<{ status: number | null; log: string }>;
+  stop(): void;
+}
+
+/** The arguments that name `path` as the input. The protocol keeps a name from being taken for an option or a URL. */
+export function inputArguments(path: string): string[] {
+  return ["-protocol_whitelist", "file", "-i", `file:${path}`];
+}
+
+/** Gives `undefined` if ffmpeg is not on the PATH, or may not be run. */
+export function startFfmpeg(args: readonly string[]): FfmpegRun | undefined {
+  const { spawn } = nodeProcess().getBuiltinModule("node:child_process");
+  try {
+    const child = spawn("ffmpeg", ["-nostdin", "-hide_banner", ...args], { stdio: ["ignore", "pipe", "pipe"] });
+    // A failure to start shows in the missing process ID.
+    child.on("error", () => {});
+    if (child.pid === undefined) return undefined;
+    let log = "";
+    child.stderr.setEncoding("utf8").on("data", (text) => {
+      if (log.length < MAX_LOG_LENGTH) log += text;
+    });
+    return {
+      output: child.stdout,
+      ended: new Promise((resolve) => child.on("close", (status) => resolve({ status, log }))),
+      stop(): void {
+        child.kill("SIGKILL");
+        child.stdout.destroy();
+      },
+    };
+  } catch {
+    return undefined;
+  }
+}
+
+/** All that a short run prints, on either stream. It is empty if ffmpeg cannot be run. */
+export async function askFfmpeg(args: readonly string[]): Promise<string> {
+  const run = startFfmpeg(args);
+  if (!run) return "";
+  const chunks: Uint8Array[] = [];
+  for await (const chunk of run.output) chunks.push(chunk);
+  const { log } = await run.ended;
+  return new TextDecoder().decode(concat(chunks)) + log;
+}
