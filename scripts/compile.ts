@@ -6,8 +6,8 @@ import { bundle } from "./bundle.ts";
 export async function bundleCommand(folder: string): Promise<void> {
   await Deno.mkdir(folder, { recursive: true });
   const alias = Object.fromEntries(["http", "http2", "stream", "crypto"].map((name) => [name, `node:${name}`]));
-  for (const name of ["mod", "worker"]) {
-    const code = await bundle(`src/cli/${name}.ts`, { alias, external: ["node:*"] });
+  for (const [name, entry] of Object.entries({ mod: "src/cli/mod.ts", worker: "src/files/worker.ts" })) {
+    const code = await bundle(entry, { alias, external: ["node:*"] });
     await Deno.writeTextFile(`${folder}/${name}.js`, code);
   }
 }

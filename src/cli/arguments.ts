@@ -1,6 +1,6 @@
 import { type AnalyzeOptions, checkOptions } from "../batch/options.ts";
+import { resolveTargetOrLevel, type Target, targets } from "../delivery/targets.ts";
 import { choiceOption } from "../errors.ts";
-import { resolveTarget, type Target, targets } from "../delivery/targets.ts";
 import { parseChannels } from "../standard/channels.ts";
 import { numberFlag, parseFlags, usageError } from "./flags.ts";
 
@@ -62,7 +62,6 @@ export function parseCall(args: readonly string[]): Call | "help" | "version" {
   if (flags.help) return "help";
   if (flags.version) return "version";
   if (paths.length === 0) throw usageError("Give a file, a folder, or - for standard input.");
-  if (paths.filter((path) => path === "-").length > 1) throw usageError("Standard input can be read only once.");
   if (flags.json && flags.csv) throw usageError("Give either --json or --csv, not both.");
   if (flags.timeline && !flags.json) throw usageError("--timeline needs --json.");
   if (flags.raw !== undefined && !(flags.rate && flags.channels)) {
@@ -93,14 +92,12 @@ export function parseCall(args: readonly string[]): Call | "help" | "version" {
   return {
     paths,
     options,
-    output: flags.json ? "json" : flags.csv ? "csv" : "table",
+    output: (["json", "csv"] as const).find((name) => flags[name]) ?? "table",
     album: !!flags.album,
     timeline: !!flags.timeline,
     live: !!flags.live,
     ffmpeg: !flags["no-ffmpeg"],
-    target: level === undefined
-      ? undefined
-      : resolveTarget(typeof level === "number" ? { integrated: level, truePeak: -1 } : level),
+    target: level === undefined ? undefined : resolveTargetOrLevel(level),
     plot: flags.plot,
   };
 }

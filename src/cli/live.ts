@@ -2,18 +2,18 @@
 
 import { checkOptions } from "../batch/options.ts";
 import { PcmStream } from "../batch/pcm_stream.ts";
+import { gatherResults } from "../delivery/results.ts";
+import { targets } from "../delivery/targets.ts";
 import { scalePosition, zoneOf } from "../display/scale.ts";
 import { formatLevel, formatTime } from "../display/text.ts";
 import { LoudnessError } from "../errors.ts";
+import { host, nodeProcess } from "../files/host.ts";
+import { pathInput } from "../files/inputs.ts";
 import { framesIn, sliceBlock } from "../formats/codecs/audio.ts";
 import { CELLS_PER_STEP, cellStart } from "../loudness/cells.ts";
-import { gatherResults } from "../delivery/results.ts";
-import { targets } from "../delivery/targets.ts";
 import { LiveStream, type Snapshot } from "../meter/live_stream.ts";
 import type { Call } from "./arguments.ts";
-import { pathInput } from "../files/inputs.ts";
-import { host, nodeProcess } from "../files/host.ts";
-import { deliver } from "./output.ts";
+import { deliver, EXIT_STATUS } from "./output.ts";
 import { CLEAR_LINE, complain, print, toJson } from "./terminal.ts";
 
 const COLOURS = { below: 32, near: 33, above: 31 };
@@ -65,7 +65,7 @@ export async function runLive(call: Call): Promise<number> {
         if (live.reducer.frames < due) break;
         const now = live.snapshot();
         const text = asBars ? (steps > 0 ? `\x1b[${LINES}A` : "") + drawBars(now, target) : toJson(now);
-        if (!print(text)) return 0;
+        if (!print(text)) return EXIT_STATUS.ok;
         steps++;
       }
     }
@@ -77,14 +77,14 @@ export async function runLive(call: Call): Promise<number> {
     await stream?.close();
   }
   if (failure || !live) complain(`${file}: ${failure?.message ?? "Stopped before any audio came."}`);
-  if (!live) return 2;
+  if (!live) return EXIT_STATUS.error;
 
   // Hours of metering are not lost to one bad sample.
   const report = live.report([...stream!.warnings, ...failure ? [`Metering stopped early. ${failure.message}`] : []]);
   if (asBars) print(`${CLEAR_LINE}\n`);
-  const status = deliver(gatherResults([{ file, ...report }], false, call.target), {
+  const status = await deliver(gatherResults([{ file, ...report }], false, call.target), {
     ...call,
     output: asBars ? "table" : "json",
   });
-  return failure ? 2 : status;
+  return failure ? EXIT_STATUS.error : status;
 }

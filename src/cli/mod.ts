@@ -4,26 +4,30 @@
  * @module
  */
 
-import { scan } from "../batch/scan.ts";
-import { workerBeside } from "../batch/threads/runtime.ts";
 import { LoudnessError } from "../errors.ts";
-import { VERSION } from "../generated/version.ts";
-import { gatherResults, settle } from "../delivery/results.ts";
-import { type Call, HELP, parseCall } from "./arguments.ts";
-import { failingInput, pathInput } from "../files/inputs.ts";
 import { host } from "../files/host.ts";
-import { deliver } from "./output.ts";
-import { complain, print, progressBar } from "./terminal.ts";
-import { findTracks } from "../files/walk.ts";
+import { VERSION } from "../generated/version.ts";
+import { HELP, parseCall } from "./arguments.ts";
+import { runMeasure } from "./measure.ts";
+import { EXIT_STATUS } from "./output.ts";
+import { complain, print } from "./terminal.ts";
 
-async function measureFiles(call: Call): Promise<number> {
-  const found = await findTracks(call.paths);
-  const inputs = found.map(({ path, error }) => error ? failingInput(error) : pathInput(path, call.ffmpeg));
-  const bar = progressBar();
-  const options = { ...call.options, onProgress: bar?.update };
-  const results = await scan(inputs, options, { worker: workerBeside(import.meta.url) }).finally(bar?.clear);
-  const files = results.map((result, index) => ({ file: found[index].path, ...settle(result) }));
-  return deliver(gatherResults(files, call.album, call.target), call);
+/** Each subcommand but the usual one is loaded only when it is called for. */
+async function dispatch(args: readonly string[]): Promise<number> {
+  if (args[0] === "serve") {
+    const { runServe } = await import("./serve.ts");
+    return runServe(args.slice(1));
+  }
+  const call = parseCall(args);
+  if (typeof call === "string") {
+    print(call === "help" ? HELP : `kweight ${VERSION}\n`);
+    return EXIT_STATUS.ok;
+  }
+  if (call.live) {
+    const { runLive } = await import("./live.ts");
+    return runLive(call);
+  }
+  return runMeasure(call);
 }
 
 /**
@@ -39,18 +43,12 @@ async function measureFiles(call: Call): Promise<number> {
  */
 export async function main(args: readonly string[]): Promise<number> {
   try {
-    if (args[0] === "serve") return await (await import("./serve.ts")).runServe(args.slice(1));
-    const call = parseCall(args);
-    if (typeof call === "string") {
-      print(call === "help" ? HELP : `kweight ${VERSION}\n`);
-      return 0;
-    }
-    return await (call.live ? (await import("./live.ts")).runLive(call) : measureFiles(call));
+    return await dispatch(args);
   } catch (error) {
     // Status 1 is kept for a failed check, so even a fault of our own ends with 2.
     if (!(error instanceof LoudnessError)) console.error(error);
     else complain(error.message + (error.code === "invalid-option" ? " See --help." : ""));
-    return 2;
+    return EXIT_STATUS.error;
   }
 }
 

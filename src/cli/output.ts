@@ -1,13 +1,35 @@
-import { plotSvg } from "../display/plot.ts";
-import type { Results } from "../delivery/results.ts";
-import type { Call } from "./arguments.ts";
-import { formatCsv } from "./csv.ts";
-import { fileError } from "../files/inputs.ts";
+/** What the command does with its results. */
+
+import type { Results, TrackResult } from "../delivery/results.ts";
 import { nodeProcess } from "../files/host.ts";
+import { fileError } from "../files/inputs.ts";
+import type { Call } from "./arguments.ts";
 import { formatTable } from "./table.ts";
 import { complain, print, toJson } from "./terminal.ts";
 
-function writePlot(path: string, { tracks }: Results, call: Call): boolean {
+export const EXIT_STATUS = { ok: 0, failedCheck: 1, error: 2 } as const;
+
+async function formatResults(results: Results, call: Call): Promise<string> {
+  if (call.output === "table") return formatTable(results, call.target);
+  if (call.output === "csv") {
+    const { formatCsv } = await import("./csv.ts");
+    return formatCsv(results);
+  }
+  // A plot needs the timelines too, so they may be there without having been asked for.
+  const tracks = results.tracks.map((track) => call.timeline ? track : { ...track, timeline: undefined });
+  return toJson({ ...results, tracks });
+}
+
+/** JSON and CSV hold the warnings themselves. */
+function complainOf(track: TrackResult, call: Call): void {
+  if ("error" in track) return complain(`${track.file}: ${track.error.message}`);
+  if (call.output !== "table") return;
+  for (const warning of track.warnings) complain(`${track.file}: warning: ${warning}`);
+}
+
+/** Tells whether it could be written. */
+async function writePlot(path: string, { tracks }: Results, call: Call): Promise<boolean> {
+  const { plotSvg } = await import("../display/plot.ts");
   const items = tracks.flatMap((track) => "error" in track ? [] : [{ title: track.file, report: track }]);
   try {
     if (items.length > 0) nodeProcess().getBuiltinModule("node:fs").writeFileSync(path, plotSvg(items, call.target));
@@ -18,27 +40,22 @@ function writePlot(path: string, { tracks }: Results, call: Call): boolean {
   }
 }
 
-/** Prints and plots `results` as the call asks, and gives the exit status. */
-export function deliver(results: Results, call: Call): number {
-  const { tracks, album } = results;
-  const printed = {
-    ...results,
-    tracks: tracks.map((track) => call.timeline ? track : { ...track, timeline: undefined }),
-  };
-  print(
-    call.output === "json"
-      ? toJson(printed)
-      : call.output === "csv"
-      ? formatCsv(results)
-      : formatTable(results, call.target),
-  );
+function statusOf({ tracks, album }: Results): number {
+  const verdicts = [album?.verdict];
   for (const track of tracks) {
-    if ("error" in track) complain(`${track.file}: ${track.error.message}`);
-    else if (call.output === "table") {
-      for (const warning of track.warnings) complain(`${track.file}: warning: ${warning}`);
-    }
+    if ("error" in track) return EXIT_STATUS.error;
+    verdicts.push(track.verdict);
   }
-  const plotted = call.plot === undefined || writePlot(call.plot, results, call);
-  if (!plotted || tracks.some((track) => "error" in track)) return 2;
-  return [...tracks, album].some((entry) => entry && "verdict" in entry && !entry.verdict?.pass) ? 1 : 0;
+  return verdicts.some((verdict) => verdict?.pass === false) ? EXIT_STATUS.failedCheck : EXIT_STATUS.ok;
+}
+
+/** Prints and plots `results` as the call asks, and gives the exit status. */
+export async function deliver(results: Results, call: Call): Promise<number> {
+  print(await formatResults(results, call));
+  for (const track of results.tracks) complainOf(track, call);
+  if (call.plot !== undefined) {
+    const plotted = await writePlot(call.plot, results, call);
+    if (!plotted) return EXIT_STATUS.error;
+  }
+  return statusOf(results);
 }

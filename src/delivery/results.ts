@@ -8,15 +8,29 @@ import type { Target } from "./targets.ts";
 
 /** Why a file has no report. */
 export interface Failure {
+  /** As a `LoudnessError` has them. */
   error: { code: ErrorCode; message: string };
 }
 
+/** A file's name, with its report or its error. It has a verdict if there was a target. */
 export type TrackResult = { file: string } & ((Report & { verdict?: Verdict }) | Failure);
 
+/** Tracks as one album. */
+export interface AlbumResult extends Levels {
+  /** The number of tracks that could not be measured. */
+  missingTracks: number;
+  /** Sentences on what the album lacks. */
+  warnings: string[];
+  /** Present if there was a target. */
+  verdict?: Verdict;
+}
+
+/** The results of a set of files. */
 export interface Results {
+  /** In the order given, and within a folder in natural order. */
   tracks: TrackResult[];
   /** Absent if it was not asked for, or no track could be measured. */
-  album?: Levels & { missingTracks: number; warnings: string[]; verdict?: Verdict };
+  album?: AlbumResult;
 }
 
 /** A report as it is, or an error as plain data. */
@@ -40,9 +54,8 @@ export function gatherResults(
     ? [`The album is incomplete: it lacks ${missingTracks} of its ${files.length} tracks.`]
     : [];
   const levels = { ...combine(summaries), missingTracks, warnings };
-  const verdict = target && check(levels, target);
-  return {
-    tracks,
-    album: verdict ? { ...levels, verdict: { ...verdict, pass: verdict.pass && missingTracks === 0 } } : levels,
-  };
+  if (!target) return { tracks, album: levels };
+  const verdict = check(levels, target);
+  if (missingTracks > 0) verdict.pass = false;
+  return { tracks, album: { ...levels, verdict } };
 }

@@ -86,3 +86,8 @@ export function resolveTarget(target: string | Target): Target & { name: string;
   if (!Array.isArray(notes)) throw invalidOption("The target's notes", "an array", notes);
   return { ...target, name, tolerance };
 }
+
+/** As `resolveTarget`, but a bare level in LUFS will do too. It gets the usual true-peak ceiling. */
+export function resolveTargetOrLevel(target: string | number | Target): ReturnType<typeof resolveTarget> {
+  return resolveTarget(typeof target === "number" ? { integrated: target, truePeak: -1 } : target);
+}

@@ -28,6 +28,11 @@ export interface Host {
   open(path: string): OpenFile;
 }
 
+function kindOf(isFile: boolean, isFolder: boolean): FileInfo["kind"] {
+  if (isFile) return "file";
+  return isFolder ? "folder" : "other";
+}
+
 function denoHost(): Host {
   const streams = { 1: Deno.stdout, 2: Deno.stderr };
   return {
@@ -37,7 +42,7 @@ function denoHost(): Host {
     write: (stream, bytes) => streams[stream].writeSync(bytes),
     stat(path): FileInfo {
       const { isFile, isDirectory, size } = Deno.statSync(path);
-      return { kind: isFile ? "file" : isDirectory ? "folder" : "other", size };
+      return { kind: kindOf(isFile, isDirectory), size };
     },
     realPath: (path) => Deno.realPathSync(path),
     list: (folder) => Array.from(Deno.readDirSync(folder), (entry) => entry.name),
@@ -62,7 +67,7 @@ function nodeHost(process: NodeJS.Process): Host {
     write: (stream, bytes) => fs.writeSync(stream, bytes),
     stat(path): FileInfo {
       const stats = fs.statSync(path);
-      return { kind: stats.isFile() ? "file" : stats.isDirectory() ? "folder" : "other", size: stats.size };
+      return { kind: kindOf(stats.isFile(), stats.isDirectory()), size: stats.size };
     },
     realPath: (path) => fs.realpathSync(path),
     list: (folder) => fs.readdirSync(folder),

@@ -12,6 +12,9 @@ export interface FileTicket {
   ffmpeg: boolean;
 }
 
+/** The path that stands for standard input. */
+export const STANDARD_INPUT = "-";
+
 const REASONS: Record<string, string> = {
   ENOENT: "there is no such file or folder",
   EACCES: "permission was denied",
@@ -79,9 +82,9 @@ export function failingInput(error: LoudnessError): Input {
   };
 }
 
-/** A file, a pipe, or standard input for `-`. */
+/** A file, a pipe, or standard input. */
 export function pathInput(path: string, ffmpeg: boolean): Input {
-  if (path === "-") return toInput(nodeProcess().stdin);
+  if (path === STANDARD_INPUT) return toInput(nodeProcess().stdin);
   try {
     const stats = host.stat(path);
     if (stats.kind === "file") return { ...redeemTicket({ path, ffmpeg }), length: stats.size };

@@ -1,8 +1,9 @@
+import { Pacer } from "../batch/pacer.ts";
 import { naturalOrder } from "../display/text.ts";
 import { LoudnessError } from "../errors.ts";
 import { isTrack } from "../formats/is_track.ts";
-import { fileError, openFile } from "./inputs.ts";
 import { type FileInfo, host } from "./host.ts";
+import { fileError, openFile, STANDARD_INPUT } from "./inputs.ts";
 
 /** A file to measure, or a place that could not be searched. */
 export interface Found {
@@ -42,12 +43,16 @@ async function* walk(folder: string, seen: Set<string>): AsyncGenerator<Found> {
 }
 
 /** Replaces each folder among `paths` by the tracks in and below it, in natural order. */
-export async function findTracks(paths: readonly string[]): Promise<Found[]> {
+export async function findTracks(paths: readonly string[], signal?: AbortSignal): Promise<Found[]> {
+  const pacer = new Pacer({ signal });
   const found: Found[] = [];
   for (const path of paths) {
     const before = found.length;
-    if (path === "-" || kindOf(path) !== "folder") found.push({ path });
-    else for await (const track of walk(path, new Set())) found.push(track);
+    const isFolder = path !== STANDARD_INPUT && kindOf(path) === "folder";
+    for await (const track of isFolder ? walk(path, new Set()) : [{ path }]) {
+      found.push(track);
+      await pacer.share();
+    }
     if (found.length === before) {
       found.push({ path, error: new LoudnessError("io", "The folder holds no audio files.") });
     }

@@ -1,4 +1,4 @@
-import { resolveTarget, type Target, type TargetName, targets } from "../delivery/targets.ts";
+import { resolveTarget, resolveTargetOrLevel, type Target, type TargetName, targets } from "../delivery/targets.ts";
 import { attachMeter, type AttachOptions, type LiveMeter, type LiveSource } from "./attach.ts";
 import type { Reading } from "./protocol.ts";
 import { MARKUP, STYLE } from "./template.ts";
@@ -21,7 +21,7 @@ function targetOf(attribute: string | null): Target {
   const integrated = Number(attribute);
   if (Number.isNaN(integrated)) return resolveTarget(attribute);
   const preset = CHOICES.map((name) => targets[name]).find((target) => target.integrated === integrated);
-  return preset ?? resolveTarget({ integrated, truePeak: -1 });
+  return preset ?? resolveTargetOrLevel(integrated);
 }
 
 /**

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { mkdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
+import { readFileSync, symlinkSync } from "node:fs";
 import process from "node:process";
 import { describe, it } from "node:test";
 import { analyze, analyzeAlbum } from "../../mod.ts";
@@ -16,13 +16,7 @@ const [quiet, loud] = [wav(steady(-23)), wav(steady(-14))];
 
 /** Runs `work` with the command in a folder that holds `files`. */
 function withFiles(files: Record<string, Uint8Array | string>, work: (run: typeof kweight, folder: string) => unknown) {
-  return inFolder((cwd) => {
-    for (const [name, content] of Object.entries(files)) {
-      mkdirSync(`${cwd}/${name}`.replace(/[^/]*$/, ""), { recursive: true });
-      writeFileSync(`${cwd}/${name}`, content);
-    }
-    return work((args, options) => kweight(args, { cwd, ...options }), cwd);
-  });
+  return inFolder((cwd) => work((args, options) => kweight(args, { cwd, ...options }), cwd), files);
 }
 
 describe("kweight", () => {

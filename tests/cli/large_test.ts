@@ -5,6 +5,7 @@ import { once } from "node:events";
 import { readFileSync, truncateSync, writeFileSync } from "node:fs";
 import { basename } from "node:path";
 import { describe, it } from "node:test";
+import { scanFiles } from "../../src/files/scan_files.ts";
 import { concat } from "../../src/formats/bytes/reader.ts";
 import { ALBUM, albumFiles } from "../support/album.ts";
 import { matchesReference, near, sameLevels } from "../support/assert.ts";
@@ -15,12 +16,21 @@ import { FFMPEG, itWith, ROOT, SHARED, SHARED_AUDIO, tool } from "../support/nee
 import { tone } from "../support/signals.ts";
 import { chunk, fmt, pcm, riff, text, u32 } from "../support/wav.ts";
 
+const printed = new Map();
+
+/** What the command prints for the album. Each run is made once, since a software GPU takes long over it. */
+function commandResults(format: "ogg" | "wav" | "flac", backend: string) {
+  const key = `${format} ${backend}`;
+  const args = ["--json", "--album", "--no-ffmpeg", "--backend", backend, ...albumFiles(format)];
+  if (!printed.has(key)) printed.set(key, kweight(args).json());
+  return printed.get(key);
+}
+
 function measureAlbum(format: "ogg" | "wav" | "flac", backend: string) {
   const expected = JSON.parse(readFileSync(`${SHARED_AUDIO}album.json`, "utf8"));
   // Decoding to 16 bits clips this track at full scale.
   if (format !== "ogg") Object.assign(expected["Enemy Unknown"], { samplePeak: 0, truePeak: 0 });
-  const { tracks, album } = kweight(["--json", "--album", "--no-ffmpeg", "--backend", backend, ...albumFiles(format)])
-    .json();
+  const { tracks, album } = commandResults(format, backend);
   assert.equal(tracks.length, 16);
   for (const track of tracks) {
     matchesReference(track, expected[basename(track.file, `.${format}`)], track.file);
@@ -38,6 +48,15 @@ describe("the reference album", () => {
     const onCpu = measureAlbum("wav", "cpu");
     measureAlbum("wav", "gpu").forEach((track, n) => sameLevels(track, onCpu[n], 0.005, track.file));
   });
+  itWith(SHARED, ALBUM, FFMPEG, GPU)(
+    "measures the same from scanFiles as from the command, on both back ends",
+    async () => {
+      for (const backend of ["cpu", "gpu"] as const) {
+        const results = await scanFiles(albumFiles("wav"), { album: true, ffmpeg: false, backend });
+        assert.deepEqual(results, commandResults("wav", backend));
+      }
+    },
+  );
 });
 
 describe("audio past 4 GiB", () => {

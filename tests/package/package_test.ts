@@ -48,7 +48,10 @@ const { analyzeAlbum } = await import("@kweight/loudness");
 for (const path of ["meter", "crossfeed", "web", "server", "cli"]) await import("@kweight/loudness/" + path);
 const files = ["1.flac", "2.flac", "3.ogg"].map((name) => readFileSync("../album/" + name));
 const { album, tracks } = await analyzeAlbum(files, { jobs: 2, backend: process.argv[2] });
-console.log(JSON.stringify({ album, backend: tracks[0].backend, workers }));`;
+const libraryWorkers = workers;
+const { scanFiles } = await import("@kweight/loudness/files");
+const scanned = await scanFiles("../album", { album: true, jobs: 2, backend: process.argv[2] });
+console.log(JSON.stringify({ album, backend: tracks[0].backend, workers: libraryWorkers, scanned: scanned.album }));`;
 
 let expected: number;
 let tarball: string;
@@ -64,9 +67,10 @@ function install(name: string, program: string, args: string[]) {
 }
 
 function assertLibraryWorks(cwd: string, program: string, args: string[], env?) {
-  const { album, backend, workers } = JSON.parse(run(cwd, program, args, env));
+  const { album, backend, workers, scanned } = JSON.parse(run(cwd, program, args, env));
   const onGpu = args.at(-1) === "gpu";
   near(album.integrated, expected, onGpu ? 0.005 : 1e-9, program);
+  assert.equal(scanned.integrated, album.integrated, program);
   assert.deepEqual([backend, workers > 0], [onGpu ? "gpu" : "simd", true], program);
 }
 

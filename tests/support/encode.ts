@@ -1,13 +1,21 @@
 /** Files from other people's encoders. */
 
 import { execFileSync } from "node:child_process";
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
+import { dirname } from "node:path";
 
-/** Runs `work` with an empty folder, which is removed after it. */
-export async function inFolder<T>(work: (folder: string) => T | Promise<T>) {
+/** Runs `work` with a folder that holds `files`, by their paths, and is removed after it. */
+export async function inFolder<T>(
+  work: (folder: string) => T | Promise<T>,
+  files: Record<string, Uint8Array | string> = {},
+) {
   const folder = mkdtempSync(`${tmpdir()}/kweight-test-`);
   try {
+    for (const [name, content] of Object.entries(files)) {
+      mkdirSync(dirname(`${folder}/${name}`), { recursive: true });
+      writeFileSync(`${folder}/${name}`, content);
+    }
     return await work(folder);
   } finally {
     rmSync(folder, { recursive: true, force: true });

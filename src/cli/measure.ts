@@ -1,0 +1,14 @@
+/** `kweight FILE...`: the command's main job. */
+
+import { scanFiles } from "../files/scan_files.ts";
+import type { Call } from "./arguments.ts";
+import { deliver } from "./output.ts";
+import { progressBar } from "./terminal.ts";
+
+export async function runMeasure(call: Call): Promise<number> {
+  const { paths, options, album, target, ffmpeg } = call;
+  const bar = progressBar();
+  const results = await scanFiles(paths, { ...options, album, target, ffmpeg, onProgress: bar?.update })
+    .finally(bar?.clear);
+  return deliver(results, call);
+}
