@@ -1,9 +1,9 @@
 /** What a caller can pass, as something to read from. */
 
 import { invalidOption, LoudnessError, messageOf } from "../errors.ts";
-import { Decoding } from "../formats/bytes/decoding.ts";
+import type { Decoding } from "../formats/bytes/decoding.ts";
 import type { ByteSource } from "../formats/bytes/reader.ts";
-import { UnreadableError } from "../formats/bytes/refusals.ts";
+import type { UnreadableError } from "../formats/bytes/refusals.ts";
 import type { Block } from "../formats/codecs/audio.ts";
 import { blockOf, type PlanarAudio } from "../formats/codecs/registered.ts";
 import type { Container } from "../formats/containers/container.ts";

@@ -3,7 +3,7 @@
 import { type ForeignFile, type Input, toInput } from "../batch/sources.ts";
 import { LoudnessError, messageOf } from "../errors.ts";
 import type { ByteSource } from "../formats/bytes/reader.ts";
-import { UnreadableError } from "../formats/bytes/refusals.ts";
+import type { UnreadableError } from "../formats/bytes/refusals.ts";
 import { errorCode, host, nodeProcess, type OpenFile } from "./host.ts";
 
 /** All that a thread needs to open a file by itself. */

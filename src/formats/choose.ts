@@ -1,6 +1,6 @@
 /** Which of a file's streams are measured. It is decided here alone, whichever container or program reads them. */
 
-import { Decoding } from "./bytes/decoding.ts";
+import type { Decoding } from "./bytes/decoding.ts";
 import type { AudioStream } from "./containers/container.ts";
 
 /** The first stream that is marked as a default, or else the first. */

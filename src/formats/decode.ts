@@ -1,7 +1,7 @@
 /** Bytes of any supported format to blocks of PCM. */
 
 import { LoudnessError, messageOf } from "../errors.ts";
-import { Decoding } from "./bytes/decoding.ts";
+import type { Decoding } from "./bytes/decoding.ts";
 import { noDecoder, UnreadableError } from "./bytes/refusals.ts";
 import { chooseStreams } from "./choose.ts";
 import type { Blocks } from "./codecs/audio.ts";

@@ -2,7 +2,7 @@
 /** Tells a format by its first bytes. */
 
 import { ascii, has } from "./bytes/fields.ts";
-import { ByteReader } from "./bytes/reader.ts";
+import type { ByteReader } from "./bytes/reader.ts";
 import { skipId3 } from "./bytes/tags.ts";
 import { startsAdtsRun } from "./codecs/aac/adts_header.ts";
 import { startsMpegRun } from "./codecs/mpeg/header.ts";

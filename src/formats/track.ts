@@ -1,6 +1,6 @@
 /** A container's packets to trimmed audio. */
 
-import { Decoding } from "./bytes/decoding.ts";
+import type { Decoding } from "./bytes/decoding.ts";
 import { type Block, type Blocks, checkFormat, framesIn, sliceBlock } from "./codecs/audio.ts";
 import type { Codec } from "./codecs/codec.ts";
 import type { Cut, End, Packets, Pieces, Start, UnitConfig } from "./containers/container.ts";

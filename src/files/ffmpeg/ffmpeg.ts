@@ -4,7 +4,7 @@ import { type ForeignFile, streamSource } from "../../batch/sources.ts";
 import { LoudnessError } from "../../errors.ts";
 import { Decoding } from "../../formats/bytes/decoding.ts";
 import { ByteReader } from "../../formats/bytes/reader.ts";
-import { UnreadableError } from "../../formats/bytes/refusals.ts";
+import type { UnreadableError } from "../../formats/bytes/refusals.ts";
 import type { Piece, Pieces } from "../../formats/containers/container.ts";
 import { openMatroska } from "../../formats/containers/matroska/matroska.ts";
 import { type FfmpegStream, listWithFfmpeg } from "./listing.ts";

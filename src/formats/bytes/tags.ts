@@ -4,7 +4,7 @@
  */
 
 import { Fields, has, isSet } from "./fields.ts";
-import { ByteReader } from "./reader.ts";
+import type { ByteReader } from "./reader.ts";
 
 const ID3V2_HEADER_BYTES = 10;
 const ID3V2_FOOTER_BYTES = 10;

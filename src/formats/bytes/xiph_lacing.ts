@@ -1,6 +1,6 @@
 /** Xiph lacing (RFC 9559, section 10.3.2), which holds the packets of a Matroska block and the headers of Vorbis. */
 
-import { Fields } from "./fields.ts";
+import type { Fields } from "./fields.ts";
 
 /** A size is the sum of its bytes, of which all but the last have this value. */
 export const LACE_CONTINUES = 255;

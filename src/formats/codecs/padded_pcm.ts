@@ -4,7 +4,7 @@
  */
 
 import type { Samples } from "../../standard/pcm.ts";
-import { Decoding } from "../bytes/decoding.ts";
+import type { Decoding } from "../bytes/decoding.ts";
 import { isSet } from "../bytes/fields.ts";
 import { corrupt } from "../bytes/refusals.ts";
 import type { UnitCodec } from "./pcm.ts";

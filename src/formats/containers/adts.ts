@@ -1,6 +1,6 @@
 /** Bare AAC, as in `.aac` files and radio streams (ISO/IEC 14496-3, section 1.A.2.2). */
 
-import { Decoding } from "../bytes/decoding.ts";
+import type { Decoding } from "../bytes/decoding.ts";
 import { noDecoder } from "../bytes/refusals.ts";
 import { type AdtsHeader, MAX_ADTS_FRAME_BYTES, parseAdtsHeader } from "../codecs/aac/adts_header.ts";
 import { AAC_RATES, writeAacConfig } from "../codecs/aac/config.ts";

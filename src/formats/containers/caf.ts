@@ -1,7 +1,7 @@
 /** Apple's Core Audio Format (Specification 1.0): the Audio Description, Channel Layout and Audio Data chunks. */
 
 import { show } from "../../errors.ts";
-import { Decoding } from "../bytes/decoding.ts";
+import type { Decoding } from "../bytes/decoding.ts";
 import { Fields, isSet } from "../bytes/fields.ts";
 import { corrupt, noDecoder } from "../bytes/refusals.ts";
 import { ima4Codec } from "../codecs/adpcm.ts";

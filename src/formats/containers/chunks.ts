@@ -1,7 +1,7 @@
 /** The lists of chunks that WAV, AIFF and CAF are made of. */
 
 import { ascii, type ByteOrder, Fields } from "../bytes/fields.ts";
-import { ByteReader } from "../bytes/reader.ts";
+import type { ByteReader } from "../bytes/reader.ts";
 import { corrupt } from "../bytes/refusals.ts";
 
 /** How a format writes a chunk's header: a name, and then a size. */

@@ -1,8 +1,8 @@
 /** Native FLAC (RFC 9639, section 6): a marker, metadata blocks, and frames. */
 
-import { Decoding } from "../bytes/decoding.ts";
+import type { Decoding } from "../bytes/decoding.ts";
 import { Fields, has } from "../bytes/fields.ts";
-import { ByteReader } from "../bytes/reader.ts";
+import type { ByteReader } from "../bytes/reader.ts";
 import { corrupt } from "../bytes/refusals.ts";
 import {
   BLOCK_HEADER_BYTES,

@@ -1,7 +1,7 @@
 /** A stream of frames that each state their own length: MPEG audio and ADTS. */
 
-import { Decoding } from "../bytes/decoding.ts";
-import { ByteReader } from "../bytes/reader.ts";
+import type { Decoding } from "../bytes/decoding.ts";
+import type { ByteReader } from "../bytes/reader.ts";
 import { corrupt } from "../bytes/refusals.ts";
 import { skipTags } from "../bytes/tags.ts";
 import { resume } from "./container.ts";

@@ -1,7 +1,7 @@
 /** PCM and ADPCM that lie in one run after a header. */
 
-import { Decoding } from "../bytes/decoding.ts";
-import { ByteReader } from "../bytes/reader.ts";
+import type { Decoding } from "../bytes/decoding.ts";
+import type { ByteReader } from "../bytes/reader.ts";
 import type { UnitCodec } from "../codecs/pcm.ts";
 import { type Container, ONLY_STREAM, type Piece, type Pieces, singleStream, type UnitConfig } from "./container.ts";
 

@@ -1,6 +1,6 @@
 /** FLAC in another container, a frame to a packet. */
 
-import { Decoding } from "../../bytes/decoding.ts";
+import type { Decoding } from "../../bytes/decoding.ts";
 import type { Block } from "../audio.ts";
 import type { Codec, CodecConfig } from "../codec.ts";
 import { FrameDecoder } from "./frame_decoder.ts";

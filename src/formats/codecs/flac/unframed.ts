@@ -1,6 +1,6 @@
 /** The frames of a native FLAC file, which follow each other with nothing to say how long they are. */
 
-import { Decoding } from "../../bytes/decoding.ts";
+import type { Decoding } from "../../bytes/decoding.ts";
 import { has } from "../../bytes/fields.ts";
 import { skipTags } from "../../bytes/tags.ts";
 import type { Block, Blocks } from "../audio.ts";

@@ -1,6 +1,6 @@
 /** The audio of Matroska and WebM (RFC 9559), read straight through. */
 
-import { Decoding, MAX_ELEMENT_BYTES } from "../../bytes/decoding.ts";
+import { type Decoding, MAX_ELEMENT_BYTES } from "../../bytes/decoding.ts";
 import { isSet } from "../../bytes/fields.ts";
 import { concat } from "../../bytes/reader.ts";
 import { corrupt } from "../../bytes/refusals.ts";

@@ -1,8 +1,8 @@
 /** The tree of boxes that MP4 and QuickTime files are written in (ISO/IEC 14496-12, section 4.2). */
 
-import { Decoding } from "../../bytes/decoding.ts";
+import type { Decoding } from "../../bytes/decoding.ts";
 import { Fields, has } from "../../bytes/fields.ts";
-import { ByteReader } from "../../bytes/reader.ts";
+import type { ByteReader } from "../../bytes/reader.ts";
 import { corrupt } from "../../bytes/refusals.ts";
 
 const HEADER_BYTES = 8;

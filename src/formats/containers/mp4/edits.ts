@@ -1,6 +1,6 @@
 /** The part of a track that is presented: by its edit list (ISO/IEC 14496-12, section 8.6.6), or iTunes' gapless tag. */
 
-import { Decoding } from "../../bytes/decoding.ts";
+import type { Decoding } from "../../bytes/decoding.ts";
 import { ascii, has } from "../../bytes/fields.ts";
 import { afterFields, type Box, box, boxes, fieldAfterTimes, FULL_BOX_BYTES, fullBox, openFullBox } from "./boxes.ts";
 import type { Mp4Track } from "./movie.ts";

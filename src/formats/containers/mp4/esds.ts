@@ -1,6 +1,6 @@
 /** The elementary stream descriptor in an esds box (ISO/IEC 14496-1, sections 7.2.6.5 to 7.2.6.7 and 8.3.3). */
 
-import { Fields, isSet } from "../../bytes/fields.ts";
+import { type Fields, isSet } from "../../bytes/fields.ts";
 import type { CodecConfig } from "../../codecs/codec.ts";
 
 /** By objectTypeIndication, as the MP4 Registration Authority lists them. */

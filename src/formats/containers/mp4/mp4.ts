@@ -1,7 +1,7 @@
 /** The audio of MP4, M4A and QuickTime files, whole or in fragments (ISO/IEC 14496-12, sections 8.1, 8.2 and 8.8). */
 
-import { Decoding, MAX_ELEMENT_BYTES } from "../../bytes/decoding.ts";
-import { ByteReader } from "../../bytes/reader.ts";
+import { type Decoding, MAX_ELEMENT_BYTES } from "../../bytes/decoding.ts";
+import type { ByteReader } from "../../bytes/reader.ts";
 import { corrupt } from "../../bytes/refusals.ts";
 import type { Container, Pieces } from "../container.ts";
 import { type Box, box, type BoxPlace, loadBox, walkBoxes } from "./boxes.ts";

@@ -1,7 +1,7 @@
 /** Reads the packets of one track of an MP4 file, as its index and its fragments say where they are. */
 
 import { LoudnessError } from "../../../errors.ts";
-import { Decoding, MAX_ELEMENT_BYTES } from "../../bytes/decoding.ts";
+import { type Decoding, MAX_ELEMENT_BYTES } from "../../bytes/decoding.ts";
 import { CHUNK_BYTES } from "../../bytes/reader.ts";
 import { corrupt } from "../../bytes/refusals.ts";
 import type { UnitCodec } from "../../codecs/pcm.ts";

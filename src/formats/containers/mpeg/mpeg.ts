@@ -1,6 +1,6 @@
 /** MP3 and MP2 files: frames one after another (ISO/IEC 11172-3, section 2.4.1.1). */
 
-import { Decoding } from "../../bytes/decoding.ts";
+import type { Decoding } from "../../bytes/decoding.ts";
 import { MAX_FRAME_BYTES, type MpegHeader, parseMpegHeader } from "../../codecs/mpeg/header.ts";
 import { type Container, ONLY_STREAM, type Piece, type Pieces, singleStream, type Start } from "../container.ts";
 import { type Frames, type Framing, peekFirst, readFrames } from "../framed.ts";

@@ -1,6 +1,6 @@
 /** The audio of an Ogg file, chained or beside video (RFC 3533, section 4). */
 
-import { Decoding } from "../../bytes/decoding.ts";
+import type { Decoding } from "../../bytes/decoding.ts";
 import { corrupt, noAudio } from "../../bytes/refusals.ts";
 import { SYNC_BYTE } from "../../codecs/flac/frame_header.ts";
 import {

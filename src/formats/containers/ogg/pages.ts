@@ -1,8 +1,8 @@
 /** Ogg's pages (RFC 3533, section 6). */
 
-import { Decoding } from "../../bytes/decoding.ts";
+import type { Decoding } from "../../bytes/decoding.ts";
 import { Fields, has, isSet } from "../../bytes/fields.ts";
-import { ByteReader } from "../../bytes/reader.ts";
+import type { ByteReader } from "../../bytes/reader.ts";
 import { skipTags } from "../../bytes/tags.ts";
 
 const CAPTURE_PATTERN = "OggS";

@@ -4,7 +4,7 @@
  */
 
 import { Fields, has } from "../../bytes/fields.ts";
-import { ByteReader } from "../../bytes/reader.ts";
+import type { ByteReader } from "../../bytes/reader.ts";
 import { type Chunk, type ChunkDialect, peekBody, walkChunks } from "../chunks.ts";
 
 export interface WaveDialect extends ChunkDialect {

@@ -3,7 +3,7 @@
  * ADPCMWAVEFORMAT, with the format tags of RFC 2361.
  */
 
-import { Decoding } from "../../bytes/decoding.ts";
+import type { Decoding } from "../../bytes/decoding.ts";
 import { type ByteOrder, Fields } from "../../bytes/fields.ts";
 import { corrupt, noDecoder } from "../../bytes/refusals.ts";
 import type { CoefficientSet } from "../../codecs/adpcm.ts";

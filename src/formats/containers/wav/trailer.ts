@@ -1,6 +1,6 @@
 /** What follows the stated end of a WAVE file's audio: more chunks, tags, junk, or more audio. */
 
-import { Decoding } from "../../bytes/decoding.ts";
+import type { Decoding } from "../../bytes/decoding.ts";
 import { isTag } from "../../bytes/tags.ts";
 import { type ChunkHeader, paddingAfter, parseChunkHeader } from "../chunks.ts";
 import type { WaveDialect } from "./chunks.ts";

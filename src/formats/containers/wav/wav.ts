@@ -1,6 +1,6 @@
 /** The audio of a WAVE file, from its `fmt `, `fact` and `data` chunks. */
 
-import { Decoding } from "../../bytes/decoding.ts";
+import type { Decoding } from "../../bytes/decoding.ts";
 import { Fields } from "../../bytes/fields.ts";
 import { corrupt } from "../../bytes/refusals.ts";
 import type { UnitCodec } from "../../codecs/pcm.ts";
