@@ -37,6 +37,40 @@ export interface Verdict {
 /** Keeps a level that is exactly on its limit from failing by the rounding of a subtraction. */
 const ROUNDING = 1e-9;
 
+function levelOf(report: Levels, rule: RuleCheck["rule"]): number | null {
+  return Number.isFinite(report[rule]) ? report[rule] : null;
+}
+
+function passes(margin: number | null): boolean {
+  return margin !== null && margin >= -ROUNDING;
+}
+
+function checkLoudness(report: Levels, { integrated: limit, tolerance }: Target & { tolerance: number }): RuleCheck {
+  const measured = levelOf(report, "integrated");
+  const margin = measured === null ? null : tolerance - Math.abs(measured - limit);
+  return { rule: "integrated", pass: passes(margin), measured, limit, tolerance, margin };
+}
+
+/** Gives `undefined` if the target has no such ceiling. */
+function checkCeiling(rule: "truePeak" | "maxShortTerm", report: Levels, target: Target): RuleCheck | undefined {
+  const limit = target[rule];
+  if (limit === undefined) return undefined;
+  const measured = levelOf(report, rule);
+  const margin = measured === null ? null : limit - measured;
+  return { rule, pass: passes(margin), measured, limit, margin };
+}
+
+function notesOn(report: Levels, checks: readonly RuleCheck[]): string[] {
+  const notes: string[] = [];
+  if (report.status === "silent") notes.push("The audio is silent, so it cannot pass.");
+  if (report.status === "too-short") notes.push("The audio is shorter than 400 ms, so it cannot pass.");
+  if ("warnings" in report && Array.isArray(report.warnings)) notes.push(...report.warnings);
+  for (const { rule, measured } of checks) {
+    if (measured === null && report.status === "ok") notes.push(`There is no ${rule} to check, so that rule fails.`);
+  }
+  return notes;
+}
+
 /**
  * Checks a track's report or an album's levels against a preset or a target of your own. Levels are not rounded first.
  *
@@ -57,32 +91,16 @@ export function check(report: Levels, target: TargetName | Target | (string & Re
   if (!["ok", "silent", "too-short"].includes(report?.status)) {
     throw invalidOption("report", "a report or an album", report);
   }
-  const notes = [...resolved.notes ?? []];
-  if (report.status === "silent") notes.push("The audio is silent, so it cannot pass.");
-  if (report.status === "too-short") notes.push("The audio is shorter than 400 ms, so it cannot pass.");
-  if ("warnings" in report && Array.isArray(report.warnings)) notes.push(...report.warnings);
-
-  const checks: RuleCheck[] = [];
-  for (const rule of ["integrated", "truePeak", "maxShortTerm"] as const) {
-    const limit = resolved[rule];
-    if (limit === undefined) continue;
-    const measured = Number.isFinite(report[rule]) ? report[rule] : null;
-    const { tolerance } = resolved;
-    const margin = measured === null
-      ? null
-      : rule === "integrated"
-      ? tolerance - Math.abs(measured - limit)
-      : limit - measured;
-    const pass = margin !== null && margin >= -ROUNDING;
-    checks.push({ rule, pass, measured, limit, ...rule === "integrated" && { tolerance }, margin });
-    if (measured === null && report.status === "ok") notes.push(`There is no ${rule} to check, so that rule fails.`);
-  }
-
-  const [{ measured }] = checks;
-  const gain = measured === null ? null : resolved.integrated - measured;
-  const headroom = resolved.truePeak === undefined ? Infinity : checks[1].margin;
-  const gainAllowed = gain === null || headroom === null ? null : gain <= headroom + ROUNDING;
-  if (gainAllowed === false) notes.push("The gain that reaches the target would leave the true peak over its ceiling.");
+  const loudness = checkLoudness(report, resolved);
+  const truePeak = checkCeiling("truePeak", report, resolved);
+  const shortTerm = checkCeiling("maxShortTerm", report, resolved);
+  const checks = [loudness, truePeak, shortTerm].filter((entry) => entry !== undefined);
   const pass = report.status === "ok" && checks.every((entry) => entry.pass);
+
+  const gain = loudness.measured === null ? null : resolved.integrated - loudness.measured;
+  const headroom = truePeak ? truePeak.margin : Infinity;
+  const gainAllowed = gain === null || headroom === null ? null : gain <= headroom + ROUNDING;
+  const notes = [...resolved.notes ?? [], ...notesOn(report, checks)];
+  if (gainAllowed === false) notes.push("The gain that reaches the target would leave the true peak over its ceiling.");
   return { pass, target: resolved, checks, gain, gainAllowed, notes };
 }

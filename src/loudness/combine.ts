@@ -34,8 +34,10 @@ export function combine(summaries: readonly Summary[]): Levels {
     blocks.merge(opened.blocks);
     windows.merge(opened.windows ?? []);
   }
-  const highest = (field: "maxMomentary" | "maxShortTerm" | "samplePeak" | "truePeak"): number | null =>
-    all.reduce<number | null>((top, { [field]: value }) => value === null ? top : Math.max(top ?? 0, value), null);
+  function highest(field: "maxMomentary" | "maxShortTerm" | "samplePeak" | "truePeak"): number | null {
+    const values = all.map((summary) => summary[field]).filter((value) => value !== null);
+    return values.length > 0 ? values.reduce((top, value) => Math.max(top, value)) : null;
+  }
   const allHave = (field: "truePeak" | "windows"): boolean => all.every((summary) => summary[field] !== null);
   return levelsOf({
     duration: all.reduce((sum, summary) => sum + summary.duration, 0),

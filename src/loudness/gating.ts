@@ -22,8 +22,12 @@ const meanPower = (bins: readonly Bin[]): number => bins.reduce((sum, bin) => su
 
 function percentile(bins: readonly Bin[], fraction: number): number {
   let rank = Math.round((countOf(bins) - 1) * fraction);
-  const { energy, count } = bins.find((bin) => (rank -= bin.count) < 0)!;
-  return powerToLufs(energy / count);
+  let index = 0;
+  while (rank >= bins[index].count) {
+    rank -= bins[index].count;
+    index++;
+  }
+  return powerToLufs(bins[index].energy / bins[index].count);
 }
 
 /** Gates the 400 ms `blocks` at -10 LU and the 3 s `windows` at -20 LU. */

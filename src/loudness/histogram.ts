@@ -51,6 +51,8 @@ export class Histogram {
   }
 
   #page(bin: number): Float64Array {
-    return this.#pages[Math.floor(bin / PAGE_BINS)] ??= new Float64Array(2 * PAGE_BINS);
+    const index = Math.floor(bin / PAGE_BINS);
+    this.#pages[index] ??= new Float64Array(2 * PAGE_BINS);
+    return this.#pages[index];
   }
 }

@@ -46,7 +46,8 @@ export class Programme implements CellSink {
     for (let at = 0; at < 2 * count; at += 2) {
       momentary.add(cells, at);
       shortTerm.add(cells, at);
-      const counted = ++this.#cells - this.firstCountedCell;
+      this.#cells++;
+      const counted = this.#cells - this.firstCountedCell;
       const endsStep = this.#cells % CELLS_PER_STEP === 0;
       if (counted >= momentary.length) {
         if (momentary.power > this.maxMomentary) this.maxMomentary = momentary.power;
@@ -63,7 +64,8 @@ export class Programme implements CellSink {
 
   /** The gated levels so far, worked out at most once a step. */
   gated(): GatedLevels {
-    return this.#gated ??= gate(this.blocks.bins(), this.windows?.bins() ?? []);
+    this.#gated ??= gate(this.blocks.bins(), this.windows?.bins() ?? []);
+    return this.#gated;
   }
 
   #plot(timeline: Timeline, peak: number, endsStep: boolean): void {

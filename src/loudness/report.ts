@@ -64,11 +64,16 @@ export interface Outcome {
 
 const REPLAYGAIN_LUFS = -18;
 
+function statusOf(integrated: number | null, maxMomentary: number | null): Levels["status"] {
+  if (integrated !== null) return "ok";
+  return maxMomentary === null ? "too-short" : "silent";
+}
+
 /** Puts the linear values of one or more tracks into decibels. */
 export function levelsOf(linear: Omit<Summary, "version" | "blocks" | "windows">, gated: GatedLevels): Levels {
   const { integrated } = gated;
   return {
-    status: integrated !== null ? "ok" : linear.maxMomentary === null ? "too-short" : "silent",
+    status: statusOf(integrated, linear.maxMomentary),
     duration: linear.duration,
     ...gated,
     maxMomentary: loudnessOrNull(linear.maxMomentary ?? 0),
@@ -108,9 +113,9 @@ export function buildReport(setup: Setup, programme: Programme, outcome: Outcome
     samplePeak: highest(peaks, "sample"),
     truePeak: setup.truePeak ? highest(peaks, "true") : null,
     blocks: packBins(programme.blocks.bins()),
-    windows: programme.windows && packBins(programme.windows.bins()),
+    windows: programme.windows ? packBins(programme.windows.bins()) : null,
   };
-  return {
+  const report: Report = {
     sampleRate: setup.sampleRate,
     channels: [...setup.channels],
     frames,
@@ -119,13 +124,10 @@ export function buildReport(setup: Setup, programme: Programme, outcome: Outcome
     backend,
     warnings,
     summary,
-    ...timeline && {
-      timeline: {
-        step: timeline.step,
-        momentary: [...timeline.momentary],
-        shortTerm: [...timeline.shortTerm],
-        truePeak: [...timeline.truePeak],
-      },
-    },
   };
+  if (timeline) {
+    const { step, momentary, shortTerm, truePeak } = timeline;
+    report.timeline = { step, momentary: [...momentary], shortTerm: [...shortTerm], truePeak: [...truePeak] };
+  }
+  return report;
 }

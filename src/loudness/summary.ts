@@ -30,6 +30,9 @@ const MAX_VALUE = 1e85;
 const MAX_PACKED_LENGTH = 2_000_000;
 /** Covers rounding in a bin's energy sum. */
 const SLACK = 1 + 1e-6;
+const BLOCKS_PER_SECOND = 10;
+/** Each byte of an LEB128 number holds a digit to this base, and has it added if more bytes follow. */
+const LEB128_BASE = 128;
 
 /** Unpadded base64 of, for each bin, its count as an unsigned LEB128 and its energy as a little-endian f64. */
 export function packBins(bins: readonly Bin[]): string {
@@ -38,7 +41,7 @@ export function packBins(bins: readonly Bin[]): string {
   const bytes: number[] = [];
   for (const { count, energy } of bins) {
     let rest = count;
-    for (; rest >= 128; rest = Math.floor(rest / 128)) bytes.push(128 + rest % 128);
+    for (; rest >= LEB128_BASE; rest = Math.floor(rest / LEB128_BASE)) bytes.push(LEB128_BASE + rest % LEB128_BASE);
     view.setFloat64(0, energy, true);
     bytes.push(rest, ...energyBytes);
   }
@@ -53,13 +56,28 @@ function unpackBins(packed: unknown): Bin[] | undefined {
     const bins: Bin[] = [];
     for (let at = 0; at < view.byteLength; at += 8) {
       let count = 0;
-      for (let scale = 1, byte = 128; byte >= 128; scale *= 128) count += ((byte = view.getUint8(at++)) & 127) * scale;
+      for (let scale = 1;; scale *= LEB128_BASE) {
+        const byte = view.getUint8(at);
+        at++;
+        count += byte % LEB128_BASE * scale;
+        if (byte < LEB128_BASE) break;
+      }
       bins.push({ count, energy: view.getFloat64(at, true) });
     }
     return bins;
   } catch {
     return undefined;
   }
+}
+
+/** Whether audio of this duration and highest power could have given `bins`. */
+function arePossible(bins: readonly Bin[], duration: number, maxPower: number): boolean {
+  const total = bins.reduce((sum, bin) => sum + bin.count, 0);
+  if (!(total <= duration * BLOCKS_PER_SECOND)) return false;
+  return bins.every(({ count, energy }) => {
+    const power = energy / count;
+    return count >= 1 && power * SLACK >= ABSOLUTE_GATE && power <= maxPower * SLACK;
+  });
 }
 
 /** Checks a summary from anywhere, and unpacks its histograms. `name` says which one it is in an error. */
@@ -76,11 +94,7 @@ export function openSummary(summary: Summary, name: string): { blocks: Bin[]; wi
   }
   const open = (field: "blocks" | "windows", maxPower: number | null): Bin[] => {
     const bins = unpackBins(summary[field]);
-    let room = summary.duration * 10;
-    const fits = ({ count, energy }: Bin): boolean =>
-      count >= 1 && (room -= count) >= 0 && energy / count * SLACK >= ABSOLUTE_GATE &&
-      energy / count <= (maxPower ?? 0) * SLACK;
-    if (bins?.every(fits)) return bins;
+    if (bins && arePossible(bins, summary.duration, maxPower ?? 0)) return bins;
     throw invalidOption(`${name}.${field}`, "a histogram that agrees with the duration and maxima", summary[field]);
   };
   return {

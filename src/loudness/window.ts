@@ -24,8 +24,10 @@ export class SlidingWindow {
   /** Adds the energy `cells[index]`. It is passed in its array because a bare number would be boxed. */
   add(cells: Float64Array, index: number): void {
     const ring = this.#ring;
-    const cursor = this.#cells++ % this.length;
-    this.#lapSum += ring[cursor] = cells[index];
+    const cursor = this.#cells % this.length;
+    this.#cells++;
+    ring[cursor] = cells[index];
+    this.#lapSum += cells[index];
     if (this.#cells >= this.length) {
       const end = this.#cells * this.#sampleRate;
       const start = end - this.length * this.#sampleRate;

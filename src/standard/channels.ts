@@ -70,14 +70,16 @@ export function resolveChannels(channels: Channels): string[] {
 
 /** Reads `channels` as it is typed in a flag or a query: `6`, `5.1` or `L,R,C`. */
 export function parseChannels(text: string): string[] {
-  return resolveChannels(
-    /^\d+$/.test(text) ? Number(text) : /^\d/.test(text) || LAYOUTS.has(text) ? text : text.split(","),
-  );
+  if (/^\d+$/.test(text)) return resolveChannels(Number(text));
+  const isLayout = /^\d/.test(text) || LAYOUTS.has(text);
+  return resolveChannels(isLayout ? text : text.split(","));
 }
 
 function isSide(position: string): boolean {
   const label = ITU_LABEL.exec(position);
-  return label ? label[1] === "M" && Number(label[2]) >= 60 && Number(label[2]) <= 120 : SIDES.includes(position);
+  if (!label) return SIDES.includes(position);
+  const [, layer, azimuth] = label;
+  return layer === "M" && Number(azimuth) >= 60 && Number(azimuth) <= 120;
 }
 
 /** How channels are weighted, where that differs from the standard's table. */

@@ -36,13 +36,9 @@ export function findInvalidSample(
       const value = sampleAt(frame, channel);
       if (Math.fround(Math.abs(value)) <= Math.fround(MAX_SAMPLE)) continue;
       const within = pushed && firstFrame > 0 ? ` (frame ${frame} of this push)` : "";
-      return new LoudnessError(
-        "invalid-samples",
-        `Cannot measure ${value} at frame ${firstFrame + frame}${within}, channel ${channel} (${
-          positions[channel]
-        }): ` +
-          `a sample must be a finite number within ±${MAX_SAMPLE}.`,
-      );
+      const place = `frame ${firstFrame + frame}${within}, channel ${channel} (${positions[channel]})`;
+      const message = `Cannot measure ${value} at ${place}: a sample must be a finite number within ±${MAX_SAMPLE}.`;
+      return new LoudnessError("invalid-samples", message);
     }
   }
 }

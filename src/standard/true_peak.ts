@@ -9,11 +9,17 @@ const BETA = 5;
 
 function besselI0(x: number): number {
   let sum = 1;
-  for (let k = 1, term = 1; k < 30; k++) sum += term *= (x / (2 * k)) ** 2;
+  let term = 1;
+  for (let k = 1; k < 30; k++) {
+    term *= (x / (2 * k)) ** 2;
+    sum += term;
+  }
   return sum;
 }
 
 const total = (values: readonly number[]): number => values.reduce((sum, value) => sum + value, 0);
+
+const runningSums = (values: readonly number[]): number[] => values.map((_, n) => total(values.slice(0, n + 1)));
 
 /** The taps for the point `fraction` of the way from sample 5 to sample 6, with unity gain at DC. */
 function phase(fraction: number): number[] {
@@ -51,8 +57,8 @@ export const LEVEL_BOUND: number = Math.max(...[quarter, half].map((taps) => tot
  */
 export const CURVATURE_BOUND: number = Math.max(...[quarter, half].map((taps) => {
   const centroid = total(taps.map((tap, index) => tap * (index - 5)));
-  const rest = taps.map((tap, index) => tap - (index === 5 ? 1 - centroid : index === 6 ? centroid : 0));
-  let once = 0;
-  let twice = 0;
-  return total(rest.map((tap) => Math.abs(twice += once += tap)));
+  const rest = [...taps];
+  rest[5] -= 1 - centroid;
+  rest[6] -= centroid;
+  return total(runningSums(runningSums(rest)).map(Math.abs));
 }));
