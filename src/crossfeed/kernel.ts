@@ -31,6 +31,18 @@ interface Exports {
   run(frames: number, planar: boolean, kind: number, width: number): void;
 }
 
+/** Each type of array, with the kind of sample that it holds. */
+const ARRAY_TYPES = [
+  [Float32Array, FLOAT],
+  [Float64Array, FLOAT],
+  [Int8Array, SIGNED],
+  [Int16Array, SIGNED],
+  [Int32Array, SIGNED],
+  [Uint8Array, UNSIGNED],
+  [Uint16Array, UNSIGNED],
+  [Uint32Array, UNSIGNED],
+] as const;
+
 const module = compileWasm(CROSSFEED_WASM);
 
 /** One instance serves every `Crossfeed`, whose state is copied in and out. */
@@ -45,36 +57,21 @@ export class Kernel {
     if (!module) {
       throw new LoudnessError("invalid-option", "Crossfeed needs WebAssembly SIMD, which is not available here.");
     }
-    return Kernel.#shared ??= new Kernel(module);
+    Kernel.#shared ??= new Kernel(module);
+    return Kernel.#shared;
   }
 
   private constructor(compiled: WebAssembly.Module) {
     this.#wasm = new WebAssembly.Instance(compiled).exports as unknown as Exports;
     const { buffer } = this.#wasm.memory;
     this.#state = new Float64Array(buffer, 0, SLOTS);
-    for (
-      const Type of [
-        Float32Array,
-        Float64Array,
-        Int8Array,
-        Uint8Array,
-        Int16Array,
-        Uint16Array,
-        Int32Array,
-        Uint32Array,
-      ]
-    ) {
+    for (const [Type, kind] of ARRAY_TYPES) {
       const width = Type.BYTES_PER_ELEMENT;
-      const kind = Type.name.startsWith("Float") ? FLOAT : Type.name.startsWith("Int") ? SIGNED : UNSIGNED;
       this.storages.set(Type.name, { kind, width, stage: new Type(buffer, STAGE_AT, STAGE_BYTES / width), parts: [] });
     }
     const { stage } = this.storages.get("Uint8Array")!;
-    this.storages.set("s24", { kind: SIGNED, width: 3, stage, parts: [] }).set("u24", {
-      kind: UNSIGNED,
-      width: 3,
-      stage,
-      parts: [],
-    });
+    this.storages.set("s24", { kind: SIGNED, width: 3, stage, parts: [] });
+    this.storages.set("u24", { kind: UNSIGNED, width: 3, stage, parts: [] });
   }
 
   /** The index of the first sample that cannot be filtered, or -1. */

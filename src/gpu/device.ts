@@ -60,9 +60,11 @@ export async function openGpu(given: GPU | GPUDevice | undefined, hardwareOnly: 
       if (hardwareOnly && (!adapter || describe(adapter.info).isSoftware)) return undefined;
       if (!gpu) throw gpuError("this runtime has no WebGPU. In Node and Bun, run: npm install webgpu");
       if (!adapter) throw gpuError("WebGPU found no adapter");
-      held.add(holder = { gpu });
+      holder = { gpu };
+      held.add(holder);
       info = adapter.info;
-      device = own = await adapter.requestDevice();
+      own = await adapter.requestDevice();
+      device = own;
     } else if (hardwareOnly && describe(info).isSoftware) return undefined;
     if (!proven.has(device)) proven.set(device, prove(device));
     const engine = new Engine(device, await proven.get(device)!);

@@ -88,7 +88,8 @@ export class Engine {
   async #runInSlot(slice: Slice): Promise<SliceResult> {
     const slot = this.#free.pop() ?? await new Promise<Slot>((resolve) => this.#waiting.push(resolve));
     try {
-      const serial = ++this.#serial;
+      this.#serial++;
+      const serial = this.#serial;
       const length = await guarded(this.#device, () => this.#dispatch(slice, slot, serial));
       const readBack = slot[USAGES.length - 1];
       await readBack.mapAsync(MAP_READ, 0, length);

@@ -32,8 +32,9 @@ function filterConstants(sampleRate: number): Float32Array {
   };
   const decay: number[] = [];
   let columns = [[1, 0, 0, 0], [0, 1, 0, 0], [0, 0, 1, 0], [0, 0, 0, 1]];
-  for (let frame = 0; frame <= TILE; frame++, columns = columns.map(step)) {
+  for (let frame = 0; frame <= TILE; frame++) {
     if (frame % RUN === 0) decay.push(...columns.flat());
+    columns = columns.map(step);
   }
   const { middle, even, odd } = FOLDED_TAPS;
   const mix = [shelf.high, shelf.band * shelf.k, shelf.low, 0];

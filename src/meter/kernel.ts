@@ -59,7 +59,13 @@ let scalar: Kernel | undefined;
 /** This thread's kernel of the chosen kind. */
 export function getKernel(choice: KernelChoice = "auto"): Kernel {
   choiceOption("kernel", choice, ["auto", "simd", "scalar"]);
-  if (module && choice !== "scalar") return simd ??= createSimd(module);
-  if (choice !== "simd") return scalar ??= createScalar();
-  throw new LoudnessError("invalid-option", 'Cannot use the "simd" kernel: WebAssembly SIMD is not available here.');
+  if (module && choice !== "scalar") {
+    simd ??= createSimd(module);
+    return simd;
+  }
+  if (choice === "simd") {
+    throw new LoudnessError("invalid-option", 'Cannot use the "simd" kernel: WebAssembly SIMD is not available here.');
+  }
+  scalar ??= createScalar();
+  return scalar;
 }

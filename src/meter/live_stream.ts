@@ -53,7 +53,7 @@ export class LiveStream implements CellSink {
       this.programme.firstCountedCell = cellAt(this.#pauseEnd - 1, this.setup.sampleRate) + 1;
     } finally {
       // The interpolator holds audio from the pause for as long as its taps are.
-      this.reducer.peaksFrom = this.#pauseEnd && this.#pauseEnd + TAPS - 1;
+      this.reducer.peaksFrom = this.#pauseEnd === 0 ? 0 : this.#pauseEnd + TAPS - 1;
     }
   }
 

@@ -108,7 +108,8 @@ export class Meter {
 
   /** The current readings. The same object is returned until the meter changes. */
   snapshot(): Snapshot {
-    return this.#snapshot ??= this.#stream.snapshot();
+    this.#snapshot ??= this.#stream.snapshot();
+    return this.#snapshot;
   }
 
   /** The report for the audio so far, as if the stream ended here. The stream is not disturbed. */

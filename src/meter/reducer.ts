@@ -31,15 +31,16 @@ export class Reducer {
     this.kernel = kernel;
     this.#setup = setup;
     this.#working = kernel.states[setup.channels.length];
-    const state = this.#state = new Float64Array(this.#working.length);
+    this.#state = new Float64Array(this.#working.length);
+    const state = this.#state;
     const { shelf: { a, b }, highPass } = designKWeighting(setup.sampleRate);
     state[at.SAMPLE_RATE] = setup.sampleRate;
     state[at.FRAME] = startSecond * setup.sampleRate;
     state[at.CELL] = startSecond * CELLS_PER_SECOND;
     state[at.CHANNEL_COUNT] = setup.channels.length;
-    state[at.TRUE_PEAK_MODE] = setup.truePeak ? (setup.timeline ? 2 : 1) : 0;
+    state[at.TRUE_PEAK_MODE] = truePeakMode(setup);
     state.set([highPass.a[1], highPass.a[2], b[1] / b[0], b[2] / b[0], a[1], a[2]], at.HIGH_PASS_A1);
-    setup.weights.forEach((weight, channel) => state[slotOf(channel, at.WEIGHT)] = weight * b[0] * b[0]);
+    for (const [channel, weight] of setup.weights.entries()) state[slotOf(channel, at.WEIGHT)] = weight * b[0] * b[0];
   }
 
   /** Frames so far. */
@@ -129,6 +130,12 @@ export class Reducer {
       ArrayBuffer.isView(values) ? values[frame * channels.length + channel] : values[channel][frame];
     return findInvalidSample(sampleAt, frames, channels, this.frames, values === input)!;
   }
+}
+
+/** See `TRUE_PEAK_MODE`. */
+function truePeakMode({ truePeak, timeline }: Setup): number {
+  if (!truePeak) return 0;
+  return timeline ? 2 : 1;
 }
 
 function slotOf(channel: number, slot: number): number {

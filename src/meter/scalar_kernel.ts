@@ -22,7 +22,8 @@ export function scalarKernel(memory: ArrayBuffer): (encoding: number, frames: nu
   const phases = new Float32Array(3);
 
   function unpack(encoding: number, first: number, stride: number, frames: number): boolean {
-    for (let n = TAPS, index = first; n < TAPS + frames; n++, index += stride) {
+    for (let n = TAPS; n < TAPS + frames; n++) {
+      const index = first + (n - TAPS) * stride;
       if (encoding === at.S16) x[n] = stage.getInt16(2 * index, true) / 2 ** 15;
       else if (encoding === at.S24) x[n] = (stage.getInt32(3 * index, true) << 8) / 2 ** 31;
       else if (encoding === at.S32) x[n] = stage.getInt32(4 * index, true) / 2 ** 31;
@@ -55,7 +56,11 @@ export function scalarKernel(memory: ArrayBuffer): (encoding: number, frames: nu
     }
     for (let kind = 0; kind < 3; kind++) {
       let sum = 0;
-      for (let t = 6 * kind, j = kind === 2 ? 6 : 0; t < 6 * kind + 6; t += 2, j += 2) {
+      // The odd taps go with the differences, and the others with the sums.
+      const foldedAt = kind === 2 ? 6 : 0;
+      for (let pair = 0; pair < 6; pair += 2) {
+        const t = 6 * kind + pair;
+        const j = foldedAt + pair;
         sum = f32(sum + f32(f32(folded[j] * taps[t]) + f32(folded[j + 1] * taps[t + 1])));
       }
       phases[kind] = Math.abs(sum);
@@ -89,7 +94,8 @@ export function scalarKernel(memory: ArrayBuffer): (encoding: number, frames: nu
       }
     }
     state[output + 1] = state[at.STEP_PEAK];
-    if (++state[at.CELL] % CELLS_PER_STEP === 0) state[at.STEP_PEAK] = 0;
+    state[at.CELL]++;
+    if (state[at.CELL] % CELLS_PER_STEP === 0) state[at.STEP_PEAK] = 0;
   }
 
   return (encoding, frames, planar) => {
@@ -109,7 +115,11 @@ export function scalarKernel(memory: ArrayBuffer): (encoding: number, frames: nu
         if (state[at.PEAKS_FROM] !== Infinity) scanPeaks(own, count);
       }
       done += count;
-      if ((state[at.FRAME] += count) === cellEnd) endCell(at.CELLS_AT / 8 + 2 * cells++);
+      state[at.FRAME] += count;
+      if (state[at.FRAME] === cellEnd) {
+        endCell(at.CELLS_AT / 8 + 2 * cells);
+        cells++;
+      }
     }
     return cells;
   };

@@ -117,9 +117,11 @@ export async function attachMeter(source: LiveSource, options: AttachOptions = {
     resume: () => send("resume"),
     reset: () => send("reset"),
     report: () =>
-      new Promise((resolve, reject) =>
-        attached ? (waiting.push({ resolve, reject }), send("report")) : reject(detached)
-      ),
+      new Promise((resolve, reject) => {
+        if (!attached) return reject(detached);
+        waiting.push({ resolve, reject });
+        send("report");
+      }),
     detach,
     [Symbol.dispose]: detach,
   };

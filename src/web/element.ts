@@ -92,8 +92,14 @@ export class LoudnessMeterElement extends ElementBase {
     this.#show(null);
     const meter = await attachMeter(source, {
       ...options,
-      onReading: (reading) => (this.#show(reading), options.onReading?.(reading)),
-      onError: (error) => (this.#showError(error.message), options.onError?.(error)),
+      onReading: (reading) => {
+        this.#show(reading);
+        options.onReading?.(reading);
+      },
+      onError: (error) => {
+        this.#showError(error.message);
+        options.onError?.(error);
+      },
     });
     if (attachment !== this.#attachments) return meter.detach();
     this.#meter = meter;

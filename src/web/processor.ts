@@ -49,7 +49,8 @@ class MeterProcessor extends scope.AudioWorkletProcessor {
       if (!this.#complained) this.#post({ error: { code: error.code, message: error.message } });
       this.#complained = true;
     }
-    if ((this.#framesToReading -= planes[0].length) <= 0) {
+    this.#framesToReading -= planes[0].length;
+    if (this.#framesToReading <= 0) {
       this.#framesToReading += READING_SECONDS * scope.sampleRate;
       this.#postReading();
     }

@@ -119,9 +119,9 @@ export class View {
     const now = this.#reading?.time ?? 0;
     const path = this.#history.map(({ time, lufs }, n, all) => {
       if (lufs === null) return "";
-      return `${n > 0 && all[n - 1].lufs !== null ? "L" : "M"}${
-        (600 * (1 - (now - time) / HISTORY_SECONDS)).toFixed(1)
-      } ${y(lufs)}`;
+      const command = n > 0 && all[n - 1].lufs !== null ? "L" : "M";
+      const x = 600 * (1 - (now - time) / HISTORY_SECONDS);
+      return `${command}${x.toFixed(1)} ${y(lufs)}`;
     });
     this.#byId("history").setAttribute("d", path.join(""));
     this.#byId("target-line").setAttribute("d", `M0 ${y(target)}H600`);
