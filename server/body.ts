@@ -28,8 +28,11 @@ export class Body {
   /** The rest of the body. Leaving it early does not end it. */
   async *chunks(maxBytes: number = this.#limits.maxBytes): AsyncGenerator<Uint8Array> {
     if (this.#stated > maxBytes) throw tooLarge(maxBytes);
-    for (let chunk; (chunk = await this.#read(this.#limits.idleMs)); yield chunk) {
+    for (;;) {
+      const chunk = await this.#read(this.#limits.idleMs);
+      if (!chunk) return;
       if (this.#bytes > maxBytes) throw tooLarge(maxBytes);
+      yield chunk;
     }
   }
 
@@ -47,9 +50,10 @@ export class Body {
 
   /** Reads a little further and lets go. Tells whether the body came to its end. */
   async release(): Promise<boolean> {
-    const [bytes, deadline] = [this.#bytes + COURTESY.bytes, Date.now() + COURTESY.totalMs];
+    const bytes = this.#bytes + COURTESY.bytes;
+    const deadline = Date.now() + COURTESY.totalMs;
     try {
-      while (this.#bytes < bytes && Date.now() < deadline && await this.#read(COURTESY.idleMs));
+      while (!this.#ended && this.#bytes < bytes && Date.now() < deadline) await this.#read(COURTESY.idleMs);
     } catch { /* It is being given up anyway. */ }
     try {
       // workerd never frees a broken-off request whose reader is still locked to it.

@@ -3,10 +3,10 @@
  * or, as multipasta does, fail when the stream is cut inside the closing boundary.
  */
 
-import { toInput } from "../src/batch/sources.ts";
+import { streamSource } from "../src/batch/sources.ts";
 import { LoudnessError } from "../src/errors.ts";
 import { has } from "../src/formats/bytes/fields.ts";
-import { ByteReader, type ByteSource } from "../src/formats/bytes/reader.ts";
+import { ByteReader } from "../src/formats/bytes/reader.ts";
 
 /** A file of a request. It must be read before the next is asked for. */
 export interface Upload {
@@ -29,14 +29,13 @@ function parameter(header: string, name: string): string | undefined {
 
 /** The bytes before `delimiter`, which is then passed over. */
 async function* until(reader: ByteReader, delimiter: string): AsyncGenerator<Uint8Array> {
+  const firstByte = delimiter.charCodeAt(0);
   for (;;) {
     const bytes = await reader.available(delimiter.length);
     if (bytes.length < delimiter.length) throw malformed("it ends before its closing boundary");
     const undecided = bytes.length - delimiter.length + 1;
-    let at = -1;
-    do at = bytes.indexOf(delimiter.charCodeAt(0), at + 1); while (
-      at >= 0 && at < undecided && !has(bytes, delimiter, at)
-    );
+    let at = bytes.indexOf(firstByte);
+    while (at >= 0 && at < undecided && !has(bytes, delimiter, at)) at = bytes.indexOf(firstByte, at + 1);
     if (at === 0) return reader.advance(delimiter.length);
     const length = at < 0 ? bytes.length : at;
     reader.advance(length);
@@ -67,7 +66,7 @@ export async function* fileParts(
 ): AsyncGenerator<Upload> {
   const boundary = parameter(contentType, "boundary");
   if (!boundary || boundary.length > 70) throw malformed("its content type has no valid boundary");
-  const reader = new ByteReader(toInput(body).open() as ByteSource);
+  const reader = new ByteReader(streamSource(body));
   for await (const _ of until(reader, `--${boundary}`));
   for (let parts = 1; !has(await reader.peek(2), "--"); parts++) {
     const disposition = await readDisposition(reader);

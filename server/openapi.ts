@@ -32,7 +32,7 @@ export function describeApi(
     return {
       summary,
       responses: { 200: success, ...Object.fromEntries(problems) },
-      ...guarded && { security: [{ token: [] }] },
+      security: guarded ? [{ token: [] }] : undefined,
     };
   };
   const post = (route: Analysis): object => ({

@@ -8,13 +8,11 @@ async function filesUnder(entry: FileSystemEntry): Promise<Dropped[]> {
   }
   const reader = (entry as FileSystemDirectoryEntry).createReader();
   const found: Dropped[] = [];
-  for (
-    let batch;
-    (batch = await new Promise<FileSystemEntry[]>((resolve, reject) => reader.readEntries(resolve, reject))).length;
-  ) {
+  for (;;) {
+    const batch = await new Promise<FileSystemEntry[]>((resolve, reject) => reader.readEntries(resolve, reject));
+    if (batch.length === 0) return found;
     for (const child of batch) found.push(...await filesUnder(child));
   }
-  return found;
 }
 
 const loose = (blob: File): Dropped => ({ path: blob.name, blob });

@@ -37,6 +37,13 @@ function finish(status: string): void {
   byId("status").textContent = status;
 }
 
+function describeRun(seconds: number): string {
+  const reports = tracks.map(({ result }) => result).filter((result) => "backend" in result);
+  const places = new Set(reports.map(({ backend }) => backend === "gpu" ? "GPU" : "CPU"));
+  const where = places.size > 0 ? ` on the ${[...places].join(" and ")}` : "";
+  return `Measured ${reports.length} of ${tracks.length} in ${seconds.toFixed(1)} s${where}.`;
+}
+
 function measure(files: Dropped[]): void {
   finish("Measuring…");
   const started = performance.now();
@@ -49,15 +56,7 @@ function measure(files: Dropped[]): void {
     else if (data.tracks.length === 0) finish("There are no audio files there.");
     else {
       tracks = data.tracks;
-      const backends = tracks.flatMap(({ result }) =>
-        "backend" in result ? [result.backend === "gpu" ? "GPU" : "CPU"] : []
-      );
-      const place = backends.length > 0 ? ` on the ${[...new Set(backends)].join(" and ")}` : "";
-      finish(
-        `Measured ${backends.length} of ${tracks.length} in ${
-          ((performance.now() - started) / 1000).toFixed(1)
-        } s${place}.`,
-      );
+      finish(describeRun((performance.now() - started) / 1000));
       show();
     }
   };

@@ -47,7 +47,9 @@ audio.onplay = (): void => {
   meter.attach(audio);
 };
 
-audio.onvolumechange = () => byId("turned-down").hidden = audio.volume === 1 && !audio.muted;
+audio.onvolumechange = (): void => {
+  byId("turned-down").hidden = audio.volume === 1 && !audio.muted;
+};
 
 byId("microphone").onclick = async (): Promise<void> => {
   if (microphone) {
@@ -71,7 +73,8 @@ byId("microphone").onclick = async (): Promise<void> => {
 // The meter listens at the source, so what is put after it does not change the readings.
 headphones.onchange = async (): Promise<void> => {
   const graph = mediaGraph(audio);
-  const node = await (crossfeed ??= createCrossfeedNode(graph.context));
+  crossfeed ??= createCrossfeedNode(graph.context);
+  const node = await crossfeed;
   if (headphones.value) node.setLevel({ preset: headphones.value as PresetName });
   graph.setEffect(headphones.value ? node : null);
 };

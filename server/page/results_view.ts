@@ -36,7 +36,7 @@ export function showTable({ tracks, album }: Results, target: Target, play: (ind
   }));
   table.tFoot!.replaceChildren(...album && tracks.length > 1 ? [row(["Album"], album)] : []);
   const starred = [...tracks, album].some((entry) =>
-    entry && "verdict" in entry && entry.verdict?.gainAllowed === false
+    entry !== undefined && "verdict" in entry && entry.verdict?.gainAllowed === false
   );
   byId("notes").textContent = [...starred ? [GAIN_NOTE] : [], ...target.notes ?? []].join(" ");
   byId("results").hidden = false;

@@ -1,5 +1,6 @@
+import type { AlbumResult, Results, TrackResult } from "../delivery/results.ts";
 import { printable } from "../display/text.ts";
-import type { Results, TrackResult } from "../delivery/results.ts";
+import type { Levels } from "../loudness/report.ts";
 
 const LEVELS = ["integrated", "range", "truePeak", "samplePeak", "maxMomentary", "maxShortTerm", "duration"] as const;
 const HEADER = [
@@ -25,12 +26,11 @@ function field(value: Cell): string {
   return /[",;]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }
 
-function row(kind: "track" | "album", entry: TrackResult | NonNullable<Results["album"]>): Record<string, Cell> {
-  if ("error" in entry) return { file: entry.file, kind, status: entry.error.code, error: entry.error.message };
+type Row = Record<string, Cell>;
+
+function levelCells(entry: Levels & Pick<AlbumResult, "warnings" | "verdict">): Row {
   return {
-    ..."file" in entry && { file: entry.file, sampleRate: entry.sampleRate, channels: entry.channels.join(" ") },
     ...Object.fromEntries(LEVELS.map((level) => [level, entry[level]])),
-    kind,
     status: entry.status,
     replayGain: entry.replayGain?.gain,
     pass: entry.verdict?.pass,
@@ -39,9 +39,15 @@ function row(kind: "track" | "album", entry: TrackResult | NonNullable<Results["
   };
 }
 
+function trackRow(track: TrackResult): Row {
+  const named = { file: track.file, kind: "track" };
+  if ("error" in track) return { ...named, status: track.error.code, error: track.error.message };
+  return { ...named, ...levelCells(track), sampleRate: track.sampleRate, channels: track.channels.join(" ") };
+}
+
 export function formatCsv({ tracks, album }: Results): string {
-  const rows = [...tracks.map((track) => row("track", track)), ...album ? [row("album", album)] : []];
-  return [HEADER, ...rows.map((cells) => HEADER.map((name) => field(cells[name])))].map((cells) =>
-    `${cells.join(",")}\n`
-  ).join("");
+  const rows = tracks.map(trackRow);
+  if (album) rows.push({ kind: "album", ...levelCells(album) });
+  const lines = [HEADER, ...rows.map((row) => HEADER.map((name) => field(row[name])))];
+  return lines.map((cells) => `${cells.join(",")}\n`).join("");
 }

@@ -35,5 +35,6 @@ export function parseFlags<Switch extends string, Value extends string>(
 
 /** A flag's number, or its text if it is none, for the option's own check to name. */
 export function numberFlag(text: string | undefined): number | undefined {
-  return (text?.trim() && Number.isFinite(Number(text)) ? Number(text) : text) as number | undefined;
+  const isNumber = text !== undefined && text.trim() !== "" && Number.isFinite(Number(text));
+  return (isNumber ? Number(text) : text) as number | undefined;
 }

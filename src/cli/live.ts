@@ -25,19 +25,17 @@ function drawBars(now: Snapshot, target: number): string {
   const mark = Math.round(scalePosition(target, target, 18) * width);
   const bar = (label: string, lufs: number | null): string => {
     const filled = Math.round(scalePosition(lufs, target, 18) * width);
-    const [lit, dark] = [
-      "█".repeat(filled),
-      Array.from({ length: width }, (_, n) => n === mark ? "│" : "·").join("").slice(filled),
-    ];
+    const lit = "█".repeat(filled);
+    const track = Array.from({ length: width }, (_, n) => n === mark ? "│" : "·").join("");
+    const dark = track.slice(filled);
     return `${label} ${formatLevel(lufs).padStart(6)} LUFS \x1b[${COLOURS[zoneOf(lufs, target)]}m${lit}\x1b[0m${dark}`;
   };
+  const peak = formatLevel(now.truePeak, true);
   const lines = [
     bar("M", now.momentary),
     bar("S", now.shortTerm),
     bar("I", now.integrated),
-    `${formatTime(now.time)}  range ${formatLevel(now.range)} LU  peak ${
-      formatLevel(now.truePeak, true)
-    } dBTP  target ${target}`,
+    `${formatTime(now.time)}  range ${formatLevel(now.range)} LU  peak ${peak} dBTP  target ${target}`,
   ];
   // Wrapping is turned off, so that the lines can be counted to draw over them.
   return `\x1b[?7l${lines.map((line) => `${CLEAR_LINE}${line}\n`).join("")}\x1b[?7h`;
@@ -61,10 +59,13 @@ export async function runLive(call: Call): Promise<number> {
     for await (const block of stream) {
       for (let done = 0; done < framesIn(block);) {
         const due = cellStart((steps + 1) * CELLS_PER_STEP, stream.setup.sampleRate);
-        live.reducer.push(sliceBlock(block, done, done += due - live.reducer.frames).samples, live.programme);
+        const piece = sliceBlock(block, done, done + due - live.reducer.frames);
+        live.reducer.push(piece.samples, live.programme);
+        done += framesIn(piece);
         if (live.reducer.frames < due) break;
         const now = live.snapshot();
-        const text = asBars ? (steps > 0 ? `\x1b[${LINES}A` : "") + drawBars(now, target) : toJson(now);
+        const backUp = steps > 0 ? `\x1b[${LINES}A` : "";
+        const text = asBars ? backUp + drawBars(now, target) : toJson(now);
         if (!print(text)) return EXIT_STATUS.ok;
         steps++;
       }

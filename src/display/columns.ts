@@ -27,12 +27,15 @@ const RULES = { integrated: "loudness", truePeak: "peak", maxShortTerm: "short-t
 
 function fault({ rule, measured, limit }: RuleCheck): string {
   if (measured === null) return `no ${RULES[rule]}`;
-  return rule !== "integrated" ? RULES[rule] : measured > limit ? "too loud" : "too quiet";
+  if (rule !== "integrated") return RULES[rule];
+  return measured > limit ? "too loud" : "too quiet";
 }
 
 /** "pass", or "FAIL" and what is wrong. */
 export function formatVerdict({ pass, checks }: Verdict): string {
-  return pass ? "pass" : `FAIL ${checks.filter((entry) => !entry.pass).map(fault).join(", ") || "incomplete"}`;
+  if (pass) return "pass";
+  const faults = checks.filter((entry) => !entry.pass).map(fault);
+  return `FAIL ${faults.length > 0 ? faults.join(", ") : "incomplete"}`;
 }
 
 /** The gain to the target, starred if the true-peak ceiling does not allow it. */

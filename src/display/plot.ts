@@ -132,7 +132,9 @@ export function plotSvg(items: readonly Plotted[], target?: Target, width = 960)
   let height = 0;
   const panels = items.map((item) => {
     const drawn = panel(item, target, width);
-    return `<g transform="translate(0 ${(height += drawn.height) - drawn.height})">${drawn.svg}</g>`;
+    const top = height;
+    height += drawn.height;
+    return `<g transform="translate(0 ${top})">${drawn.svg}</g>`;
   });
   const title = escape(`Loudness over time: ${items.map((item) => item.title).join(", ")}`);
   return `<svg xmlns="http://www.w3.org/2000/svg" width="${width}" height="${height}" viewBox="0 0 ${width} ${height}" ` +

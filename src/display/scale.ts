@@ -13,5 +13,6 @@ const NEAR_LU = 2;
 
 /** Green, yellow or red. */
 export function zoneOf(lufs: number | null, target: number): "below" | "near" | "above" {
-  return lufs === null || lufs < target - NEAR_LU ? "below" : lufs <= target + NEAR_LU ? "near" : "above";
+  if (lufs === null || lufs < target - NEAR_LU) return "below";
+  return lufs <= target + NEAR_LU ? "near" : "above";
 }

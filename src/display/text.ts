@@ -4,7 +4,9 @@
 export function formatLevel(value: number | null | undefined, signed = false): string {
   if (value === null || value === undefined) return "–";
   const text = Math.abs(value).toFixed(1);
-  return text === "0.0" ? text : value < 0 ? `-${text}` : signed ? `+${text}` : text;
+  if (text === "0.0") return text;
+  if (value < 0) return `-${text}`;
+  return signed ? `+${text}` : text;
 }
 
 /** m:ss, or h:mm:ss. */
@@ -27,6 +29,6 @@ export function printable(text: string): string {
 export function naturalOrder(a: string, b: string): number {
   const key = (name: string): string =>
     name.normalize("NFD").toLowerCase().replace(/\d+/g, (digits) => digits.padStart(20, "0"));
-  const compare = (left: string, right: string): number => left < right ? -1 : left > right ? 1 : 0;
+  const compare = (left: string, right: string): number => Number(left > right) - Number(left < right);
   return compare(key(a), key(b)) || compare(a, b);
 }

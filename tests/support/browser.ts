@@ -37,8 +37,12 @@ export async function openBrowser() {
       const page = await browser.newPage(options);
       const [errors, requests]: string[][] = [[], []];
       page.on("pageerror", (error) => errors.push(error.message));
-      page.on("console", (message) => message.type() === "error" && errors.push(message.text()));
-      page.on("request", (request) => /^http/.test(request.url()) && requests.push(request.url()));
+      page.on("console", (message) => {
+        if (message.type() === "error") errors.push(message.text());
+      });
+      page.on("request", (request) => {
+        if (request.url().startsWith("http")) requests.push(request.url());
+      });
       await page.goto(`http://127.0.0.1:${server.addr.port}${path}`);
       if (path === "/blank") await page.waitForFunction("window.lib");
       return { page, errors, requests };

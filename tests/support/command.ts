@@ -19,7 +19,11 @@ export function kweight(args: string[], { permissions = ["-A"], ...options } = {
 export function start(program: string, args: string[], options = {}) {
   const child = spawn(program, args, options);
   const output = { stdout: "", stderr: "" };
-  for (const name of ["stdout", "stderr"] as const) child[name].on("data", (text) => output[name] += text);
+  for (const name of ["stdout", "stderr"] as const) {
+    child[name].on("data", (text) => {
+      output[name] += text;
+    });
+  }
   child.stdin.on("error", () => {});
   const exited = new Promise<number | null>((resolve) => child.on("close", resolve));
   const printed = (pattern: RegExp) =>

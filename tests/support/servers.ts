@@ -36,13 +36,12 @@ function workerdArguments(folder: string, port: number, variables: Record<string
 export async function startServer(runtime: typeof RUNTIMES[number], variables: Record<string, string> = {}) {
   const port = freePort();
   const folder = mkdtempSync(`${tmpdir()}/kweight-server-`);
-  const args = runtime === "workerd"
-    ? workerdArguments(folder, port, variables)
-    : runtime === "bun"
-    ? ["server/entries/bun.ts"]
-    : runtime === "kweight serve"
-    ? ["run", "-A", CLI, "serve", "--port", `${port}`]
-    : ["serve", "--allow-env", "--host", "127.0.0.1", "--port", `${port}`, "server/entries/deno.ts"];
+  const args = {
+    "kweight serve": () => ["run", "-A", CLI, "serve", "--port", `${port}`],
+    "deno serve": () => ["serve", "--allow-env", "--host", "127.0.0.1", "--port", `${port}`, "server/entries/deno.ts"],
+    "bun": () => ["server/entries/bun.ts"],
+    "workerd": () => workerdArguments(folder, port, variables),
+  }[runtime]();
   const env = { ...process.env, ...variables, PORT: `${port}`, HOST: "127.0.0.1" };
   const { child, exited, output } = start(
     runtime.endsWith("serve") ? DENO : `${ROOT}node_modules/.bin/${runtime}`,

@@ -30,14 +30,17 @@ export function programme(seed: number, frames: number, channels: number) {
     let [gain, pole, low] = [0, 0, 0];
     return Float32Array.from({ length: frames }, (_, n) => {
       if (n % 9000 === 0) [gain, pole] = [10 ** (-2 * next() ** 2), next() ** 0.3 * 0.99];
-      return gain * (low = pole * low + (1 - pole) * (2 * next() - 1));
+      low = pole * low + (1 - pole) * (2 * next() - 1);
+      return gain * low;
     });
   });
 }
 
 export function interleave(planes: Float32Array[]) {
   const samples = new Float32Array(planes.length * planes[0].length);
-  planes.forEach((plane, channel) => plane.forEach((value, frame) => samples[frame * planes.length + channel] = value));
+  for (const [channel, plane] of planes.entries()) {
+    for (let frame = 0; frame < plane.length; frame++) samples[frame * planes.length + channel] = plane[frame];
+  }
   return samples;
 }
 
@@ -51,6 +54,11 @@ export function meterOf(planes: Float32Array[], options: Partial<MeterOptions> =
 export function streamOf(bytes: Uint8Array, size = () => 65536) {
   let at = 0;
   return new ReadableStream<Uint8Array>({
-    pull: (controller) => at < bytes.length ? controller.enqueue(bytes.slice(at, at += size())) : controller.close(),
+    pull(controller) {
+      if (at >= bytes.length) return controller.close();
+      const start = at;
+      at += size();
+      controller.enqueue(bytes.slice(start, at));
+    },
   });
 }

@@ -15,17 +15,24 @@ export function riff(...chunks: Uint8Array[]): Uint8Array<ArrayBuffer> {
 
 export type Width = "s16" | "s24" | "s32" | "f32";
 
+const FORMAT_TAG = { pcm: 1, ieeeFloat: 3, extensible: 0xfffe };
+/** wValidBitsPerSample, dwChannelMask and SubFormat. */
+const EXTENSION_BYTES = 22;
+/** The SubFormat GUID, after the format tag. */
+const REST_OF_SUBFORMAT = [0x00100000, 0xaa000080, 0x719b3800];
+
 export function fmt(channels: number, sampleRate: number, width: Width = "s16", mask?: number, extra = 0): Uint8Array {
   const bits = Number(width.slice(1));
-  const tag = width === "f32" ? 3 : 1;
-  const frame = channels * bits / 8;
-  const base = [
-    u16(mask === undefined ? tag : 0xfffe, channels),
-    u32(sampleRate, sampleRate * frame),
-    u16(frame, bits),
+  const formatTag = width === "f32" ? FORMAT_TAG.ieeeFloat : FORMAT_TAG.pcm;
+  const blockAlign = channels * bits / 8;
+  const avgBytesPerSec = sampleRate * blockAlign;
+  const fields = [
+    u16(mask === undefined ? formatTag : FORMAT_TAG.extensible, channels),
+    u32(sampleRate, avgBytesPerSec),
+    u16(blockAlign, bits),
   ];
-  const extension = mask === undefined ? [] : [u16(22, bits), u32(mask, tag, 0x00100000, 0xaa000080, 0x719b3800)];
-  return chunk("fmt ", concat([...base, ...extension, new Uint8Array(extra)]));
+  if (mask !== undefined) fields.push(u16(EXTENSION_BYTES, bits), u32(mask), u32(formatTag, ...REST_OF_SUBFORMAT));
+  return chunk("fmt ", concat([...fields, new Uint8Array(extra)]));
 }
 
 export function pcm(planes: Float32Array[], width: Width = "s16"): Uint8Array {
