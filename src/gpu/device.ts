@@ -53,7 +53,8 @@ export async function openGpu(given: GPU | GPUDevice | undefined, hardwareOnly: 
   };
   try {
     let device = given && "queue" in given ? given : undefined;
-    let info = device?.adapterInfo;
+    // Deno 2.9 aborts on reading this once the adapter has been garbage-collected, so it is read only if it decides.
+    let info = hardwareOnly ? device?.adapterInfo : undefined;
     if (!device) {
       const gpu = given as GPU | undefined ?? await findGpu();
       const adapter = await gpu?.requestAdapter({ powerPreference: "high-performance" });

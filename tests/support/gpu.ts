@@ -4,7 +4,14 @@ import { itWith } from "./needs.ts";
 export const gpu: GPU | undefined = globalThis.navigator?.gpu ??
   await import("webgpu").then(({ create }) => create([]), () => undefined);
 
-export const newDevice = async () => await (await gpu?.requestAdapter())?.requestDevice();
+/** Deno aborts on reading a device's `adapterInfo` once its adapter has been garbage-collected. */
+const adapters = [];
+
+export async function newDevice() {
+  const adapter = await gpu?.requestAdapter();
+  adapters.push(adapter);
+  return adapter?.requestDevice();
+}
 
 /** One device for a test file, since compiling the shaders takes longer than most tests. */
 export const device = await newDevice();
