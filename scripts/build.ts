@@ -37,7 +37,8 @@ await generate("src/generated/flac_wasm.ts", "assembly/flac", {
 await generate("src/generated/crossfeed_wasm.ts", "assembly/crossfeed.ts", {
   CROSSFEED_WASM: await wasm("assembly/crossfeed.ts", CROSSFEED_MEMORY),
 });
-const shaders = ["slice", "scan", "measure", "reduce"].map((name) => Deno.readTextFileSync(`shaders/${name}.wgsl`));
+const shaders = ["shaders/slice.wgsl", "shaders/scan.wgsl", "shaders/measure.wgsl", "shaders/reduce.wgsl"]
+  .map((path) => Deno.readTextFileSync(path));
 await generate("src/generated/shaders.ts", "shaders", { SHADERS: shaders.join("\n") });
 await generate("src/generated/version.ts", "package.json", {
   VERSION: JSON.parse(Deno.readTextFileSync("package.json")).version,

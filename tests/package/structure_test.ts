@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
-import { readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { describe, it } from "node:test";
 import { gzipSync } from "node:zlib";
@@ -13,21 +13,54 @@ import { wav } from "../support/wav.ts";
 
 const read = (path: string) => readFileSync(ROOT + path, "utf8");
 
+const BYTES = "formats/bytes";
+const CODECS = "formats/codecs";
+const CONTAINERS = "formats/containers";
+const FORMATS = ["formats", BYTES, CODECS, CONTAINERS];
+
 /** What each folder may import, beside itself, the generated modules and the files at the top of src/. */
 const MAY_IMPORT = {
   standard: [],
   crossfeed: [],
-  formats: ["standard"],
+  [BYTES]: [],
+  [CODECS]: ["standard", BYTES],
+  [CONTAINERS]: ["standard", BYTES, CODECS],
+  formats: ["standard", ...FORMATS],
   loudness: ["standard"],
   delivery: ["loudness"],
   meter: ["standard", "loudness", "delivery"],
   gpu: ["standard", "loudness"],
   display: ["loudness", "delivery"],
-  batch: ["standard", "loudness", "meter", "gpu", "formats"],
+  batch: ["standard", "loudness", "meter", "gpu", ...FORMATS],
+  files: ["standard", "loudness", "delivery", "batch", "display", ...FORMATS],
   web: ["standard", "loudness", "delivery", "meter", "display"],
-  files: ["loudness", "delivery", "formats", "batch", "display"],
-  cli: ["files", "standard", "loudness", "delivery", "meter", "formats", "batch", "display", "server"],
+  cli: ["standard", "loudness", "delivery", "meter", "batch", "files", "display", "server", ...FORMATS],
 };
+
+const sourcesIn = (folder: string) =>
+  readdirSync(ROOT + folder, { recursive: true }).filter((name) => /\.(ts|js|wgsl)$/.test(name))
+    .map((name) => `${folder}/${name}`);
+
+/** The files that `path` imports. */
+const importsOf = (path: string) =>
+  Array.from(read(path).matchAll(/(?:from |import ?\(?)"(\.[^"]+)"/g), ([, name]) => join(dirname(path), name));
+
+/** The files that `path` imports, or names in order to bundle, compile or start them. */
+function referencesOf(path: string) {
+  const code = read(path);
+  const named = Array.from(
+    code.matchAll(/"((?:src|server|assembly|shaders)\/[\w/]+\.(?:ts|wgsl))"/g),
+    ([, name]) => name,
+  );
+  const workers = code.includes("workerBeside(import.meta.url)") ? [join(dirname(path), "worker.ts")] : [];
+  return [...importsOf(path), ...named, ...workers].filter((name) => existsSync(ROOT + name));
+}
+
+/** The deepest folder of `MAY_IMPORT` that holds `path`, or else the first part of it. */
+function layerOf(path: string) {
+  const name = path.replace(/^src\//, "");
+  return [BYTES, CODECS, CONTAINERS].find((layer) => name.startsWith(`${layer}/`)) ?? name.split("/")[0];
+}
 
 describe("the project", () => {
   it("says the same in deno.json and package.json", () => {
@@ -41,20 +74,25 @@ describe("the project", () => {
   });
 
   it("has imports that point one way", () => {
-    for (const [layer, allowed] of Object.entries(MAY_IMPORT)) {
-      for (
-        const name of readdirSync(`${ROOT}src/${layer}`, { recursive: true }).filter((name) => name.endsWith(".ts"))
-      ) {
-        const path = `src/${layer}/${name}`;
-        for (const [, specifier] of read(path).matchAll(/(?:from |import\()"(\.[^"]+)"/g)) {
-          const [first] = join(dirname(path), specifier).replace("src/", "").split("/");
-          assert.ok(
-            first.endsWith(".ts") || [layer, "generated", ...allowed].includes(first),
-            `${path} imports ${specifier}`,
-          );
-        }
+    for (const path of sourcesIn("src")) {
+      const layer = layerOf(path);
+      const isShared = layer.endsWith(".ts") || layer === "generated";
+      assert.ok(isShared || layer in MAY_IMPORT, `${path} is in a folder that has no rule`);
+      for (const imported of importsOf(path)) {
+        const other = layerOf(imported);
+        const allowed = [layer, "generated", ...MAY_IMPORT[layer] ?? []];
+        assert.ok(other.endsWith(".ts") || allowed.includes(other), `${path} imports ${imported}`);
       }
     }
+  });
+
+  it("has no source file that no entry, script or test reaches", () => {
+    const entries = Object.values(JSON.parse(read("deno.json")).exports).map((path) => join(path));
+    const tests = sourcesIn("tests").filter((path) => path.endsWith("_test.ts"));
+    const reached = new Set([...entries, ...tests, ...["server/entries", "scripts", "bench"].flatMap(sourcesIn)]);
+    for (const path of reached) referencesOf(path).forEach((other) => reached.add(other));
+    const sources = ["src", "server", "assembly", "shaders", "tests"].flatMap(sourcesIn);
+    assert.deepEqual(sources.filter((path) => !reached.has(path)), []);
   });
 
   it("has a /meter of under 15 kB gzipped, with no decoder, GPU or server code", async () => {
