@@ -17,7 +17,7 @@ import { resolveSetup, type Setup } from "../loudness/setup.ts";
 import { resolveChannels, UNKNOWN, usualLayout } from "../standard/channels.ts";
 import type { FileOptions } from "./options.ts";
 import { Pacer, type Watch } from "./pacer.ts";
-import { type ForeignFile, type Input, type Opened, openInput } from "./sources.ts";
+import { type Input, type Opened, openInput } from "./sources.ts";
 
 const DECODED_SAMPLES_A_STEP = 65536;
 const NO_BYTES: ByteSource = { size: 0, read: () => undefined };
@@ -57,15 +57,14 @@ export class PcmStream {
   readonly #options: FileOptions;
   readonly #pacer: Pacer;
   readonly #decoding: Decoding;
-  readonly #blocks: Blocks;
   readonly #source: ByteSource;
+  #blocks: Blocks | undefined;
 
   private constructor(opened: Opened, options: FileOptions, watch: Watch) {
     this.#options = options;
     this.#pacer = new Pacer(watch);
     this.#source = "read" in opened ? opened : NO_BYTES;
     this.#decoding = new Decoding(this.#pacer.readerOf(this.#source), options.maxBufferBytes);
-    this.#blocks = "samples" in opened ? this.#inSteps(opened) : this.#decode(opened);
   }
 
   /** Reads as far as the format. `range` is for a source that has `seekableFrames`. */
@@ -75,13 +74,16 @@ export class PcmStream {
     watch: Watch,
     range?: Decoding["range"],
   ): Promise<PcmStream> {
-    const stream = new PcmStream(openInput(input), options, watch);
+    const opened = openInput(input);
+    const stream = new PcmStream(opened, options, watch);
     if (range) stream.#decoding.range = range;
     try {
+      stream.#blocks = await stream.#blocksOf(opened);
       await stream.#start();
       return stream;
     } catch (error) {
       await stream.close();
+      watch.signal?.throwIfAborted();
       throw error;
     }
   }
@@ -103,7 +105,7 @@ export class PcmStream {
   }
 
   async close(): Promise<void> {
-    await this.#blocks.return();
+    await this.#blocks?.return();
     await this.#source.close?.();
   }
 
@@ -122,7 +124,7 @@ export class PcmStream {
 
   async #next(): Promise<Block | void> {
     try {
-      const { value } = await this.#blocks.next();
+      const { value } = await this.#blocks!.next();
       return value;
     } finally {
       // A decoder may have dressed the reason up as damage.
@@ -150,10 +152,11 @@ export class PcmStream {
     }
   }
 
-  async *#decode(opened: ByteSource | ForeignFile): Blocks {
+  async #blocksOf(opened: Opened): Promise<Blocks> {
+    if ("samples" in opened) return this.#inSteps(opened);
     const decoding = this.#decoding;
     const container = "read" in opened ? await openContainer(decoding, this.#options.raw) : opened.container(decoding);
-    yield* decode(container, decoding);
+    return decode(container, decoding);
   }
 
   /** Audio that is already decoded goes in steps too, so that it can be cancelled. */

@@ -1,6 +1,6 @@
 /** Bytes of any supported format to blocks of PCM. */
 
-import { LoudnessError, messageOf } from "../errors.ts";
+import { LoudnessError } from "../errors.ts";
 import type { Decoding } from "./bytes/decoding.ts";
 import { noDecoder, UnreadableError } from "./bytes/refusals.ts";
 import { chooseStreams } from "./choose.ts";
@@ -44,13 +44,7 @@ export async function openContainer(decoding: Decoding, raw?: RawFormat): Promis
 }
 
 /** Decodes the streams of `container` that are to be measured. */
-export async function* decode(container: Container, decoding: Decoding): Blocks {
+export function decode(container: Container, decoding: Decoding): Blocks {
   const chosen = chooseStreams(container.streams, decoding);
-  try {
-    yield* decodePieces(container.read(chosen), decoding);
-  } catch (cause) {
-    if (cause instanceof LoudnessError) throw cause;
-    // The codec libraries trap on some damage.
-    throw new LoudnessError("corrupt-file", `The audio cannot be decoded: ${messageOf(cause)}`, { cause });
-  }
+  return decodePieces(container.read(chosen), decoding);
 }

@@ -1,5 +1,6 @@
 /** A container's packets to trimmed audio. */
 
+import { LoudnessError, messageOf } from "../errors.ts";
 import type { Decoding } from "./bytes/decoding.ts";
 import { type Block, type Blocks, checkFormat, framesIn, sliceBlock } from "./codecs/audio.ts";
 import type { Codec } from "./codecs/codec.ts";
@@ -113,6 +114,10 @@ export async function* decodePieces(pieces: Pieces, decoding: Decoding): Blocks 
         yield* decodeUnframed(piece.info, decoding);
       }
     }
+  } catch (cause) {
+    if (cause instanceof LoudnessError) throw cause;
+    // The codec libraries trap on some damage.
+    throw new LoudnessError("corrupt-file", `The audio cannot be decoded: ${messageOf(cause)}`, { cause });
   } finally {
     for (const track of tracks.values()) track.close();
   }

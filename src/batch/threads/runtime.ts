@@ -48,9 +48,20 @@ function webPort(port: Pick<Worker, "postMessage" | "onmessage">): Port {
   };
 }
 
+/** Deno holds a worker's messages back for some thirty immediates in a row, but lets them through with another message. */
+function afterMessage(task: () => void): void {
+  const { port1, port2 } = new MessageChannel();
+  port1.onmessage = (): void => {
+    port1.close();
+    port2.close();
+    task();
+  };
+  port2.postMessage(undefined);
+}
+
 /** Waits until the thread's other tasks have had a turn. */
 export function nextTurn(): Promise<void> {
-  const schedule = runtime.setImmediate ?? setTimeout;
+  const schedule = runtime.Deno ? afterMessage : runtime.setImmediate ?? setTimeout;
   return new Promise((resolve) => schedule(resolve));
 }
 

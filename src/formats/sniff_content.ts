@@ -1,0 +1,52 @@
+/** Tells the formats that have no magic number. */
+
+import { has } from "./bytes/fields.ts";
+import { startsAdtsRun } from "./codecs/aac/adts_header.ts";
+import { startsMpegRun } from "./codecs/mpeg/header.ts";
+import type { Sniffed } from "./sniff.ts";
+
+/** The byte that each packet of an MPEG transport stream starts with (ISO/IEC 13818-1, section 2.4.3.2). */
+const TRANSPORT_SYNC_BYTE = 0x47;
+/** Plain packets, and those of Blu-ray, which have a timestamp before each. */
+const TRANSPORT_FORMS = [{ syncAt: 0, packetBytes: 188 }, { syncAt: 4, packetBytes: 192 }];
+const TRANSPORT_PACKETS = 5;
+
+/** The byte that MPEG audio and ADTS frames start with. */
+const FRAME_SYNC_BYTE = 0xff;
+/** A chance sync word is common, so a run of frames that does not start the file must be longer. */
+const FRAMES_AT_START = 3;
+const FRAMES_LATER = 6;
+/** Nor may it be so near the end that it could end there by chance. */
+const LATER_RUN_BYTES = 4096;
+
+const UTF_16_MARKS = ["\xff\xfe", "\xfe\xff"];
+const CHARACTER = { tab: 9, carriageReturn: 13, space: 32 };
+
+function isTransportStream(head: Uint8Array): boolean {
+  return TRANSPORT_FORMS.some(({ syncAt, packetBytes }) => {
+    const starts = Array.from({ length: TRANSPORT_PACKETS }, (_, packet) => head[syncAt + packet * packetBytes]);
+    return starts.every((byte) => byte === TRANSPORT_SYNC_BYTE);
+  });
+}
+
+function findFrames(head: Uint8Array): "mpeg" | "adts" | undefined {
+  for (let at = head.indexOf(FRAME_SYNC_BYTE); at >= 0; at = head.indexOf(FRAME_SYNC_BYTE, at + 1)) {
+    const count = at === 0 ? FRAMES_AT_START : FRAMES_LATER;
+    const hasRoom = at === 0 || at + LATER_RUN_BYTES < head.length;
+    if (hasRoom && startsMpegRun(head, at, count)) return "mpeg";
+    if (startsAdtsRun(head, at, count)) return "adts";
+  }
+}
+
+function isText(head: Uint8Array): boolean {
+  if (UTF_16_MARKS.some((mark) => has(head, mark))) return true;
+  return head.every((byte) => byte >= CHARACTER.space || (byte >= CHARACTER.tab && byte <= CHARACTER.carriageReturn));
+}
+
+/** Goes by the first few kilobytes. */
+export function sniffContent(head: Uint8Array): Sniffed | undefined {
+  if (isTransportStream(head)) return { foreign: "an MPEG transport stream" };
+  const format = findFrames(head);
+  if (format) return { format };
+  return isText(head) ? { notAudio: "text" } : undefined;
+}
