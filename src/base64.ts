@@ -2,17 +2,24 @@
 
 const ALPHABET = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
 const DIGIT_BITS = 6;
+const DIGIT_CODES = Uint8Array.from(ALPHABET, (digit) => digit.charCodeAt(0));
+/** As many arguments as any runtime takes in one call. */
+const CODES_A_CALL = 4096;
 
-export function toBase64(bytes: ArrayLike<number>): string {
-  // Joined at the end: a string that grows by characters is kept as a chain of them, at 30 times its size.
-  const digits: string[] = [];
-  for (let bit = 0; bit < 8 * bytes.length; bit += DIGIT_BITS) {
+export function toBase64(bytes: Uint8Array): string {
+  const codes = new Uint8Array(Math.ceil(8 * bytes.length / DIGIT_BITS));
+  for (let digit = 0; digit < codes.length; digit++) {
+    const bit = DIGIT_BITS * digit;
     const at = bit >> 3;
     const twoBytes = bytes[at] << 8 | (bytes[at + 1] ?? 0);
     const bitsAfterDigit = 16 - DIGIT_BITS - bit % 8;
-    digits.push(ALPHABET[(twoBytes >> bitsAfterDigit) % ALPHABET.length]);
+    codes[digit] = DIGIT_CODES[(twoBytes >> bitsAfterDigit) % DIGIT_CODES.length];
   }
-  return digits.join("");
+  const parts: string[] = [];
+  for (let start = 0; start < codes.length; start += CODES_A_CALL) {
+    parts.push(Reflect.apply(String.fromCharCode, undefined, codes.subarray(start, start + CODES_A_CALL)));
+  }
+  return parts.join("");
 }
 
 /** Throws a RangeError for a character outside the alphabet. */

@@ -33,19 +33,27 @@ const SLACK = 1 + 1e-6;
 const BLOCKS_PER_SECOND = 10;
 /** Each byte of an LEB128 number holds a digit to this base, and has it added if more bytes follow. */
 const LEB128_BASE = 128;
+/** Enough digits for any whole number that a double holds. */
+const MAX_COUNT_BYTES = 8;
+const ENERGY_BYTES = 8;
 
 /** Unpadded base64 of, for each bin, its count as an unsigned LEB128 and its energy as a little-endian f64. */
 export function packBins(bins: readonly Bin[]): string {
-  const energyBytes = new Uint8Array(8);
-  const view = new DataView(energyBytes.buffer);
-  const bytes: number[] = [];
+  const bytes = new Uint8Array(bins.length * (MAX_COUNT_BYTES + ENERGY_BYTES));
+  const view = new DataView(bytes.buffer);
+  let at = 0;
   for (const { count, energy } of bins) {
     let rest = count;
-    for (; rest >= LEB128_BASE; rest = Math.floor(rest / LEB128_BASE)) bytes.push(LEB128_BASE + rest % LEB128_BASE);
-    view.setFloat64(0, energy, true);
-    bytes.push(rest, ...energyBytes);
+    while (rest >= LEB128_BASE) {
+      bytes[at] = LEB128_BASE + rest % LEB128_BASE;
+      at++;
+      rest = Math.floor(rest / LEB128_BASE);
+    }
+    bytes[at] = rest;
+    view.setFloat64(at + 1, energy, true);
+    at += 1 + ENERGY_BYTES;
   }
-  return toBase64(bytes);
+  return toBase64(bytes.subarray(0, at));
 }
 
 /** The reverse of `packBins`, or `undefined` if `packed` is not such a text. */
@@ -54,7 +62,7 @@ function unpackBins(packed: unknown): Bin[] | undefined {
   try {
     const view = new DataView(fromBase64(packed).buffer);
     const bins: Bin[] = [];
-    for (let at = 0; at < view.byteLength; at += 8) {
+    for (let at = 0; at < view.byteLength; at += ENERGY_BYTES) {
       let count = 0;
       for (let scale = 1;; scale *= LEB128_BASE) {
         const byte = view.getUint8(at);
