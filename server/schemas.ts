@@ -20,6 +20,7 @@ function object(properties: Record<string, object>, optional: string[] = []): ob
 
 const LEVELS: FieldsOf<Levels> = {
   status: { enum: ["ok", "silent", "too-short"] },
+  complete: boolean,
   duration: number,
   integrated: level("LUFS"),
   relativeThreshold: level("LUFS"),
@@ -47,6 +48,9 @@ const REPORT: FieldsOf<Report> = {
   channelTruePeaks: list(level("dBTP")),
   channelSamplePeaks: list(level("dBFS")),
   backend: { enum: ["gpu", "simd", "scalar"] },
+  streams: list(number),
+  decoder: { enum: ["built-in", "gpu", "registered", "webcodecs", "package", "ffmpeg"] },
+  start: number,
   warnings: list(text),
   summary: ref("Summary"),
   timeline: object(TIMELINE),
@@ -60,6 +64,7 @@ const SUMMARY: FieldsOf<Summary> = {
   truePeak: level("amplitude"),
   blocks: text,
   windows: { type: ["string", "null"] },
+  complete: { const: false },
 };
 const TARGET: FieldsOf<Target> = {
   name: text,
@@ -92,14 +97,14 @@ export const SCHEMAS: Record<string, object> = {
   OneFile: object({ file: ref("Audio") }),
   SeveralFiles: object({ file: list(ref("Audio")) }),
   Summaries: object({ summaries: list(ref("Summary")) }),
-  Summary: object(SUMMARY),
-  Report: object(REPORT, ["timeline"]),
+  Summary: object(SUMMARY, ["complete"]),
+  Report: object(REPORT, ["start", "timeline"]),
   Target: object(TARGET, ["truePeak", "maxShortTerm", "basis", "notes"]),
   Targets: { type: "object", additionalProperties: ref("Target") },
   Verdict: object(VERDICT),
   CheckedReport: object({ ...VERDICT, report: ref("Report") }),
   Album: object({
-    tracks: list(object({ file: text, ...REPORT, verdict: ref("Verdict") }, ["timeline", "verdict"])),
+    tracks: list(object({ file: text, ...REPORT, verdict: ref("Verdict") }, ["start", "timeline", "verdict"])),
     album: object(
       { ...LEVELS, missingTracks: number, warnings: list(text), verdict: ref("Verdict") },
       ["missingTracks", "warnings", "verdict"],

@@ -12,7 +12,7 @@ const HEADINGS = [...COLUMNS, { title: "Gain", unit: "dB" }, { title: "Verdict",
 
 function row(name: (Node | string)[], entry: Measured): HTMLElement {
   const verdict = entry.verdict!;
-  const cells = [...COLUMNS.map((column) => column.text(entry)), formatGain(verdict), formatVerdict(verdict)]
+  const cells = [...COLUMNS.map((column) => column.text(entry)), formatGain(verdict), formatVerdict(verdict, entry)]
     .map((text, n) => element("td", { "data-label": `${HEADINGS[n].title} ${HEADINGS[n].unit}` }, text));
   cells.at(-1)!.className = verdict.pass ? "pass" : "fail";
   const warnings = entry.warnings.map((warning) => element("small", {}, warning));

@@ -34,7 +34,7 @@ async function measureStream(
   try {
     const programme = new Programme(stream.setup);
     const outcome = await (gpu ? onGpu(stream, programme, gpu) : onCpu(stream, programme));
-    return buildReport(stream.setup, programme, outcome, stream.warnings);
+    return buildReport(stream.setup, programme, outcome, stream.findings);
   } finally {
     await stream.close();
   }

@@ -7,7 +7,7 @@
 import { framesIn, sliceBlock } from "../formats/codecs/audio.ts";
 import { CELLS_PER_SECOND, type CellSink, raisePeaks } from "../loudness/cells.ts";
 import { Programme } from "../loudness/programme.ts";
-import { buildReport, type Outcome, type Report } from "../loudness/report.ts";
+import { buildReport, type Findings, type Outcome, type Report } from "../loudness/report.ts";
 import type { Setup } from "../loudness/setup.ts";
 import { getKernel } from "../meter/kernel.ts";
 import { Reducer } from "../meter/reducer.ts";
@@ -30,7 +30,7 @@ export interface Part {
 export interface PartResult extends Outcome {
   setup: Setup;
   cells: Float64Array;
-  warnings: string[];
+  findings: Findings;
 }
 
 /** The parts of `input`, or none if it should be measured whole. */
@@ -73,7 +73,7 @@ export async function measurePart(input: Input, options: FileOptions, watch: Wat
       reducer.push(sliceBlock(block, warming, framesIn(block)).samples, keep);
     }
     const outcome = { frames: reducer.frames, peaks: reducer.peaks(part.last), backend: reducer.kernel.name };
-    return { ...outcome, setup: stream.setup, cells: cells.subarray(0, length), warnings: stream.warnings };
+    return { ...outcome, setup: stream.setup, cells: cells.subarray(0, length), findings: stream.findings };
   } finally {
     await stream.close();
   }
@@ -88,6 +88,6 @@ export async function joinParts(results: Promise<PartResult>[]): Promise<Report>
     const part = await results.shift()!;
     programme.addCells(part.cells, part.cells.length / 2);
     peaks.forEach((channel, index) => raisePeaks(channel, part.peaks[index]));
-    if (results.length === 0) return buildReport(setup, programme, { ...part, peaks }, part.warnings);
+    if (results.length === 0) return buildReport(setup, programme, { ...part, peaks }, part.findings);
   }
 }

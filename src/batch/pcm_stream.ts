@@ -13,6 +13,7 @@ import {
   sliceBlock,
 } from "../formats/codecs/audio.ts";
 import { decode, openContainer } from "../formats/decode.ts";
+import type { Findings } from "../loudness/report.ts";
 import { resolveSetup, type Setup } from "../loudness/setup.ts";
 import { resolveChannels, UNKNOWN, usualLayout } from "../standard/channels.ts";
 import type { FileOptions } from "./options.ts";
@@ -88,8 +89,10 @@ export class PcmStream {
     }
   }
 
-  get warnings(): string[] {
-    return this.#decoding.warnings;
+  /** What has been found so far. */
+  get findings(): Findings {
+    const { complete, warnings } = this.#decoding;
+    return { complete, warnings };
   }
 
   async *[Symbol.asyncIterator](): Blocks {

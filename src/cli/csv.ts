@@ -15,6 +15,7 @@ const HEADER = [
   "gain",
   "warnings",
   "error",
+  "complete",
 ];
 
 type Cell = string | number | boolean | null | undefined;
@@ -32,6 +33,7 @@ function levelCells(entry: Levels & Pick<AlbumResult, "warnings" | "verdict">): 
   return {
     ...Object.fromEntries(LEVELS.map((level) => [level, entry[level]])),
     status: entry.status,
+    complete: entry.complete,
     replayGain: entry.replayGain?.gain,
     pass: entry.verdict?.pass,
     gain: entry.verdict?.gain,

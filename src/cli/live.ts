@@ -11,6 +11,7 @@ import { host, nodeProcess } from "../files/host.ts";
 import { pathInput } from "../files/inputs.ts";
 import { framesIn, sliceBlock } from "../formats/codecs/audio.ts";
 import { CELLS_PER_STEP, cellStart } from "../loudness/cells.ts";
+import { withLoss } from "../loudness/report.ts";
 import { LiveStream, type Snapshot } from "../meter/live_stream.ts";
 import type { Call } from "./arguments.ts";
 import { deliver, EXIT_STATUS } from "./output.ts";
@@ -81,7 +82,8 @@ export async function runLive(call: Call): Promise<number> {
   if (!live) return EXIT_STATUS.error;
 
   // Hours of metering are not lost to one bad sample.
-  const report = live.report([...stream!.warnings, ...failure ? [`Metering stopped early. ${failure.message}`] : []]);
+  const { findings } = stream!;
+  const report = live.report(failure ? withLoss(findings, `Metering stopped early. ${failure.message}`) : findings);
   if (asBars) print(`${CLEAR_LINE}\n`);
   const status = await deliver(gatherResults([{ file, ...report }], false, call.target), {
     ...call,

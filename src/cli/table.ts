@@ -1,9 +1,9 @@
+import type { Verdict } from "../delivery/check.ts";
+import type { AlbumResult, Results, TrackResult } from "../delivery/results.ts";
+import type { Target } from "../delivery/targets.ts";
 import { COLUMNS, formatGain, formatVerdict, GAIN_NOTE } from "../display/columns.ts";
 import { formatLevel, printable } from "../display/text.ts";
-import type { Verdict } from "../delivery/check.ts";
 import type { Levels } from "../loudness/report.ts";
-import type { Results } from "../delivery/results.ts";
-import type { Target } from "../delivery/targets.ts";
 
 /** The folder that all of `paths` are in, with its separator. */
 function sharedFolder(paths: readonly string[]): string {
@@ -17,25 +17,36 @@ function sharedFolder(paths: readonly string[]): string {
 interface Row {
   cells: string[];
   name: string;
+  /** Why its figures are not of the whole. */
+  footnote?: string;
 }
 
 function figuresOf(levels: Levels & { verdict?: Verdict }): string[] {
   const figures = COLUMNS.map((column) => column.text(levels));
-  if (levels.verdict) return [...figures, formatGain(levels.verdict), formatVerdict(levels.verdict)];
+  if (levels.verdict) return [...figures, formatGain(levels.verdict), formatVerdict(levels.verdict, levels)];
   return [...figures, formatLevel(levels.replayGain?.gain, true)];
+}
+
+function albumName({ complete, missingTracks }: AlbumResult, trackCount: number): string {
+  if (missingTracks > 0) return `Album (incomplete: lacks ${missingTracks} of ${trackCount} tracks)`;
+  return complete === false ? "Album (incomplete)" : "Album";
+}
+
+function trackRow(track: TrackResult, folder: string): Row {
+  const name = printable(track.file.slice(folder.length));
+  if ("error" in track) return { cells: ["failed"], name };
+  if (track.complete !== false) return { cells: figuresOf(track), name };
+  return {
+    cells: figuresOf(track),
+    name: `${name} (incomplete)`,
+    footnote: `${name}: ${printable(track.warnings[0])}`,
+  };
 }
 
 function rowsOf({ tracks, album }: Results): Row[] {
   const folder = sharedFolder(tracks.map((track) => track.file));
-  const rows = tracks.map((track) => ({
-    cells: "error" in track ? ["failed"] : figuresOf(track),
-    name: printable(track.file.slice(folder.length)),
-  }));
-  if (!album) return rows;
-  const lacking = album.missingTracks > 0
-    ? ` (incomplete: lacks ${album.missingTracks} of ${tracks.length} tracks)`
-    : "";
-  return [...rows, { cells: figuresOf(album), name: `Album${lacking}` }];
+  const rows = tracks.map((track) => trackRow(track, folder));
+  return album ? [...rows, { cells: figuresOf(album), name: albumName(album, tracks.length) }] : rows;
 }
 
 /** The names come last, so that the figures line up whatever script they are in. The first row has the titles. */
@@ -63,6 +74,8 @@ export function formatTable(results: Results, target?: Target): string {
   const rows = rowsOf(results);
   const lines = align([{ cells: titles, name: "Track" }, { cells: units, name: "" }, ...rows]);
   if (results.album) lines.splice(-1, 0, "-".repeat(lines[0].length));
+  const footnotes = rows.flatMap((row) => row.footnote ?? []);
+  if (footnotes.length > 0) lines.push("", ...footnotes);
   if (target) lines.push("", describeTarget(target), ...target.notes ?? []);
   const hasStar = rows.some(({ cells }) => cells.some((cell) => cell.endsWith("*")));
   if (hasStar) lines.push(GAIN_NOTE);

@@ -20,7 +20,7 @@ export interface RuleCheck {
 
 /** Whether audio meets a target, and what would make it. */
 export interface Verdict {
-  /** Whether every rule passed. Silent or too-short audio never does. */
+  /** Whether every rule passed. Audio that is silent, too short or not complete never does. */
   pass: boolean;
   /** The target that was applied. */
   target: Target;
@@ -64,6 +64,7 @@ function notesOn(report: Levels, checks: readonly RuleCheck[]): string[] {
   const notes: string[] = [];
   if (report.status === "silent") notes.push("The audio is silent, so it cannot pass.");
   if (report.status === "too-short") notes.push("The audio is shorter than 400 ms, so it cannot pass.");
+  if (report.complete === false) notes.push("The figures are not of the whole of the audio, so it cannot pass.");
   if ("warnings" in report && Array.isArray(report.warnings)) notes.push(...report.warnings);
   for (const { rule, measured } of checks) {
     if (measured === null && report.status === "ok") notes.push(`There is no ${rule} to check, so that rule fails.`);
@@ -95,7 +96,7 @@ export function check(report: Levels, target: TargetName | Target | (string & Re
   const truePeak = checkCeiling("truePeak", report, resolved);
   const shortTerm = checkCeiling("maxShortTerm", report, resolved);
   const checks = [loudness, truePeak, shortTerm].filter((entry) => entry !== undefined);
-  const pass = report.status === "ok" && checks.every((entry) => entry.pass);
+  const pass = report.status === "ok" && report.complete !== false && checks.every((entry) => entry.pass);
 
   const gain = loudness.measured === null ? null : resolved.integrated - loudness.measured;
   const headroom = truePeak ? truePeak.margin : Infinity;

@@ -38,7 +38,7 @@ export function settle(result: Report | LoudnessError): Report | Failure {
   return result instanceof LoudnessError ? { error: { code: result.code, message: result.message } } : result;
 }
 
-/** Adds the album and the verdicts. An album that lacks a track says so, and does not pass. */
+/** Adds the album and the verdicts. An album that lacks a track, or a part of one, says so, and does not pass. */
 export function gatherResults(
   files: readonly ({ file: string } & (Report | Failure))[],
   album: boolean,
@@ -50,12 +50,14 @@ export function gatherResults(
   const summaries = files.flatMap((track) => "error" in track ? [] : [track.summary]);
   if (!album || summaries.length === 0) return { tracks };
   const missingTracks = files.length - summaries.length;
-  const warnings = missingTracks > 0
-    ? [`The album is incomplete: it lacks ${missingTracks} of its ${files.length} tracks.`]
-    : [];
-  const levels = { ...combine(summaries), missingTracks, warnings };
-  if (!target) return { tracks, album: levels };
-  const verdict = check(levels, target);
-  if (missingTracks > 0) verdict.pass = false;
-  return { tracks, album: { ...levels, verdict } };
+  const partTracks = summaries.filter((summary) => summary.complete === false).length;
+  const warnings: string[] = [];
+  if (missingTracks > 0) {
+    warnings.push(`The album is incomplete: it lacks ${missingTracks} of its ${files.length} tracks.`);
+  }
+  if (partTracks > 0) {
+    warnings.push(`The album is incomplete: ${partTracks} of its ${files.length} tracks could not be measured whole.`);
+  }
+  const levels = { ...combine(summaries), complete: warnings.length === 0, missingTracks, warnings };
+  return { tracks, album: target ? { ...levels, verdict: check(levels, target) } : levels };
 }

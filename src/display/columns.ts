@@ -31,11 +31,12 @@ function fault({ rule, measured, limit }: RuleCheck): string {
   return measured > limit ? "too loud" : "too quiet";
 }
 
-/** "pass", or "FAIL" and what is wrong. */
-export function formatVerdict({ pass, checks }: Verdict): string {
+/** "pass", or "FAIL" and what is wrong with the levels that the verdict is on. */
+export function formatVerdict({ pass, checks }: Verdict, { complete }: Levels): string {
   if (pass) return "pass";
   const faults = checks.filter((entry) => !entry.pass).map(fault);
-  return `FAIL ${faults.length > 0 ? faults.join(", ") : "incomplete"}`;
+  if (complete === false) faults.unshift("incomplete");
+  return `FAIL ${faults.join(", ")}`;
 }
 
 /** The gain to the target, starred if the true-peak ceiling does not allow it. */

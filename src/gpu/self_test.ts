@@ -17,7 +17,7 @@ export async function selfTest(run: SliceRunner): Promise<void> {
   for (let n = 0; n < 23976; n++) samples[2 * n + 1] = Math.round(16384 * Math.sin(2 * Math.PI * 997 * n / 48000));
   const slicer = new Slicer(setup, "s16", run, programme, samples.length + 960);
   await slicer.push({ packing: "s16", bytes: new Uint8Array(samples.buffer) });
-  const report = buildReport(setup, programme, await slicer.finish(), []);
+  const report = buildReport(setup, programme, await slicer.finish());
   for (const field of ["integrated", "truePeak", "samplePeak"] as const) {
     if (Math.abs((report[field] ?? Infinity) - EXPECTED[field]) <= TOLERANCE) continue;
     throw gpuError(`a test signal's ${field} came back as ${report[field]} instead of ${EXPECTED[field]}`);

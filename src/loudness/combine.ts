@@ -6,7 +6,8 @@ import { openSummary, type Summary } from "./summary.ts";
 
 /**
  * Measures an album from its tracks' summaries, by pooling their blocks and gating once. The summaries are validated,
- * so they may come from storage or the network. What any track left out is `null` for the album.
+ * so they may come from storage or the network. What any track left out is `null` for the album, and if any is not
+ * complete, neither is the album.
  *
  * @example
  * ```ts
@@ -40,6 +41,7 @@ export function combine(summaries: readonly Summary[]): Levels {
   }
   const allHave = (field: "truePeak" | "windows"): boolean => all.every((summary) => summary[field] !== null);
   return levelsOf({
+    complete: all.some((summary) => summary.complete === false) ? false : undefined,
     duration: all.reduce((sum, summary) => sum + summary.duration, 0),
     maxMomentary: highest("maxMomentary"),
     maxShortTerm: highest("maxShortTerm"),

@@ -1,3 +1,4 @@
+import type { DecoderName } from "../standard/pcm.ts";
 import { loudnessOrNull, peakOrNull } from "../standard/units.ts";
 import type { ChannelPeaks } from "./cells.ts";
 import type { GatedLevels } from "./gating.ts";
@@ -9,6 +10,11 @@ import { packBins, type Summary } from "./summary.ts";
 export interface Levels extends GatedLevels {
   /** `"silent"`: nothing is above -70 LUFS. `"too-short"`: under 400 ms. Peaks are given in every case. */
   status: "ok" | "silent" | "too-short";
+  /**
+   * False if audio that belongs was lost, left out or estimated; such levels pass no target. It is always written, but
+   * a stored report may be without it, and then counts as complete.
+   */
+  complete?: boolean;
   /** Seconds of audio that were measured. */
   duration: number;
   /** The highest loudness over 400 ms, in LUFS. */
@@ -47,7 +53,13 @@ export interface Report extends Levels, Peaks {
   frames: number;
   /** What really ran. */
   backend: "gpu" | "simd" | "scalar";
-  /** Sentences on anything that may make the figures differ from what is expected. */
+  /** The numbers of the file's audio streams that were measured, from 1. Absent if there was no file. */
+  streams?: number[];
+  /** What decoded the file. Absent if there was none. */
+  decoder?: DecoderName;
+  /** Seconds into the source at which the measurement starts, if it was told to. Other times count from there. */
+  start?: number;
+  /** Sentences on anything that may make the figures differ from what is expected. Any loss comes first. */
   warnings: string[];
   /** The input for `combine`. */
   summary: Summary;
@@ -62,6 +74,17 @@ export interface Outcome {
   backend: Report["backend"];
 }
 
+/** What the reader of a source knows of it. */
+export interface Findings extends Pick<Report, "streams" | "decoder" | "start"> {
+  complete: boolean;
+  warnings: string[];
+}
+
+/** `findings`, and one more loss. */
+export function withLoss(findings: Findings, sentence: string): Findings {
+  return { ...findings, complete: false, warnings: [sentence, ...findings.warnings] };
+}
+
 const REPLAYGAIN_LUFS = -18;
 
 function statusOf(integrated: number | null, maxMomentary: number | null): Levels["status"] {
@@ -74,6 +97,7 @@ export function levelsOf(linear: Omit<Summary, "version" | "blocks" | "windows">
   const { integrated } = gated;
   return {
     status: statusOf(integrated, linear.maxMomentary),
+    complete: linear.complete !== false,
     duration: linear.duration,
     ...gated,
     maxMomentary: loudnessOrNull(linear.maxMomentary ?? 0),
@@ -102,7 +126,13 @@ export function peaksOf(peaks: readonly ChannelPeaks[], sampleRate: number): Pea
 }
 
 /** Assembles the report of a stream. It shares no memory with `programme`, which may go on. */
-export function buildReport(setup: Setup, programme: Programme, outcome: Outcome, warnings: string[]): Report {
+export function buildReport(
+  setup: Setup,
+  programme: Programme,
+  outcome: Outcome,
+  findings: Findings = { complete: true, warnings: [] },
+): Report {
+  const { complete, warnings, ...source } = findings;
   const { frames, peaks, backend } = outcome;
   const { timeline } = programme;
   const summary: Summary = {
@@ -115,6 +145,7 @@ export function buildReport(setup: Setup, programme: Programme, outcome: Outcome
     blocks: packBins(programme.blocks.bins()),
     windows: programme.windows ? packBins(programme.windows.bins()) : null,
   };
+  if (!complete) summary.complete = false;
   const report: Report = {
     sampleRate: setup.sampleRate,
     channels: [...setup.channels],
@@ -122,6 +153,7 @@ export function buildReport(setup: Setup, programme: Programme, outcome: Outcome
     ...levelsOf(summary, programme.gated()),
     ...peaksOf(peaks, setup.sampleRate),
     backend,
+    ...source,
     warnings,
     summary,
   };

@@ -1,7 +1,7 @@
 /** The stored form of a measurement: all that `combine` needs, and its validation as untrusted input. */
 
 import { fromBase64, toBase64 } from "../base64.ts";
-import { invalidOption } from "../errors.ts";
+import { booleanOption, invalidOption } from "../errors.ts";
 import { ABSOLUTE_GATE, type Bin } from "./histogram.ts";
 
 /** A track reduced to what an album needs. It survives JSON; treat its fields as opaque. */
@@ -22,6 +22,8 @@ export interface Summary {
   blocks: string;
   /** The packed histogram of 3 s windows; `null` if the range was left out. */
   windows: string | null;
+  /** Present only if audio that belongs was lost, left out or estimated. */
+  complete?: false;
 }
 
 /** Above any power that valid samples can give, and low enough that sums of them stay finite. */
@@ -92,6 +94,7 @@ function arePossible(bins: readonly Bin[], duration: number, maxPower: number): 
 export function openSummary(summary: Summary, name: string): { blocks: Bin[]; windows: Bin[] | null } {
   if (typeof summary !== "object" || summary === null) throw invalidOption(name, "a report's summary", summary);
   if (summary.version !== 1) throw invalidOption(`${name}.version`, "1", summary.version);
+  booleanOption(`${name}.complete`, summary.complete, true);
   for (const field of ["duration", "samplePeak", "truePeak", "maxMomentary", "maxShortTerm"] as const) {
     const value = summary[field];
     if (value === null && field !== "duration" && field !== "samplePeak") continue;

@@ -115,7 +115,7 @@ export class Meter {
   /** The report for the audio so far, as if the stream ended here. The stream is not disturbed. */
   report(): Report {
     const guess = `${this.channels.length} channels have no usual layout, so each was given weight 1.`;
-    return this.#stream.report(this.#guessed ? [guess] : []);
+    return this.#stream.report({ complete: true, warnings: this.#guessed ? [guess] : [] });
   }
 
   /**

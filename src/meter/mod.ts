@@ -15,6 +15,7 @@ export type { Summary } from "../loudness/summary.ts";
 export { type Target, type TargetName, targets } from "../delivery/targets.ts";
 export type { Channels, WeightOptions } from "../standard/channels.ts";
 export { type Biquad, designKWeighting, type KWeighting } from "../standard/filter.ts";
+export type { DecoderName } from "../standard/pcm.ts";
 export { dbToLinear, linearToDb, lufsToPower, powerToLufs } from "../standard/units.ts";
 export type { KernelChoice } from "./kernel.ts";
 export type { Snapshot } from "./live_stream.ts";

@@ -5,6 +5,12 @@ import { LoudnessError } from "../errors.ts";
 /** Interleaved little-endian samples that both back ends unpack themselves. */
 export type Packing = "s16" | "s24" | "s32" | "f32";
 
+/**
+ * What decoded a file: this package, on the CPU or the GPU; a decoder that a program registered; the runtime; an
+ * optional package; or ffmpeg.
+ */
+export type DecoderName = "built-in" | "gpu" | "registered" | "webcodecs" | "package" | "ffmpeg";
+
 /** Bytes a sample. */
 export const SAMPLE_BYTES: Readonly<Record<Packing, number>> = { s16: 2, s24: 3, s32: 4, f32: 4 };
 

@@ -85,7 +85,7 @@ describe("the GPU path", () => {
         const sink = new Programme(setup);
         const slicer = new Slicer(setup, "planar", run, sink, 0.74 * sampleRate);
         await slicer.push({ packing: "planar", planes });
-        const sliced = buildReport(setup, sink, await slicer.finish(), []);
+        const sliced = buildReport(setup, sink, await slicer.finish());
         const whole = meterOf(planes, { sampleRate, timeline: true, weights }).report();
         sameLevels(sliced, whole, 0.005);
         for (const line of ["momentary", "truePeak"] as const) {

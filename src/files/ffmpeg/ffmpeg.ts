@@ -62,7 +62,7 @@ async function* readStreams(path: string, streams: FfmpegStream[], decoding: Dec
     yield* readOutput(reader, streams);
     const { status, log } = await run.ended;
     if (status !== 0) throw failureOf(log);
-    if (log) decoding.warn(`Audio may be missing, as ffmpeg reported: ${firstComplaint(log)}`);
+    if (log) decoding.lost(`Audio may be missing, as ffmpeg reported: ${firstComplaint(log)}`);
   } finally {
     run.stop();
     await run.ended;

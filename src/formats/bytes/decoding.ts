@@ -7,11 +7,13 @@ export const MAX_ELEMENT_BYTES: number = 64 * 2 ** 20;
 /** The default for how much of a stream is held when its audio comes before its description. */
 const MAX_BUFFER_BYTES: number = 256 * 2 ** 20;
 /** Bounds the work that a hostile file can cause without giving audio. */
-const MAX_DAMAGED_PLACES = 1000;
+const MAX_BAD_PLACES = 1000;
 /** Starting a decoder takes milliseconds, so beyond these a file must earn each with a second of audio. */
 const FREE_DECODERS = 100;
 
-/** One reading of one file: its bytes, its limits, and what was found wrong on the way. */
+const CUT_SHORT = "The file is cut short; it was measured as far as it goes.";
+
+/** One reading of one file: its bytes, its limits, and what was found on the way. */
 export class Decoding {
   readonly reader: ByteReader;
   readonly maxBufferBytes: number;
@@ -19,8 +21,10 @@ export class Decoding {
   range: { start: number; end: number } = { start: 0, end: Infinity };
   /** Samples that were decoded and then trimmed away. They cost as much as the rest, so limits count them. */
   trimmedSamples = 0;
+  readonly #losses = new Set<string>();
   readonly #warnings = new Set<string>();
   #decodersLeft = FREE_DECODERS;
+  #badPlaces = 0;
   #damagedPlaces = 0;
   #firstDamage = "";
 
@@ -29,25 +33,49 @@ export class Decoding {
     this.maxBufferBytes = maxBufferBytes;
   }
 
-  get warnings(): string[] {
-    if (this.#damagedPlaces === 0) return [...this.#warnings];
-    const places = this.#damagedPlaces === 1 ? "one place" : `${this.#damagedPlaces} places`;
-    return [...this.#warnings, `The file is damaged in ${places} (${this.#firstDamage}); that audio was left out.`];
+  /** Whether all the audio that belongs has been given so far. */
+  get complete(): boolean {
+    return this.#losses.size === 0 && this.#damagedPlaces === 0;
   }
 
+  /** Those that tell of a loss come first. */
+  get warnings(): string[] {
+    const places = this.#damagedPlaces === 1 ? "one place" : `${this.#damagedPlaces} places`;
+    const damage = `The file is damaged in ${places} (${this.#firstDamage}); that audio was left out.`;
+    return [...new Set([...this.#losses, ...this.#damagedPlaces > 0 ? [damage] : [], ...this.#warnings])];
+  }
+
+  /** Tells of something that loses no audio. */
   warn(sentence: string): void {
     this.#warnings.add(sentence);
   }
 
-  truncated(): void {
-    this.warn("The file is cut short; it was measured as far as it goes.");
+  /** Tells of audio that was lost, left out or estimated. */
+  lost(sentence: string): void {
+    this.#losses.add(sentence);
   }
 
-  damaged(what: string): void {
-    this.#firstDamage ||= `${what} near byte ${this.reader.position}`;
+  /** The file ends before the audio that it states. */
+  truncated(): void {
+    this.lost(CUT_SHORT);
+  }
+
+  /** The file ends early, but in a last packet that nothing had promised, or after all of its audio. */
+  endsRagged(): void {
+    this.warn(CUT_SHORT);
+  }
+
+  /** Audio is missing near byte `position`. */
+  damaged(what: string, position: number = this.reader.position): void {
+    this.#firstDamage ||= `${what} near byte ${position}`;
     this.#damagedPlaces++;
-    if (this.#damagedPlaces <= MAX_DAMAGED_PLACES) return;
-    throw corrupt(`it is damaged in more than ${MAX_DAMAGED_PLACES} places, first by ${this.#firstDamage}`);
+    if (this.#damagedPlaces > MAX_BAD_PLACES) throw this.#tooDamaged();
+  }
+
+  /** Counts a place where junk was passed over, whether or not audio turns out to be missing there. */
+  countJunk(): void {
+    this.#badPlaces++;
+    if (this.#badPlaces > MAX_BAD_PLACES) throw this.#tooDamaged();
   }
 
   /** Counts a decoder that is about to be started. */
@@ -73,5 +101,10 @@ export class Decoding {
     const bytes = await this.reader.read(Math.max(0, length));
     if (bytes.length !== length) throw corrupt(`its ${name} is cut short`);
     return bytes.slice();
+  }
+
+  #tooDamaged(): LoudnessError {
+    const first = this.#firstDamage ? `, first by ${this.#firstDamage}` : "";
+    return corrupt(`it is damaged in more than ${MAX_BAD_PLACES} places${first}`);
   }
 }

@@ -60,8 +60,8 @@ async function* readRun(decoding: Decoding, units: UnitCodec, end: RunEnd, stop:
     yield { kind: "packets", stream: ONLY_STREAM, packets: [packet] };
     if (!isLast) continue;
     // With no stated length, one byte over is a chunk's padding.
-    const isCutShort = end.isStated ? reader.position < end.position : excess > 1;
-    if (isCutShort) decoding.truncated();
+    if (end.isStated && reader.position < end.position) decoding.truncated();
+    if (!end.isStated && excess > 1) decoding.endsRagged();
     return;
   }
 }

@@ -56,5 +56,5 @@ export async function checkTrailer(decoding: Decoding, dialect: WaveDialect, dat
     if (!await reader.skip(dialect.headerBytes + header.size)) break;
     padding = paddingAfter(header.size, dialect);
   }
-  decoding.warn(`What follows the audio, from byte ${start} on, is not all tags; it was not measured.`);
+  decoding.lost(`What follows the audio, from byte ${start} on, is not all tags; it was not measured.`);
 }
