@@ -2,7 +2,7 @@
 /** Tells a format by its first bytes. */
 
 import { ascii } from "./bytes/fields.ts";
-import type { ByteReader } from "./bytes/reader.ts";
+import { type ByteReader, SEARCH_BYTES } from "./bytes/reader.ts";
 import { skipId3 } from "./bytes/tags.ts";
 
 /** The formats that have a reader here. */
@@ -13,8 +13,6 @@ export type Sniffed = { format: FormatName } | { foreign: string } | { notAudio:
 
 /** Enough for every magic number. */
 const MAGIC_BYTES = 16;
-/** Enough to tell formats that have none. */
-const SEARCH_BYTES = 32768;
 
 const SIGNATURES: [RegExp, Sniffed][] = [
   [/^((RIFF|RIFX|RF64|BW64)....WAVE|riff\x2e\x91\xcf\x11)/s, { format: "wav" }],

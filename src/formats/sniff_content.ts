@@ -2,7 +2,7 @@
 
 import { has } from "./bytes/fields.ts";
 import { startsAdtsRun } from "./codecs/aac/adts_header.ts";
-import { startsMpegRun } from "./codecs/mpeg/header.ts";
+import { mpegRunAt } from "./codecs/mpeg/runs.ts";
 import type { Sniffed } from "./sniff.ts";
 
 /** The byte that each packet of an MPEG transport stream starts with (ISO/IEC 13818-1, section 2.4.3.2). */
@@ -13,11 +13,9 @@ const TRANSPORT_PACKETS = 5;
 
 /** The byte that MPEG audio and ADTS frames start with. */
 const FRAME_SYNC_BYTE = 0xff;
-/** A chance sync word is common, so a run of frames that does not start the file must be longer. */
+/** A chance sync word is common, so a run of ADTS frames that does not start the file must be longer. */
 const FRAMES_AT_START = 3;
 const FRAMES_LATER = 6;
-/** Nor may it be so near the end that it could end there by chance. */
-const LATER_RUN_BYTES = 4096;
 
 const UTF_16_MARKS = ["\xff\xfe", "\xfe\xff"];
 const CHARACTER = { tab: 9, carriageReturn: 13, space: 32 };
@@ -31,10 +29,8 @@ function isTransportStream(head: Uint8Array): boolean {
 
 function findFrames(head: Uint8Array): "mpeg" | "adts" | undefined {
   for (let at = head.indexOf(FRAME_SYNC_BYTE); at >= 0; at = head.indexOf(FRAME_SYNC_BYTE, at + 1)) {
-    const count = at === 0 ? FRAMES_AT_START : FRAMES_LATER;
-    const hasRoom = at === 0 || at + LATER_RUN_BYTES < head.length;
-    if (hasRoom && startsMpegRun(head, at, count)) return "mpeg";
-    if (startsAdtsRun(head, at, count)) return "adts";
+    if (mpegRunAt(head, at)) return "mpeg";
+    if (startsAdtsRun(head, at, at === 0 ? FRAMES_AT_START : FRAMES_LATER)) return "adts";
   }
 }
 

@@ -15,6 +15,9 @@ export interface ByteSource {
 /** Small enough to stay in cache between being read and being measured. */
 export const CHUNK_BYTES = 256 * 1024;
 
+/** Enough of the start of a file to tell a format that has no magic number. */
+export const SEARCH_BYTES = 32768;
+
 const EMPTY = new Uint8Array(0);
 
 function tooLongToHold(maxBytes: number): LoudnessError {

@@ -3,7 +3,7 @@
  * and 3.4), ID3v1 and its enhanced form, APEv2, and Lyrics3 v1 and v2.00.
  */
 
-import { Fields, has, isSet } from "./fields.ts";
+import { ascii, Fields, has, isSet } from "./fields.ts";
 import type { ByteReader } from "./reader.ts";
 
 const ID3V2_HEADER_BYTES = 10;
@@ -15,7 +15,16 @@ const ID3V1_ENHANCED_BYTES = 227;
 /** An APE tag's header and its footer have the same fields. */
 const APE_HEADER_BYTES = 32;
 const APE_IS_HEADER = 1 << 29;
+/** An item's value size and flags, which its key follows. */
+const APE_ITEM_HEADER_BYTES = 8;
+const APE_ITEM_FLAGS = 0b111;
+const APE_KEY = /^[A-Za-z][ -~]{1,254}(?=\0)/;
+const MAX_APE_KEY_BYTES = 256;
+/** The most that is looked through for the footer of an APE tag that has no header. */
+const MAX_APE_BYTES = 2 ** 24;
 const LYRICS3_END_BYTES = 9;
+/** Enough to tell that any tag may start. */
+export const TAG_START_BYTES = APE_ITEM_HEADER_BYTES + MAX_APE_KEY_BYTES;
 
 /** The length of the ID3v2 tag that starts `bytes`, or 0 if none does. */
 function id3v2Bytes(bytes: Uint8Array): number {
@@ -43,6 +52,35 @@ function apeBytes(bytes: Uint8Array): number {
   return isSet(flags, APE_IS_HEADER) ? APE_HEADER_BYTES + tagSize : APE_HEADER_BYTES;
 }
 
+/** The length of the APE item that starts `bytes`, or 0 if none can. */
+function apeItemBytes(bytes: Uint8Array): number {
+  if (bytes.length < APE_ITEM_HEADER_BYTES) return 0;
+  const fields = new Fields(bytes, "APE tag", "le");
+  const valueSize = fields.u32();
+  const itemFlags = fields.u32();
+  if (valueSize > MAX_APE_BYTES || itemFlags > APE_ITEM_FLAGS) return 0;
+  const key = APE_KEY.exec(ascii(bytes, APE_ITEM_HEADER_BYTES, MAX_APE_KEY_BYTES))?.[0];
+  return key ? APE_ITEM_HEADER_BYTES + key.length + 1 + valueSize : 0;
+}
+
+async function peekAt(reader: ByteReader, offset: number): Promise<Uint8Array> {
+  const bytes = await reader.peek(offset + TAG_START_BYTES);
+  return bytes.subarray(offset);
+}
+
+/** An APE tag need not have a header. It is then known by its items, which lead to its footer. */
+async function headerlessApeBytes(reader: ByteReader, offset: number): Promise<number> {
+  let length = 0;
+  while (length <= MAX_APE_BYTES) {
+    const bytes = await peekAt(reader, offset + length);
+    if (apeBytes(bytes) > 0) return length + APE_HEADER_BYTES;
+    const itemBytes = apeItemBytes(bytes);
+    if (itemBytes === 0) break;
+    length += itemBytes;
+  }
+  return 0;
+}
+
 function id3v1Bytes(bytes: Uint8Array): number {
   if (has(bytes, "TAG+")) return ID3V1_ENHANCED_BYTES;
   return has(bytes, "TAG") ? ID3V1_BYTES : 0;
@@ -50,6 +88,17 @@ function id3v1Bytes(bytes: Uint8Array): number {
 
 function endsLyrics3(bytes: Uint8Array, at: number): boolean {
   return has(bytes, "LYRICS200", at) || has(bytes, "LYRICSEND", at);
+}
+
+/** Whether a tag starts at `at` whose name is too long to be met by chance in junk. */
+export function startsLongTag(bytes: Uint8Array, at: number): boolean {
+  return has(bytes, "APETAGEX", at) || has(bytes, "ID3\x03\0\0", at) || has(bytes, "ID3\x04\0\0", at);
+}
+
+/** The length of the ID3 or APE tag that starts `offset` bytes from the reader, or 0 if none does. */
+export async function tagBytesAt(reader: ByteReader, offset: number): Promise<number> {
+  const head = await peekAt(reader, offset);
+  return id3v2Bytes(head) || id3v1Bytes(head) || apeBytes(head) || await headerlessApeBytes(reader, offset);
 }
 
 /** Whether a tag starts `bytes`. */
@@ -70,11 +119,10 @@ export async function skipId3(reader: ByteReader): Promise<void> {
 export async function skipTags(reader: ByteReader): Promise<boolean> {
   const start = reader.position;
   for (;;) {
-    const head = await reader.peek(APE_HEADER_BYTES);
-    const length = id3v2Bytes(head) || id3v1Bytes(head) || apeBytes(head);
+    const length = await tagBytesAt(reader, 0);
     if (length > 0) {
       await reader.skip(length);
-    } else if (has(head, "LYRICSBEGIN")) {
+    } else if (has(await peekAt(reader, 0), "LYRICSBEGIN")) {
       await reader.find(LYRICS3_END_BYTES, endsLyrics3);
       await reader.skip(LYRICS3_END_BYTES);
     } else {

@@ -6,7 +6,7 @@ import { type AdtsHeader, MAX_ADTS_FRAME_BYTES, parseAdtsHeader } from "../codec
 import { AAC_RATES, writeAacConfig } from "../codecs/aac/config.ts";
 import type { CodecConfig } from "../codecs/codec.ts";
 import { type Container, ONLY_STREAM, type Pieces, singleStream } from "./container.ts";
-import { type Frames, type Framing, peekFirst, readFrames } from "./framed.ts";
+import { type Frames, type Framing, peekFirst, readFrames, uncountedMishaps } from "./framed.ts";
 
 const FRAMING: Framing = {
   name: "AAC",
@@ -45,6 +45,6 @@ async function* readPackets(frames: Frames): Pieces {
 }
 
 export async function openAdts(decoding: Decoding): Promise<Container> {
-  const { first, all } = await peekFirst(readFrames(decoding, FRAMING));
+  const { first, all } = await peekFirst(readFrames(decoding, FRAMING, uncountedMishaps(decoding)));
   return singleStream("aac", configOf(parseAdtsHeader(first, 0)!), () => readPackets(all));
 }

@@ -75,6 +75,9 @@ export interface Container {
 
 const MAX_STREAMS = 256;
 
+/** The loss in a chain of files whose streams differ. */
+export const LINK_LACKS_STREAM = "The file is a chain, and a part of it that lacks a measured stream was left out.";
+
 /** The number of the stream of a container that holds only one. */
 export const ONLY_STREAM = 1;
 

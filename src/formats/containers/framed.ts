@@ -3,7 +3,7 @@
 import type { Decoding } from "../bytes/decoding.ts";
 import type { ByteReader } from "../bytes/reader.ts";
 import { corrupt } from "../bytes/refusals.ts";
-import { skipTags } from "../bytes/tags.ts";
+import { skipTags, startsLongTag, tagBytesAt } from "../bytes/tags.ts";
 import { resume } from "./container.ts";
 
 export interface Framing {
@@ -17,11 +17,27 @@ export type Frames = AsyncGenerator<Uint8Array, void, undefined>;
 
 /** Enough to see a header. */
 const HEADER_BYTES = 8;
+/** Junk between frames that is no longer than this cannot be what is left of a frame of music or speech. */
+const HARMLESS_JUNK_BYTES = 16;
 
-/** Moves to the next frame. A sync word in damaged data is believed only if two more frames follow it. */
+/** What went wrong between frames. Only a count of the frames, where there is one, can tell whether any is lost. */
+export interface Mishaps {
+  junk(what: string): void;
+  /** The source ends inside a frame. */
+  cutFrame(): void;
+}
+
+/** For a stream that does not state its length. */
+export function uncountedMishaps(decoding: Decoding): Mishaps {
+  return { junk: (what) => decoding.damaged(what), cutFrame: () => decoding.endsRagged() };
+}
+
+/** Moves to the next frame or tag. A sync word in damaged data is believed only if two more frames follow it. */
 async function resynchronise(reader: ByteReader, { frameBytes, maxFrameBytes }: Framing): Promise<boolean> {
-  while (await reader.find(HEADER_BYTES, (bytes, at) => frameBytes(bytes, at) > 0)) {
+  const mayResume = (bytes: Uint8Array, at: number): boolean => frameBytes(bytes, at) > 0 || startsLongTag(bytes, at);
+  while (await reader.find(HEADER_BYTES, mayResume)) {
     const bytes = await reader.peek(2 * maxFrameBytes + HEADER_BYTES);
+    if (startsLongTag(bytes, 0) && await tagBytesAt(reader, 0) > 0) return true;
     const second = frameBytes(bytes, 0);
     const third = second + frameBytes(bytes, second);
     if (third > second && (third === bytes.length || frameBytes(bytes, third) > 0)) return true;
@@ -30,26 +46,31 @@ async function resynchronise(reader: ByteReader, { frameBytes, maxFrameBytes }: 
   return false;
 }
 
-/** Moves past what is neither a frame nor a tag, and reports it if it is damage. Tells whether anything follows. */
-async function passOver(decoding: Decoding, framing: Framing, end: number, isAtStart: boolean): Promise<boolean> {
-  const { reader } = decoding;
-  const start = reader.position;
-  if (!await reader.find(1, (bytes, at) => bytes[at] !== 0)) return false;
-  const zerosEnd = reader.position;
-  if (zerosEnd > start && await skipTags(reader)) return true;
-  const resumes = await resynchronise(reader, framing) && reader.position < end;
-  const junkBytes = reader.position - zerosEnd;
-  if (resumes) {
-    // Zeros before the first frame are a tag's padding.
-    if (!isAtStart || junkBytes > 0) decoding.damaged(`a bad ${framing.name} frame`);
-  } else if (junkBytes > framing.maxFrameBytes) {
-    decoding.damaged(`data that is not ${framing.name} at the end`);
-  }
-  return resumes;
+interface Gap {
+  /** Whether anything follows it. */
+  resumes: boolean;
+  bytes: number;
+  /** The zeros that it starts with. */
+  zeros: number;
 }
 
-/** Gives a copy of each frame before byte `end`, passing over tags and reporting damage. */
-export async function* readFrames(decoding: Decoding, framing: Framing, end = Infinity): Frames {
+/** Moves past what is neither a frame nor a tag. */
+async function passOver(reader: ByteReader, framing: Framing, end: number): Promise<Gap> {
+  const start = reader.position;
+  await reader.find(1, (bytes, at) => bytes[at] !== 0);
+  const zeros = reader.position - start;
+  if (zeros > 0 && await skipTags(reader)) return { resumes: true, bytes: 0, zeros: 0 };
+  const resumes = await resynchronise(reader, framing) && reader.position < end;
+  return { resumes, bytes: Math.min(reader.position, end) - start, zeros };
+}
+
+/** At either end, zeros are padding, and a capture may start or stop inside a frame. */
+function mayHideAudio({ bytes, zeros }: Gap, isAtEitherEnd: boolean, { maxFrameBytes }: Framing): boolean {
+  return isAtEitherEnd ? bytes - zeros > maxFrameBytes : bytes > HARMLESS_JUNK_BYTES;
+}
+
+/** Gives a copy of each frame before byte `end`, passing over tags and junk. */
+export async function* readFrames(decoding: Decoding, framing: Framing, mishaps: Mishaps, end = Infinity): Frames {
   const { reader } = decoding;
   let isAtStart = true;
   while (reader.position < end) {
@@ -58,11 +79,14 @@ export async function* readFrames(decoding: Decoding, framing: Framing, end = In
     const length = framing.frameBytes(head, 0);
     if (length > 0) {
       const frame = await reader.read(length);
-      if (frame.length < length) return decoding.truncated();
+      if (frame.length < length) return mishaps.cutFrame();
       isAtStart = false;
       yield frame.slice();
     } else if (!await skipTags(reader)) {
-      if (!await passOver(decoding, framing, end, isAtStart)) return;
+      decoding.countJunk();
+      const gap = await passOver(reader, framing, end);
+      if (mayHideAudio(gap, isAtStart || !gap.resumes, framing)) mishaps.junk(`data that is not ${framing.name}`);
+      if (!gap.resumes) return;
     }
   }
 }

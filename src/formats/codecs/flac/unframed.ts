@@ -15,12 +15,20 @@ function follows(previous: FrameHeader, header: FrameHeader): boolean {
   return step === 1 || step === previous.blockSize;
 }
 
+/** The marker, and the header of a streaminfo block that is or is not the last. */
+function startsFlacFile(bytes: Uint8Array, at: number): boolean {
+  return has(bytes, "fLaC\0\0\0\x22", at) || has(bytes, "fLaC\x80\0\0\x22", at);
+}
+
 class FrameRun {
   readonly #info: StreamInfo;
   readonly #decoding: Decoding;
   readonly #decoder: FrameDecoder;
   #frames = 0;
   #previous: FrameHeader | undefined;
+  /** Where junk was met since the last frame. Whether it took the place of audio shows in the next frame's number. */
+  #junkAt: number | undefined;
+  #junkIsCutFrame = false;
   #intact = true;
 
   constructor(info: StreamInfo, decoding: Decoding, decoder: FrameDecoder) {
@@ -43,10 +51,10 @@ class FrameRun {
       wanted = MAX_HEADER_BYTES;
       if (await skipTags(reader)) continue;
       if (rest === 0 || has(await reader.peek(FLAC_MARKER.length), FLAC_MARKER)) break;
-      await this.#resynchronise();
+      await this.#resynchronise(isCutOff);
     }
     yield this.#decoder.take();
-    if (this.#intact && this.#frames < this.#info.frames) this.#decoding.truncated();
+    this.#checkEnd();
   }
 
   /** Gives the number of bytes that are left over, and whether more bytes could make a frame of them. */
@@ -68,24 +76,40 @@ class FrameRun {
   }
 
   #count(header: FrameHeader): void {
-    if (this.#previous && !follows(this.#previous, header)) {
-      this.#decoding.damaged("missing FLAC frames");
+    const isAtStart = this.#junkAt === undefined || header.codedNumber === 0;
+    const isNext = this.#previous ? follows(this.#previous, header) : isAtStart;
+    if (!isNext) {
+      this.#decoding.damaged(this.#junkAt === undefined ? "missing FLAC frames" : "a bad FLAC frame", this.#junkAt);
       this.#intact = false;
     }
+    this.#junkAt = undefined;
     this.#previous = header;
     this.#frames += header.blockSize;
   }
 
-  /** Moves from what is no frame to the next frame header, or to the end. */
-  async #resynchronise(): Promise<void> {
+  /** Moves from what is no frame to the next frame header or joined file, or to the end. */
+  async #resynchronise(isCutOff: boolean): Promise<void> {
     const { reader } = this.#decoding;
-    const hasAllFrames = this.#info.frames > 0 && this.#frames >= this.#info.frames;
-    const startsFrame = (bytes: Uint8Array, at: number): boolean => !!parseFrameHeader(bytes, at, this.#info);
+    const resumes = (bytes: Uint8Array, at: number): boolean =>
+      parseFrameHeader(bytes, at, this.#info) !== undefined || startsFlacFile(bytes, at);
+    if (this.#junkAt === undefined) {
+      this.#junkAt = reader.position;
+      this.#junkIsCutFrame = isCutOff;
+    }
+    this.#decoding.countJunk();
     await reader.skip(1);
-    if (await reader.find(MAX_HEADER_BYTES, startsFrame)) this.#decoding.damaged("a bad FLAC frame");
-    else if (!hasAllFrames) this.#decoding.truncated();
-    this.#intact = false;
-    this.#previous = undefined;
+    await reader.find(MAX_HEADER_BYTES, resumes);
+  }
+
+  /** The stated length tells whether anything is missing at the end. With none, the junk there must. */
+  #checkEnd(): void {
+    const junkBytes = this.#decoding.reader.position - (this.#junkAt ?? Infinity);
+    if (this.#info.frames > 0) {
+      if (this.#intact && this.#frames < this.#info.frames) this.#decoding.truncated();
+    } else if (junkBytes >= MAX_HEADER_BYTES) {
+      if (this.#junkIsCutFrame) this.#decoding.endsRagged();
+      else this.#decoding.damaged("a bad FLAC frame", this.#junkAt);
+    }
   }
 }
 

@@ -1,13 +1,13 @@
 /**
- * The header of an MPEG audio frame of layer II or III (ISO/IEC 11172-3, sections 2.4.1.3 and 2.4.2.3), with the lower
+ * The header of an MPEG audio frame (ISO/IEC 11172-3, sections 2.4.1.3 and 2.4.2.3), with the lower
  * rates of ISO/IEC 13818-3 and of Fraunhofer's MPEG-2.5.
  */
 
 import { BitFields } from "../../bytes/bits.ts";
 
 export const MPEG_HEADER_BYTES = 4;
-/** No frame is longer. */
-export const MAX_FRAME_BYTES = 1729;
+/** No frame is longer, even in the free format. */
+export const MAX_FRAME_BYTES = 3456;
 
 /** MPEG-2.5 takes the last of the syncword's twelve bits for its version. */
 const SYNCWORD = 0x7ff;
@@ -17,13 +17,16 @@ const SINGLE_CHANNEL = 0b11;
 const SAMPLING_FREQUENCIES = [[11025, 12000, 8000], [], [22050, 24000, 16000], [44100, 48000, 32000]];
 const MPEG_1 = 0b11;
 /** By the layer bits. */
-const LAYERS = [undefined, 3, 2, undefined];
-/** In kbit/s, by layer and bitrate_index. 0 is the free format. */
+const LAYERS = [undefined, 3, 2, 1];
+const FREE_FORMAT = 0;
+/** In kbit/s, by layer and bitrate_index. */
 const MPEG_1_BITRATES: Record<number, number[]> = {
+  1: [0, 32, 64, 96, 128, 160, 192, 224, 256, 288, 320, 352, 384, 416, 448],
   2: [0, 32, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320, 384],
   3: [0, 32, 40, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320],
 };
 const LOW_RATE_BITRATES: Record<number, number[]> = {
+  1: [0, 32, 48, 56, 64, 80, 96, 112, 128, 144, 160, 176, 192, 224, 256],
   2: [0, 8, 16, 24, 32, 40, 48, 56, 64, 80, 96, 112, 128, 144, 160],
   3: [0, 8, 16, 24, 32, 40, 48, 56, 64, 80, 96, 112, 128, 144, 160],
 };
@@ -35,15 +38,22 @@ export interface MpegHeader {
   layer: number;
   sampleRate: number;
   channelCount: number;
-  /** The length of the whole frame. */
+  /** The length of the whole frame; 0 in the free format, which does not state it. */
   bytes: number;
+  /** The part of that length which is padding. */
+  paddingBytes: number;
   /** The samples that it holds for each channel. */
   frames: number;
   /** Where the side information of layer III ends, if there is no checksum before it. */
   sideEnd: number;
 }
 
-/** The header at `at`, if there is a valid one. Free-format frames, which do not state their length, are not. */
+function framesOf(layer: number, isLowRate: boolean): number {
+  if (layer === 1) return 384;
+  return layer === 3 && isLowRate ? 576 : 1152;
+}
+
+/** The header at `at`, if there is a valid one. */
 export function parseMpegHeader(bytes: Uint8Array, at: number): MpegHeader | undefined {
   if (bytes[at] !== SYNC_BYTE || at + MPEG_HEADER_BYTES > bytes.length) return undefined;
   const bits = new BitFields(bytes, at);
@@ -59,24 +69,14 @@ export function parseMpegHeader(bytes: Uint8Array, at: number): MpegHeader | und
   if (!layer || !sampleRate) return undefined;
 
   const isLowRate = version !== MPEG_1;
-  const bitrate = 1000 * (isLowRate ? LOW_RATE_BITRATES : MPEG_1_BITRATES)[layer][bitrateIndex];
-  if (!bitrate) return undefined;
+  const kilobits = (isLowRate ? LOW_RATE_BITRATES : MPEG_1_BITRATES)[layer][bitrateIndex];
+  if (kilobits === undefined) return undefined;
   const channelCount = mode === SINGLE_CHANNEL ? 1 : 2;
-  const frames = layer === 3 && isLowRate ? 576 : 1152;
-  const length = Math.floor(frames / 8 * bitrate / sampleRate) + paddingBit;
-  const sideBytes = (isLowRate ? LOW_RATE_SIDE_BYTES : MPEG_1_SIDE_BYTES)[channelCount - 1];
-  return { layer, sampleRate, channelCount, bytes: length, frames, sideEnd: MPEG_HEADER_BYTES + sideBytes };
-}
-
-/** Whether `count` like frames follow each other from `start`, or fewer that end just where `bytes` do. */
-export function startsMpegRun(bytes: Uint8Array, start: number, count: number): boolean {
-  const first = parseMpegHeader(bytes, start);
-  if (!first) return false;
-  let at = start;
-  for (let n = 0; n < count && at !== bytes.length; n++) {
-    const header = parseMpegHeader(bytes, at);
-    if (header?.sampleRate !== first.sampleRate || header.layer !== first.layer) return false;
-    at += header.bytes;
-  }
-  return true;
+  const frames = framesOf(layer, isLowRate);
+  const slotBytes = layer === 1 ? 4 : 1;
+  const slots = Math.floor(frames / 8 / slotBytes * 1000 * kilobits / sampleRate);
+  const paddingBytes = paddingBit * slotBytes;
+  const length = kilobits === FREE_FORMAT ? 0 : slots * slotBytes + paddingBytes;
+  const sideEnd = MPEG_HEADER_BYTES + (isLowRate ? LOW_RATE_SIDE_BYTES : MPEG_1_SIDE_BYTES)[channelCount - 1];
+  return { layer, sampleRate, channelCount, bytes: length, paddingBytes, frames, sideEnd };
 }

@@ -9,6 +9,7 @@ import {
   type Container,
   type Cut,
   type End,
+  LINK_LACKS_STREAM,
   type Piece,
   type Pieces,
   resume,
@@ -81,12 +82,25 @@ class LogicalStream {
   }
 }
 
+/** Whether `page` is the first to be seen of a stream that had no first page. It adds the stream to `announced`. */
+function isOrphan(page: Page, announced: Set<number>): boolean {
+  const isKnown = announced.has(page.serial);
+  announced.add(page.serial);
+  return !page.first && !isKnown;
+}
+
 /** In each link, the audio streams are numbered in the order of their first pages. */
-async function* readLinks(pages: AsyncIterable<Page>, wanted: readonly number[], decoding: Decoding): Pieces {
+async function* readLinks(
+  pages: AsyncIterable<Page>,
+  wanted: readonly number[],
+  announced: Set<number>,
+  decoding: Decoding,
+): Pieces {
   const bySerial = new Map<number, LogicalStream>();
   /** The audio streams among the first pages that have just come. */
   let count = 0;
   for await (const page of pages) {
+    if (isOrphan(page, announced)) decoding.damaged("an Ogg stream whose first page is missing");
     const mapping = mappingOf(page);
     if (mapping) {
       if (count === 0) {
@@ -96,6 +110,7 @@ async function* readLinks(pages: AsyncIterable<Page>, wanted: readonly number[],
       count++;
       if (wanted.includes(count)) bySerial.set(page.serial, new LogicalStream(count, mapping, decoding));
     } else if (!page.first) {
+      if (count > 0 && bySerial.size < wanted.length) decoding.lost(LINK_LACKS_STREAM);
       count = 0;
     }
     yield* bySerial.get(page.serial)?.add(page) ?? [];
@@ -104,28 +119,29 @@ async function* readLinks(pages: AsyncIterable<Page>, wanted: readonly number[],
 }
 
 /** The first pages of the audio streams of the first link that has any, and the page after them. */
-async function readFirstPages(pages: AsyncGenerator<Page, void>, decoding: Decoding): Promise<Page[]> {
+async function readFirstPages(pages: AsyncGenerator<Page, void>, announced: Set<number>): Promise<Page[]> {
   const held: Page[] = [];
-  let sawPage = false;
+  let isSound = true;
   for (;;) {
     const { value: page } = await pages.next();
     if (!page) break;
-    sawPage = true;
     if (held.length > 0 && !page.first) return [...held, page];
+    if (isOrphan(page, announced)) isSound = false;
     if (mappingOf(page)) held.push(page);
     checkStreamCount(held.length);
   }
   if (held.length > 0) return held;
-  throw sawPage && decoding.warnings.length === 0 ? noAudio("Ogg") : corrupt("its first Ogg page is damaged");
+  throw announced.size > 0 && isSound ? noAudio("Ogg") : corrupt("its first Ogg page is damaged");
 }
 
 export async function openOgg(decoding: Decoding): Promise<Container> {
   const pages = walkPages(decoding);
-  const held = await readFirstPages(pages, decoding);
+  const announced = new Set<number>();
+  const held = await readFirstPages(pages, announced);
   const streams = held.filter((page) => page.first).map((page, index): AudioStream => {
     const { codec, formatOf } = mappingOf(page)!;
     const { sampleRate, channelCount } = formatOf(page.body);
     return { number: index + 1, codec, sampleRate, channelCount, isDefault: index === 0 };
   });
-  return { streams, read: (wanted) => readLinks(resume(held, pages), wanted, decoding) };
+  return { streams, read: (wanted) => readLinks(resume(held, pages), wanted, announced, decoding) };
 }

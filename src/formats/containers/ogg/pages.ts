@@ -86,7 +86,7 @@ async function readPage(reader: ByteReader): Promise<Page | undefined> {
   return page;
 }
 
-/** Gives each page whose checksum holds, and reports the rest. */
+/** Gives each page whose checksum holds. A page that is lost shows in the sequence of its own stream, or its lack of an end. */
 export async function* walkPages(decoding: Decoding): AsyncGenerator<Page, void, undefined> {
   const { reader } = decoding;
   for (;;) {
@@ -95,9 +95,8 @@ export async function* walkPages(decoding: Decoding): AsyncGenerator<Page, void,
       yield page;
     } else if (!await skipTags(reader)) {
       await reader.skip(1);
-      // Damage that runs to the end shows as a stream with no last page.
       if (!await reader.find(CAPTURE_PATTERN.length, (bytes, at) => has(bytes, CAPTURE_PATTERN, at))) return;
-      decoding.damaged("a bad Ogg page");
+      decoding.countJunk();
     }
   }
 }
