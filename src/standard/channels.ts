@@ -50,9 +50,14 @@ export function usualLayout(count: number): string[] {
   return USUAL.find((layout) => layout.length === count)?.slice() ?? new Array<string>(count).fill(UNKNOWN);
 }
 
+/** The position that `name` stands for, if it stands for one. */
+export function findPosition(name: string): string | undefined {
+  const key = name.trim().toUpperCase();
+  return BY_NAME.get(key) ?? (ITU_LABEL.test(key) ? key : undefined);
+}
+
 function positionOf(name: unknown): string {
-  const key = typeof name === "string" ? name.trim().toUpperCase() : "";
-  const position = BY_NAME.get(key) ?? (ITU_LABEL.test(key) ? key : undefined);
+  const position = typeof name === "string" ? findPosition(name) : undefined;
   if (position) return position;
   throw invalidOption("A channel position", `one of ${POSITIONS.join(", ")} or a BS.2051 label such as M+110`, name);
 }

@@ -26,3 +26,13 @@ export function noAudio(container: string): LoudnessError {
 export function corrupt(reason: string): LoudnessError {
   return new LoudnessError("corrupt-file", `The file is corrupt: ${reason}.`);
 }
+
+/** Gives `undefined` where `parse` would refuse the file, for a part that the rest can do without. */
+export function unlessDamaged<T>(parse: () => T): T | undefined {
+  try {
+    return parse();
+  } catch (error) {
+    if (error instanceof LoudnessError) return undefined;
+    throw error;
+  }
+}

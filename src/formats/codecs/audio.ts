@@ -9,8 +9,10 @@ import { corrupt } from "../bytes/refusals.ts";
 export interface AudioFormat {
   sampleRate: number;
   channelCount: number;
-  /** Absent if the file does not say. */
+  /** Absent if the file does not say. Beside the usual names, `Lt` and `Rt` stand for a labelled downmix. */
   positions?: readonly string[];
+  /** In object-based audio, the channels (from 0) that are not loudspeaker feeds. */
+  objects?: readonly number[];
   /** The length of uncompressed audio in a seekable source, of which a `Decoding.range` can be read. */
   seekableFrames?: number;
 }
@@ -18,6 +20,8 @@ export interface AudioFormat {
 export interface Block {
   format: AudioFormat;
   samples: Samples;
+  /** The number of its stream, until streams are joined. */
+  stream?: number;
 }
 
 export type Blocks = AsyncGenerator<Block, void, undefined>;

@@ -13,7 +13,7 @@ const PADDING_BITS = 8;
 const LOW_BYTE = 0xff;
 
 /** Whether the top byte is clear, or repeats the sign of the 24 bits under it. */
-function fitsBottom(value: number): boolean {
+export function fitsBottom(value: number): boolean {
   return value >>> 24 === 0 || value >> 23 === -1;
 }
 

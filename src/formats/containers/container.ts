@@ -15,6 +15,10 @@ export interface AudioStream {
   channelCount: number;
   /** Absent if the container does not say. */
   positions?: readonly string[];
+  language?: string;
+  name?: string;
+  /** Its length, where the container states one for each stream. */
+  seconds?: number;
   /** Whether the file marks it as one to play. */
   isDefault: boolean;
 }
@@ -28,6 +32,12 @@ export interface UnitConfig {
 /** Which of a block's frames to keep. */
 export type Cut = (frames: number, sampleRate: number) => [start: number, end: number];
 
+/** In seconds of decoded audio. */
+export interface Edit {
+  start: number;
+  end: number;
+}
+
 /** A stream starts, or starts again with a new decoder, as in a chain of files. */
 export interface Start {
   kind: "start";
@@ -37,6 +47,8 @@ export interface Start {
   start?: number;
   /** Where the programme ends, in seconds of decoded audio. */
   end?: number;
+  /** In place of those two, the stretches that are the programme. They are in order, and do not overlap. */
+  edits?: readonly Edit[];
 }
 
 export interface Packets {
@@ -44,6 +56,8 @@ export interface Packets {
   stream: number;
   /** Units are only lent, until the next piece is asked for. Other packets are kept, to be decoded many at a time. */
   packets: readonly Uint8Array[];
+  /** When the first of them is to be played, in seconds, where the container says. */
+  time?: number;
   /** Applies to the audio of all packets that still wait, up to these. It suits codecs that give one block for them. */
   cut?: Cut;
 }
@@ -54,6 +68,8 @@ export interface End {
   stream: number;
   /** Where the programme ends, if that is known only now. */
   end?: number;
+  /** The sum of the packets' stated durations. It is believed only if it ends the audio inside the last packet. */
+  statedEnd?: number;
 }
 
 /** Native FLAC's frames follow at the reader's position. Only their decoder can tell where each of them ends. */
@@ -97,4 +113,9 @@ export function checkStreamCount(count: number): void {
 export async function* resume<T>(taken: readonly T[], rest: AsyncIterable<T>): AsyncGenerator<T, void, undefined> {
   yield* taken;
   yield* rest;
+}
+
+/** A language code, unless it is one that says that the language is not known. */
+export function statedLanguage(code: string | undefined): string | undefined {
+  return code && !["und", "unk"].includes(code) ? code : undefined;
 }

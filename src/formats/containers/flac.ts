@@ -13,6 +13,7 @@ import {
   readBlockHeader,
   type StreamInfo,
 } from "../codecs/flac/metadata.ts";
+import { flacOrder } from "../codecs/layouts.ts";
 import { type Container, ONLY_STREAM, type Pieces, singleStream } from "./container.ts";
 
 export interface MetadataBlock extends BlockHeader {
@@ -43,11 +44,15 @@ async function readStreamInfo(decoding: Decoding): Promise<StreamInfo> {
 
 export async function openNativeFlac(decoding: Decoding): Promise<Container> {
   const info = await readStreamInfo(decoding);
-  return singleStream("flac", info, async function* (): Pieces {
-    yield { kind: "unframed", stream: ONLY_STREAM, info };
-    // Files may be joined end to end.
-    while (has(await decoding.reader.peek(FLAC_MARKER.length), FLAC_MARKER)) {
-      yield { kind: "unframed", stream: ONLY_STREAM, info: await readStreamInfo(decoding) };
-    }
-  });
+  return singleStream(
+    "flac",
+    { ...info, positions: flacOrder(info.channelCount, info.channelMask) },
+    async function* (): Pieces {
+      yield { kind: "unframed", stream: ONLY_STREAM, info };
+      // Files may be joined end to end.
+      while (has(await decoding.reader.peek(FLAC_MARKER.length), FLAC_MARKER)) {
+        yield { kind: "unframed", stream: ONLY_STREAM, info: await readStreamInfo(decoding) };
+      }
+    },
+  );
 }

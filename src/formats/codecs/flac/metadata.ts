@@ -1,9 +1,9 @@
 /** FLAC's metadata blocks (RFC 9639, section 8). */
 
 import { BitFields } from "../../bytes/bits.ts";
-import { ascii, Fields } from "../../bytes/fields.ts";
+import { Fields } from "../../bytes/fields.ts";
 import { corrupt } from "../../bytes/refusals.ts";
-import { vorbisCommentFields } from "../../bytes/vorbis_comment.ts";
+import { findComment } from "../../bytes/vorbis_comment.ts";
 
 /** What comes before the first block. */
 export const FLAC_MARKER = "fLaC";
@@ -11,8 +11,7 @@ export const BLOCK_HEADER_BYTES = 4;
 export const BLOCK_TYPE = { streaminfo: 0, vorbisComment: 4 } as const;
 
 /** Section 8.6.2. */
-const CHANNEL_MASK_FIELD = /^WAVEFORMATEXTENSIBLE_CHANNEL_MASK=0x([\da-f]+)$/i;
-const CHANNEL_MASK_FIELD_BYTES = 64;
+const CHANNEL_MASK_FIELD = "WAVEFORMATEXTENSIBLE_CHANNEL_MASK";
 
 export interface BlockHeader {
   isLast: boolean;
@@ -53,11 +52,8 @@ function parseStreaminfo(block: Uint8Array): StreamInfo {
 }
 
 function findChannelMask(block: Uint8Array | undefined): number | undefined {
-  if (!block) return undefined;
-  for (const field of vorbisCommentFields(block)) {
-    const match = CHANNEL_MASK_FIELD.exec(ascii(field, 0, CHANNEL_MASK_FIELD_BYTES));
-    if (match) return parseInt(match[1], 16);
-  }
+  const value = block ? findComment(block, CHANNEL_MASK_FIELD) : undefined;
+  return /^0x[\da-f]+$/i.test(value ?? "") ? Number(value) : undefined;
 }
 
 /** Reads the bodies of the blocks that matter, given by their type. */

@@ -7,7 +7,7 @@ import { Fields, has } from "../../bytes/fields.ts";
 import { concat } from "../../bytes/reader.ts";
 import { noDecoder } from "../../bytes/refusals.ts";
 import type { AudioFormat } from "../../codecs/audio.ts";
-import { parseFlacDescription } from "../../codecs/flac/metadata.ts";
+import { BLOCK_HEADER_BYTES, parseFlacDescription } from "../../codecs/flac/metadata.ts";
 import { OPUS_MAGIC, OPUS_RATE, parseOpusHead } from "../../codecs/opus/head.ts";
 import { IDENTIFICATION_MAGIC, parseIdentification, vorbisDescription } from "../../codecs/vorbis/headers.ts";
 import type { Page } from "./pages.ts";
@@ -21,6 +21,8 @@ export interface Mapping {
   magic: string;
   /** The number of packets that the codec's description is made from. */
   headerPackets: number;
+  /** Where the comments start in the second packet. */
+  commentsAt: number;
   formatOf(firstPacket: Uint8Array): AudioFormat;
   describe(headers: readonly Uint8Array[]): Uint8Array;
 }
@@ -38,24 +40,28 @@ const MAPPINGS: readonly Mapping[] = [{
   codec: "vorbis",
   magic: IDENTIFICATION_MAGIC,
   headerPackets: 3,
+  commentsAt: "\x03vorbis".length,
   formatOf: parseIdentification,
   describe: ([identification, _comment, setup]) => vorbisDescription(identification, setup),
 }, {
   codec: "opus",
   magic: OPUS_MAGIC,
   headerPackets: 2,
+  commentsAt: "OpusTags".length,
   formatOf: (head) => ({ ...parseOpusHead(head), sampleRate: OPUS_RATE }),
   describe: ([head]) => head,
 }, {
   codec: "flac",
   magic: "\x7fFLAC",
   headerPackets: 2,
+  commentsAt: BLOCK_HEADER_BYTES,
   formatOf: (first) => parseFlacDescription(first.subarray(FLAC_PREFIX_BYTES)),
   describe: ([first, comment]) => concat([first.subarray(FLAC_PREFIX_BYTES), comment]),
 }, {
   codec: "speex",
   magic: "Speex",
   headerPackets: 1,
+  commentsAt: 0,
   formatOf: speexFormat,
   describe(): never {
     throw noDecoder("Speex");

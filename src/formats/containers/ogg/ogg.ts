@@ -2,6 +2,7 @@
 
 import type { Decoding } from "../../bytes/decoding.ts";
 import { corrupt, noAudio } from "../../bytes/refusals.ts";
+import { findComment } from "../../bytes/vorbis_comment.ts";
 import { SYNC_BYTE } from "../../codecs/flac/frame_header.ts";
 import {
   type AudioStream,
@@ -13,10 +14,14 @@ import {
   type Piece,
   type Pieces,
   resume,
+  statedLanguage,
 } from "../container.ts";
 import { type Mapping, mappingOf } from "./mappings.ts";
 import { PacketJoiner } from "./packets.ts";
 import { type Page, walkPages } from "./pages.ts";
+
+/** The most pages that are read to describe the streams. */
+const MAX_HELD_PAGES = 300;
 
 const KEEP_ALL: Cut = (frames) => [0, frames];
 
@@ -134,14 +139,39 @@ async function readFirstPages(pages: AsyncGenerator<Page, void>, announced: Set<
   throw announced.size > 0 && isSound ? noAudio("Ogg") : corrupt("its first Ogg page is damaged");
 }
 
+/** Reads on until each of several streams has had its second page, which starts with its comment header. */
+async function readCommentPages(pages: AsyncGenerator<Page, void>, held: Page[]): Promise<void> {
+  const firstPages = held.filter((page) => page.first);
+  while (
+    firstPages.length > 1 && held.length < MAX_HELD_PAGES && !firstPages.every((first) => commentPageOf(first, held))
+  ) {
+    const { value: page } = await pages.next();
+    if (!page) return;
+    held.push(page);
+  }
+}
+
+function commentPageOf(first: Page, held: readonly Page[]): Page | undefined {
+  return held.find((page) => page.serial === first.serial && !page.first);
+}
+
+function describeStream(first: Page, number: number, held: readonly Page[]): AudioStream {
+  const { codec, formatOf, commentsAt } = mappingOf(first)!;
+  const { sampleRate, channelCount, positions } = formatOf(first.body);
+  const comments = commentPageOf(first, held)?.body.subarray(commentsAt) ?? new Uint8Array(0);
+  const language = statedLanguage(findComment(comments, "LANGUAGE"));
+  const name = findComment(comments, "TITLE");
+  return { number, codec, sampleRate, channelCount, positions, language, name, isDefault: number === 1 };
+}
+
 export async function openOgg(decoding: Decoding): Promise<Container> {
   const pages = walkPages(decoding);
   const announced = new Set<number>();
   const held = await readFirstPages(pages, announced);
-  const streams = held.filter((page) => page.first).map((page, index): AudioStream => {
-    const { codec, formatOf } = mappingOf(page)!;
-    const { sampleRate, channelCount } = formatOf(page.body);
-    return { number: index + 1, codec, sampleRate, channelCount, isDefault: index === 0 };
-  });
-  return { streams, read: (wanted) => readLinks(resume(held, pages), wanted, announced, decoding) };
+  const firstPages = held.filter((page) => page.first);
+  await readCommentPages(pages, held);
+  return {
+    streams: firstPages.map((page, index) => describeStream(page, index + 1, held)),
+    read: (wanted) => readLinks(resume(held, pages), wanted, announced, decoding),
+  };
 }

@@ -1,0 +1,55 @@
+/** Samples of any packing as floats, one channel at a time. They round as the back ends' own unpacking does. */
+
+import { SAMPLE_BYTES, type Samples } from "../../standard/pcm.ts";
+import { type Block, framesIn } from "./audio.ts";
+
+/** Writes one channel of `block` to the start of `plane`. */
+export function copyChannel(block: Block, channel: number, plane: Float32Array): void {
+  const { format, samples } = block;
+  if (samples.packing === "planar") return plane.set(samples.planes[channel]);
+  const { packing, bytes } = samples;
+  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  const frames = framesIn(block);
+  const first = SAMPLE_BYTES[packing] * channel;
+  const stride = SAMPLE_BYTES[packing] * format.channelCount;
+  if (packing === "s16") {
+    for (let n = 0; n < frames; n++) plane[n] = view.getInt16(first + n * stride, true) / 2 ** 15;
+  } else if (packing === "s24") {
+    for (let n = 0; n < frames; n++) {
+      const at = first + n * stride;
+      plane[n] = (view.getInt16(at + 1, true) << 8 | view.getUint8(at)) / 2 ** 23;
+    }
+  } else if (packing === "s32") {
+    for (let n = 0; n < frames; n++) plane[n] = view.getInt32(first + n * stride, true) / 2 ** 31;
+  } else {
+    for (let n = 0; n < frames; n++) plane[n] = view.getFloat32(first + n * stride, true);
+  }
+}
+
+/** Gives chosen channels of block after block as planes, which are lent until the next call. */
+export class PlanePicker {
+  #planes: Float32Array[] = [];
+
+  /** `channels` count from 0. */
+  pick(block: Block, channels: readonly number[]): Samples {
+    const { samples } = block;
+    if (samples.packing === "planar") return { packing: "planar", planes: channels.map((n) => samples.planes[n]) };
+    const frames = framesIn(block);
+    const planes = channels.map((channel, n) => {
+      if (!(this.#planes[n]?.length >= frames)) this.#planes[n] = new Float32Array(frames);
+      copyChannel(block, channel, this.#planes[n]);
+      return this.#planes[n].subarray(0, frames);
+    });
+    return { packing: "planar", planes };
+  }
+}
+
+/** A planar copy of `block`, which is not lent. */
+export function copyBlock(block: Block): Block {
+  const planes = Array.from({ length: block.format.channelCount }, (_, channel) => {
+    const plane = new Float32Array(framesIn(block));
+    copyChannel(block, channel, plane);
+    return plane;
+  });
+  return { ...block, samples: { packing: "planar", planes } };
+}
