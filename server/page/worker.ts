@@ -8,9 +8,9 @@ import { toInput } from "../../src/batch/sources.ts";
 import { serveJobs } from "../../src/batch/threads/serve.ts";
 import { type Failure, settle } from "../../src/delivery/results.ts";
 import { naturalOrder } from "../../src/display/text.ts";
-import { messageOf } from "../../src/errors.ts";
+import { type LoudnessError, messageOf } from "../../src/errors.ts";
 import type { ByteSource } from "../../src/formats/bytes/reader.ts";
-import { isTrack } from "../../src/formats/is_track.ts";
+import { isSystemFolder, isTrack } from "../../src/formats/is_track.ts";
 import type { Report } from "../../src/loudness/report.ts";
 
 /** A file that the user gave. One that was found in a folder has a path with a slash. */
@@ -31,7 +31,9 @@ const reply: (message: Reply) => void = (message) => postMessage(message);
 async function measureAll({ files, backend }: Order): Promise<void> {
   const tracks: Dropped[] = [];
   for (const file of files.sort((a, b) => naturalOrder(a.path, b.path))) {
-    const name = file.path.split("/").at(-1)!;
+    const folders = file.path.split("/");
+    const name = folders.pop()!;
+    if (folders.slice(1).some(isSystemFolder)) continue;
     if (name === file.path || await isTrack(name, () => toInput(file.blob).open() as ByteSource)) tracks.push(file);
   }
   const results = await scan(
@@ -39,7 +41,7 @@ async function measureAll({ files, backend }: Order): Promise<void> {
     { backend, timeline: true, onProgress: ({ fraction }) => reply({ fraction: fraction ?? 0 }) },
     { worker: () => new URL(`${location.href}#job`) },
   );
-  reply({ tracks: tracks.map((track, n) => ({ ...track, result: settle(results[n]) })) });
+  reply({ tracks: tracks.map((track, n) => ({ ...track, result: settle(results[n] as Report | LoudnessError) })) });
 }
 
 if (location.hash === "#job") serveJobs(toInput);
