@@ -28,6 +28,13 @@ export interface SampleDefaults {
   size: number;
 }
 
+/** What the fragments after a moov box depend on. */
+export interface FragmentedMovie {
+  defaults: ReadonlyMap<number, SampleDefaults>;
+  /** Where the file starts that offsets count from. It is not 0 in a file that was joined to another. */
+  origin: number;
+}
+
 interface TrackFragmentHeader extends SampleDefaults {
   trackId: number;
   baseDataOffset: number;
@@ -52,13 +59,13 @@ function parseTfhd(
   traf: Box,
   moof: Box,
   previousEnd: number,
-  defaults: ReadonlyMap<number, SampleDefaults>,
+  { defaults, origin }: FragmentedMovie,
 ): TrackFragmentHeader {
   const { flags, fields } = fullBox(traf, "tfhd");
   const trackId = fields.u32();
   const header = { trackId, baseDataOffset: previousEnd, duration: 0, size: 0, ...defaults.get(trackId) };
   if (isSet(flags, TFHD_FLAG.defaultBaseIsMoof)) header.baseDataOffset = moof.offset;
-  if (isSet(flags, TFHD_FLAG.baseDataOffsetPresent)) header.baseDataOffset = fields.i64();
+  if (isSet(flags, TFHD_FLAG.baseDataOffsetPresent)) header.baseDataOffset = origin + fields.i64();
   if (isSet(flags, TFHD_FLAG.sampleDescriptionIndexPresent)) fields.skip({ sample_description_index: 4 });
   if (isSet(flags, TFHD_FLAG.defaultSampleDurationPresent)) header.duration = fields.u32();
   if (isSet(flags, TFHD_FLAG.defaultSampleSizePresent)) header.size = fields.u32();
@@ -91,22 +98,32 @@ function* runSpans(trun: Box, header: TrackFragmentHeader, previousEnd: number, 
   }
 }
 
+/** The baseMediaDecodeTime of section 8.8.12. */
+function decodeTimeOf(traf: Box): number | undefined {
+  const tfdt = box(traf, "tfdt");
+  if (!tfdt) return undefined;
+  const { version, fields } = openFullBox(tfdt);
+  return version === 1 ? fields.i64() : fields.u32();
+}
+
 /** The spans of one track in `moof`. The other tracks' runs are walked too, since each may start where the last ends. */
 export function* fragmentSpans(
   moof: Box,
-  defaults: ReadonlyMap<number, SampleDefaults>,
+  movie: FragmentedMovie,
   trackId: number,
   isPcm: boolean,
 ): Spans {
   let end = moof.offset;
   for (const traf of boxes(moof, "traf")) {
-    const header = parseTfhd(traf, moof, end, defaults);
+    const header = parseTfhd(traf, moof, end, movie);
     const isWanted = header.trackId === trackId;
+    let decodeTime = decodeTimeOf(traf);
     end = header.baseDataOffset;
     for (const trun of boxes(traf, "trun")) {
       for (const span of runSpans(trun, header, end, isWanted && !isPcm)) {
         end = span.start + span.bytes;
-        if (isWanted) yield span;
+        if (isWanted) yield { ...span, decodeTime };
+        decodeTime = undefined;
       }
     }
   }

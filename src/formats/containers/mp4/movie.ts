@@ -1,8 +1,8 @@
 /** The audio tracks that a moov box lists (ISO/IEC 14496-12, sections 8.3.2, 8.4.2, 8.4.3 and 8.5.2). */
 
 import { has, isSet } from "../../bytes/fields.ts";
-import { corrupt, noAudio } from "../../bytes/refusals.ts";
-import { type AudioStream, checkStreamCount } from "../container.ts";
+import { corrupt, noAudio, unlessDamaged } from "../../bytes/refusals.ts";
+import { type AudioStream, checkStreamCount, statedLanguage } from "../container.ts";
 import {
   afterFields,
   type Box,
@@ -11,16 +11,25 @@ import {
   childBoxes,
   fieldAfterTimes,
   FULL_BOX_BYTES,
+  type FullBox,
   fullBox,
   openFullBox,
   requiredBox,
 } from "./boxes.ts";
 import { parseSampleEntry, type SampleEntry } from "./sample_entry.ts";
+import { tableDuration } from "./sample_table.ts";
 
 const TRACK_ENABLED = 0x000001;
 /** After the version, the flags and pre_defined. */
 const HANDLER_TYPE_AT = 8;
 const ENTRY_COUNT_BYTES = 4;
+const FIRST_ISO_LANGUAGE = 0x400;
+const UNSPECIFIED_LANGUAGE = 0x7fff;
+const LETTER_BIAS = 0x60;
+/** The first of QuickTime's own language codes. */
+const MACINTOSH_LANGUAGES = "eng fra deu ita nld swe spa dan por nor heb jpn ara fin ell isl mlt tur hrv zho".split(
+  " ",
+);
 
 export interface Mp4Track {
   stream: AudioStream;
@@ -45,15 +54,41 @@ function sampleEntries(stbl: Box | undefined, timescale: number): SampleEntry[] 
   return entries.map((entry) => parseSampleEntry(entry, timescale));
 }
 
-function parseTrack(trak: Box, number: number): Mp4Track {
+/** Three letters of five bits each, or in QuickTime a Macintosh language code. */
+function languageOf(mdhd: FullBox): string | undefined {
+  mdhd.fields.skip({ duration: mdhd.version === 1 ? 8 : 4 });
+  const code = mdhd.fields.u16();
+  if (code === UNSPECIFIED_LANGUAGE) return undefined;
+  if (code < FIRST_ISO_LANGUAGE) return MACINTOSH_LANGUAGES[code] ?? `Macintosh language ${code}`;
+  const letters = [10, 5, 0].map((shift) => LETTER_BIAS + (code >> shift & 0b11111));
+  return statedLanguage(String.fromCharCode(...letters));
+}
+
+function nameOf(trak: Box): string | undefined {
+  const name = unlessDamaged(() => box(trak, "udta/name"));
+  return new TextDecoder().decode(name?.body).replaceAll("\0", "") || undefined;
+}
+
+function parseTrack(trak: Box, number: number, isFragmented: boolean): Mp4Track {
   const tkhd = fullBox(trak, "tkhd");
   const trackId = fieldAfterTimes(tkhd);
-  const timescale = fieldAfterTimes(fullBox(trak, "mdia/mdhd"));
+  const mdhd = fullBox(trak, "mdia/mdhd");
+  const timescale = fieldAfterTimes(mdhd);
   if (timescale === 0) throw corrupt("its audio track has no time scale");
   const stbl = box(trak, "mdia/minf/stbl");
   const entries = sampleEntries(stbl, timescale);
-  const [{ codec, sampleRate, channelCount }] = entries;
-  const stream = { number, codec, sampleRate, channelCount, isDefault: isSet(tkhd.flags, TRACK_ENABLED) };
+  const [{ codec, sampleRate, channelCount, positions }] = entries;
+  const stream = {
+    number,
+    codec,
+    sampleRate,
+    channelCount,
+    positions,
+    language: unlessDamaged(() => languageOf(mdhd)),
+    name: nameOf(trak),
+    seconds: isFragmented ? undefined : tableDuration(stbl) / timescale,
+    isDefault: isSet(tkhd.flags, TRACK_ENABLED),
+  };
   return { stream, trak, stbl, trackId, timescale, entries };
 }
 
@@ -61,5 +96,6 @@ export function audioTracks(moov: Box): Mp4Track[] {
   const traks = boxes(moov, "trak").filter(isAudio);
   if (traks.length === 0) throw noAudio("MP4");
   checkStreamCount(traks.length);
-  return traks.map((trak, index) => parseTrack(trak, index + 1));
+  const isFragmented = box(moov, "mvex") !== undefined;
+  return traks.map((trak, index) => parseTrack(trak, index + 1, isFragmented));
 }

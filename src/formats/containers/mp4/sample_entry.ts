@@ -6,19 +6,24 @@
 import { LoudnessError } from "../../../errors.ts";
 import { isSet } from "../../bytes/fields.ts";
 import { concat } from "../../bytes/reader.ts";
+import { unlessDamaged } from "../../bytes/refusals.ts";
+import { ima4Codec } from "../../codecs/adpcm.ts";
 import { ALAC_CONFIG_BYTES } from "../../codecs/alac_config.ts";
 import { type AudioFormat, checkFormat } from "../../codecs/audio.ts";
 import type { CodecConfig } from "../../codecs/codec.ts";
-import { FLAC_MARKER } from "../../codecs/flac/metadata.ts";
+import { channelsInDescription } from "../../codecs/describe.ts";
+import { FLAC_MARKER, parseFlacDescription } from "../../codecs/flac/metadata.ts";
 import { OPUS_MAGIC } from "../../codecs/opus/head.ts";
 import { pcmCodec, pcmName, type PcmType } from "../../codecs/pcm.ts";
 import type { UnitConfig } from "../container.ts";
 import { fromCoreAudio } from "../core_audio.ts";
 import { type Box, box, FULL_BOX_BYTES, fullBox } from "./boxes.ts";
+import { parseChannelLayout } from "./channel_layout.ts";
 import { parseEsds } from "./esds.ts";
 import { parseSoundDescription, type SoundDescription } from "./sound_description.ts";
 
 const CODECS: Record<string, string> = { ".mp3": "mp3", ".mp2": "mp3", "ac-3": "ac3", "ec-3": "eac3", "dtsc": "dts" };
+const IMA4 = "ima4";
 const ENCRYPTED_TYPES = ["enca", "drms", "aavd"];
 const PCM_LITTLE_ENDIAN = 1;
 /** The fields of an OpusHead that are wider than a byte. */
@@ -75,22 +80,41 @@ function compressionOf(type: string, extensions: Box): Pick<CodecConfig, "codec"
   }
 }
 
+function layoutOf(extensions: Box, channelCount: number): Pick<AudioFormat, "positions" | "objects"> {
+  const chnl = box(extensions, "chnl");
+  if (chnl) return unlessDamaged(() => parseChannelLayout(chnl, channelCount)) ?? {};
+  const layout = box(extensions, "chan")?.body.subarray(FULL_BOX_BYTES);
+  return { positions: unlessDamaged(() => fromCoreAudio(layout, channelCount)) };
+}
+
 export function parseSampleEntry(entry: Box, timescale: number): SampleEntry {
   const sound = parseSoundDescription(entry, timescale);
-  const { sampleRate, channelCount, extensions } = sound;
   const pcm = pcmOf(entry.type, sound);
-  if (!pcm) return { sampleRate, channelCount, ...compressionOf(entry.type, extensions) };
-  const layout = box(extensions, "chan")?.body.subarray(FULL_BOX_BYTES);
-  return { sampleRate, channelCount, positions: fromCoreAudio(layout, channelCount), codec: pcmName(pcm), pcm };
+  const coding = pcm ? { codec: pcmName(pcm), pcm } : compressionOf(entry.type, sound.extensions);
+  const config = { sampleRate: sound.sampleRate, channelCount: sound.channelCount, ...coding };
+  // Most writers put two channels in the entry of any compressed audio.
+  const channelCount = channelsInDescription(config) ?? config.channelCount;
+  const hasOwnOrder = !pcm && coding.codec !== IMA4 && channelCount > 1;
+  return { ...config, channelCount, ...hasOwnOrder ? {} : layoutOf(sound.extensions, channelCount) };
+}
+
+/** Whether one decoder can read the packets of both. FLAC's descriptions differ in what only tells of the file. */
+export function isSameCoding(one: SampleEntry, other: SampleEntry): boolean {
+  const summary = ({ codec, sampleRate, channelCount, positions, description }: SampleEntry): string => {
+    const setUp = codec === "flac" ? unlessDamaged(() => parseFlacDescription(description).bitDepth) : description;
+    return [codec, sampleRate, channelCount, positions, setUp].join(" ");
+  };
+  return summary(one) === summary(other);
 }
 
 /** What a decoder is started with. It fails for an entry that cannot be decoded. */
 export function configOfEntry(entry: SampleEntry): CodecConfig | UnitConfig {
-  const { codec, sampleRate, channelCount, positions, description, pcm } = entry;
+  const { codec, sampleRate, channelCount, positions, objects, description, pcm } = entry;
   if (ENCRYPTED_TYPES.includes(codec)) {
     throw new LoudnessError("unsupported-format", "The audio is encrypted, so it cannot be measured.");
   }
-  if (!pcm) return { codec, sampleRate, channelCount, description };
+  if (!pcm && codec !== IMA4) return { codec, sampleRate, channelCount, description };
   checkFormat(entry);
-  return { format: { sampleRate, channelCount, positions }, units: pcmCodec(pcm, channelCount) };
+  const units = pcm ? pcmCodec(pcm, channelCount) : ima4Codec(channelCount);
+  return { format: { sampleRate, channelCount, positions, objects }, units };
 }

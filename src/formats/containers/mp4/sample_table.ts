@@ -3,9 +3,10 @@
  * are never expanded.
  */
 
+import { BitFields } from "../../bytes/bits.ts";
 import { corrupt } from "../../bytes/refusals.ts";
 import type { UnitCodec } from "../../codecs/pcm.ts";
-import { type Box, box, fullBox } from "./boxes.ts";
+import { type Box, box, fullBox, openFullBox } from "./boxes.ts";
 
 /** Bytes of the file that hold one packet, or any number of PCM frames. */
 export interface Span {
@@ -13,6 +14,10 @@ export interface Span {
   bytes: number;
   /** In the track's time scale. Only fragments give it. */
   duration?: number;
+  /** When it is to be decoded, in the track's time scale. Only the first span of a fragment gives it. */
+  decodeTime?: number;
+  /** The share of the index's samples that have been given, with this span. Only the index gives it. */
+  progress?: number;
 }
 
 export type Spans = Generator<Span, undefined, undefined>;
@@ -59,14 +64,32 @@ interface SampleSizes {
   next(): number;
 }
 
+function compactSizes(stz2: Box): SampleSizes {
+  const { fields } = openFullBox(stz2);
+  fields.skip({ reserved: 3 });
+  const fieldSize = fields.u8();
+  const sampleCount = fields.u32();
+  if (![4, 8, 16].includes(fieldSize)) throw corrupt(`its stz2 box has fields of ${fieldSize} bits`);
+  const bits = new BitFields(fields.bytes(Math.ceil(sampleCount * fieldSize / 8)));
+  return { count: sampleCount, common: 0, next: () => bits.read(fieldSize) };
+}
+
 function sampleSizes(stbl: Box | undefined): SampleSizes {
+  const stz2 = box(stbl, "stz2");
+  if (stz2) return compactSizes(stz2);
   const { fields } = fullBox(stbl, "stsz");
   const sampleSize = fields.u32();
   const sampleCount = fields.u32();
   return { count: sampleCount, common: sampleSize, next: () => sampleSize || fields.u32() };
 }
 
-/** `units` is given for PCM, whose "samples" are single frames and are taken a chunk at a time. */
+/** Old QuickTime files count frames as samples, whatever their codec, and give each the size 1. */
+function chunkBytes(count: number, sampleSize: number, { unitBytes, unitFrames }: UnitCodec): number {
+  if (sampleSize === 1) return Math.ceil(count / unitFrames) * unitBytes;
+  return count * Math.max(unitBytes, sampleSize);
+}
+
+/** `units` is given for PCM and ADPCM, which are taken a chunk at a time. */
 export function* tableSpans(stbl: Box | undefined, units?: UnitCodec): Spans {
   const sizes = sampleSizes(stbl);
   const lengths = chunkLengths(stbl);
@@ -75,14 +98,17 @@ export function* tableSpans(stbl: Box | undefined, units?: UnitCodec): Spans {
     const count = Math.min(lengths.next().value, samplesLeft);
     samplesLeft -= count;
     if (units && sizes.common > 0) {
-      // Old QuickTime files give every frame the size 1.
-      yield { start: chunkOffset, bytes: count * Math.max(units.unitBytes, sizes.common) };
+      yield {
+        start: chunkOffset,
+        bytes: chunkBytes(count, sizes.common, units),
+        progress: 1 - samplesLeft / sizes.count,
+      };
       continue;
     }
     let start = chunkOffset;
     for (let sample = 0; sample < count; sample++) {
       const bytes = sizes.next();
-      yield { start, bytes };
+      yield { start, bytes, progress: 1 - (samplesLeft + count - sample - 1) / sizes.count };
       start += bytes;
     }
   }

@@ -3,10 +3,10 @@
  * File Format's Sound Sample Description.
  */
 
-import { Fields, isSet } from "../../bytes/fields.ts";
+import { ascii, Fields, isSet } from "../../bytes/fields.ts";
 import type { PcmType } from "../../codecs/pcm.ts";
 import { quickTimePcm } from "../core_audio.ts";
-import { afterFields, type Box } from "./boxes.ts";
+import { afterFields, type Box, box, openFullBox } from "./boxes.ts";
 
 /** Version 2's formatSpecificFlags, for lpcm. */
 const LPCM_FLAG = { isFloat: 1, isBigEndian: 2, isSignedInteger: 4 };
@@ -40,6 +40,12 @@ function readVersion2(fields: Fields): { sampleRate: number; channelCount: numbe
   return { sampleRate: audioSampleRate, channelCount: numAudioChannels, lpcm };
 }
 
+/** QuickTime's version 1 has four more fields where ISO's has its first child box, or nothing. */
+function hasQuickTimeFields(rest: Uint8Array): boolean {
+  const boxType = ascii(rest, 4, 4);
+  return rest.length > 0 && !/^[\w ]{4}$/.test(boxType);
+}
+
 export function parseSoundDescription(entry: Box, timescale: number): SoundDescription {
   const fields = new Fields(entry.body, "sample description");
   fields.skip({ reserved: 6, data_reference_index: 2 });
@@ -56,10 +62,13 @@ export function parseSoundDescription(entry: Box, timescale: number): SoundDescr
     const { lpcm, ...format } = readVersion2(fields);
     return { ...format, pcm: entry.type === "lpcm" ? lpcm : pcm, extensions: afterFields(entry, fields.at) };
   }
-  if (version === 1 && entry.type !== "ipcm" && entry.type !== "fpcm") {
+  if (version === 1 && hasQuickTimeFields(entry.body.subarray(fields.at))) {
     fields.skip({ samplesPerPacket: 4, bytesPerPacket: 4, bytesPerFrame: 4, bytesPerSample: 4 });
   }
-  // A rate that does not fit the field is left out, or wraps round.
-  const sampleRate = statedRate === 0 || timescale % RATE_MODULUS === statedRate ? timescale : statedRate;
-  return { sampleRate, channelCount, pcm, extensions: afterFields(entry, fields.at) };
+  const extensions = afterFields(entry, fields.at);
+  // A rate that does not fit the field is in a box of its own, is left out, or wraps round.
+  const srat = box(extensions, "srat");
+  const isTimescale = statedRate === 0 || timescale % RATE_MODULUS === statedRate;
+  const usualRate = isTimescale ? timescale : statedRate;
+  return { sampleRate: srat ? openFullBox(srat).fields.u32() : usualRate, channelCount, pcm, extensions };
 }
