@@ -1,4 +1,5 @@
 import { LoudnessError } from "../../errors.ts";
+import type { DecoderName } from "../../standard/pcm.ts";
 import type { ByteReader } from "./reader.ts";
 import { corrupt } from "./refusals.ts";
 
@@ -17,10 +18,17 @@ const CUT_SHORT = "The file is cut short; it was measured as far as it goes.";
 export class Decoding {
   readonly reader: ByteReader;
   readonly maxBufferBytes: number;
-  /** The frames to read, of a format that has `seekableFrames`. */
+  /** The seconds to read, of a format that has `seekableFrames`. */
   range: { start: number; end: number } = { start: 0, end: Infinity };
   /** Samples that were decoded and then trimmed away. They cost as much as the rest, so limits count them. */
   trimmedSamples = 0;
+  /** Whether audio may wait while later bytes are looked at. */
+  mayWait = true;
+  /** Whether the channels' positions are wanted from the file. */
+  needsLayout = true;
+  decoder: DecoderName = "built-in";
+  /** Whether mono streams that were taken for one programme turned out not to be one. */
+  isMisjoined = false;
   readonly #losses = new Set<string>();
   readonly #warnings = new Set<string>();
   #decodersLeft = FREE_DECODERS;
@@ -53,6 +61,12 @@ export class Decoding {
   /** Tells of audio that was lost, left out or estimated. */
   lost(sentence: string): void {
     this.#losses.add(sentence);
+  }
+
+  /** Tells of a loss that a second reading can avoid, by keeping the streams apart. */
+  misjoined(sentence: string): void {
+    this.isMisjoined = true;
+    this.lost(sentence);
   }
 
   /** The file ends before the audio that it states. */

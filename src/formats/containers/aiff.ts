@@ -105,5 +105,11 @@ export async function openAiff(decoding: Decoding): Promise<Container> {
   if (!sound && common.numSampleFrames > 0) throw corrupt("it has no SSND chunk");
   const bytes = audioBytes(common, sound?.bytes ?? 0, decoding);
   const format = { ...common.format, positions: fromCoreAudio(layout, common.format.channelCount) };
-  return unitContainer(decoding, { format, units: common.units }, sound?.start ?? reader.position, bytes);
+  return unitContainer(
+    decoding,
+    { format, units: common.units },
+    sound?.start ?? reader.position,
+    bytes,
+    /FORM....AIF[FC]/s,
+  );
 }

@@ -79,5 +79,5 @@ export async function openCaf(decoding: Decoding): Promise<Container> {
   }
   if (!config) throw corrupt("it does not start with a desc chunk");
   if (!data) throw corrupt("it has no data chunk");
-  return unitContainer(decoding, config, data.start, data.bytes);
+  return unitContainer(decoding, config, data.start, data.bytes, /caff....desc/s);
 }

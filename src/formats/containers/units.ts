@@ -11,6 +11,8 @@ export interface Extent {
   bytes: number;
   /** The exact length, where the last unit is padded. */
   frames?: number;
+  /** Set if the source holds more audio than this, so that a time in it cannot be sought here. */
+  isPart?: boolean;
   /** Asked when the audio should end, `offset` bytes on: how many more bytes of it there are all the same. */
   more?(offset: number): Promise<number>;
 }
@@ -36,12 +38,6 @@ class RunEnd {
       this.position += extra;
     }
   }
-
-  /** Finds the true end at once, by seeking. */
-  async settle(reader: ByteReader): Promise<void> {
-    while (this.#more && await reader.seek(this.position)) await this.extend(reader, 1);
-    this.#more = undefined;
-  }
 }
 
 /** Gives the units from the reader's position up to `end` or `stop`, whichever comes first. */
@@ -66,23 +62,24 @@ async function* readRun(decoding: Decoding, units: UnitCodec, end: RunEnd, stop:
   }
 }
 
-/** Gives the units at the reader's position as a stream, and returns where they were due to end. */
+/** Gives the units at the reader's position as a stream, and returns whether it has read them to their end. */
 export async function* readUnits(
   decoding: Decoding,
   config: UnitConfig,
   extent: Extent,
-): AsyncGenerator<Piece, number> {
+): AsyncGenerator<Piece, boolean> {
   const { reader, range } = decoding;
   const { units } = config;
   const format = { ...config.format };
   const start = reader.position;
   const end = new RunEnd(start, extent);
   let stop = Infinity;
-  if (reader.size !== undefined && units.unitFrames === 1 && !units.stateful) {
-    await end.settle(reader);
+  const isAllKnown = !extent.more && !extent.isPart;
+  if (reader.size !== undefined && isAllKnown && units.unitFrames === 1 && !units.stateful) {
     format.seekableFrames = Math.floor((Math.min(end.position, reader.size) - start) / units.unitBytes);
-    if (range.end < format.seekableFrames) stop = start + range.end * units.unitBytes;
-    await reader.seek(start + range.start * units.unitBytes);
+    const frameAt = (seconds: number): number => Math.round(seconds * Math.round(format.sampleRate));
+    if (frameAt(range.end) < format.seekableFrames) stop = start + frameAt(range.end) * units.unitBytes;
+    await reader.seek(start + Math.min(frameAt(range.start), format.seekableFrames) * units.unitBytes);
   }
   const seconds = (extent.frames ?? Infinity) / format.sampleRate;
   yield { kind: "start", stream: ONLY_STREAM, config: { format, units }, end: seconds };
@@ -90,13 +87,26 @@ export async function* readUnits(
   yield { kind: "packets", stream: ONLY_STREAM, packets: [new Uint8Array(0)] };
   yield* readRun(decoding, units, end, stop);
   yield { kind: "end", stream: ONLY_STREAM };
-  return end.position;
+  return reader.position >= end.position;
 }
 
-/** The container of a file whose units start at byte `start`. */
-export function unitContainer(decoding: Decoding, config: UnitConfig, start: number, bytes: number): Container {
+/** How far after the audio another file is looked for. */
+const MAX_TRAILER_BYTES = 2 ** 20;
+
+/** The container of a file whose units start at byte `start`. A file that is joined to it starts with `magic`. */
+export function unitContainer(
+  decoding: Decoding,
+  config: UnitConfig,
+  start: number,
+  bytes: number,
+  magic?: RegExp,
+): Container {
   return singleStream(config.units.name, config.format, async function* (): Pieces {
-    await decoding.reader.seek(start);
-    yield* readUnits(decoding, config, { bytes });
+    const { reader } = decoding;
+    await reader.seek(start);
+    const reachedEnd = yield* readUnits(decoding, config, { bytes });
+    if (!reachedEnd || !magic) return;
+    const trailer = new TextDecoder("latin1").decode(await reader.peek(MAX_TRAILER_BYTES));
+    if (magic.test(trailer)) decoding.lost("Another file is joined to this one, and was left out.");
   });
 }

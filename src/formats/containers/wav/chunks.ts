@@ -5,7 +5,7 @@
 
 import { Fields, has } from "../../bytes/fields.ts";
 import type { ByteReader } from "../../bytes/reader.ts";
-import { type Chunk, type ChunkDialect, peekBody, walkChunks } from "../chunks.ts";
+import { type Chunk, type ChunkDialect, parseChunkHeader, peekBody, walkChunks } from "../chunks.ts";
 
 export interface WaveDialect extends ChunkDialect {
   /** The file's own chunk header, and the form type after it. */
@@ -41,6 +41,35 @@ const WAVE64: WaveDialect = {
 const SIZE_IN_DS64 = 0xffffffff;
 /** bw64Size and dataSize. */
 const DS64_SIZES_BYTES = 16;
+
+/** What a file of each dialect starts with. */
+export const WAVE_MAGICS = ["RIFF", "RIFX", "RF64", "BW64", "riff"];
+/** The second field of Wave64's first GUID. */
+const WAVE64_GUID_REST = "\x2e\x91\xcf\x11";
+const FORM_TYPE_AT = 8;
+
+/** The chunks that programs put after the audio. */
+// deno-fmt-ignore
+export const KNOWN_CHUNKS = [
+  "LIST", "list", "id3 ", "ID3 ", "cue ", "bext", "iXML", "axml", "chna", "dbmd", "smpl", "inst", "acid", "cart", "fact",
+  "levl", "PEAK", "DISP", "JUNK", "junk", "PAD ", "FLLR", "_PMX", "afsp", "umid", "minf", "regn", "ResU", "LGWV", "C2PA",
+];
+
+export function isKnownChunk(id: string): boolean {
+  return KNOWN_CHUNKS.includes(id);
+}
+
+/** Whether a WAVE file starts at `at`. */
+export function startsWave(bytes: Uint8Array, at: number): boolean {
+  if (has(bytes, "riff", at)) return has(bytes, WAVE64_GUID_REST, at + 4);
+  return WAVE_MAGICS.some((magic) => has(bytes, magic, at)) && has(bytes, "WAVE", at + FORM_TYPE_AT);
+}
+
+/** Where the file that starts at the reader's position says that it ends. RF64 says so elsewhere, and is not believed. */
+export async function statedEndAt(reader: ByteReader, dialect: WaveDialect): Promise<number> {
+  const header = parseChunkHeader(await reader.peek(dialect.headerBytes), dialect);
+  return reader.position + dialect.headerBytes + (header?.size ?? 0);
+}
 
 /** The dialect of the file that starts at the reader's position. */
 export async function dialectAt(reader: ByteReader): Promise<WaveDialect> {

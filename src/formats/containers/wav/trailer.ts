@@ -1,60 +1,66 @@
-/** What follows the stated end of a WAVE file's audio: more chunks, tags, junk, or more audio. */
+/** What follows the audio of a WAVE file: more chunks, tags, junk, another file, or more audio. */
 
-import type { Decoding } from "../../bytes/decoding.ts";
-import { isTag } from "../../bytes/tags.ts";
-import { type ChunkHeader, paddingAfter, parseChunkHeader } from "../chunks.ts";
-import type { WaveDialect } from "./chunks.ts";
+import type { ByteReader } from "../../bytes/reader.ts";
+import { isTag, skipTags, TAG_START_BYTES, tagBytesAt } from "../../bytes/tags.ts";
+import { type Chunk, type ChunkHeader, paddingAfter, parseChunkHeader } from "../chunks.ts";
+import { isKnownChunk, startsWave, type WaveDialect } from "./chunks.ts";
 
 /** Fewer unexplained bytes than this after the audio are taken for junk. */
-const JUNK_BYTES = 4096;
+export const JUNK_BYTES = 4096;
 const MAX_TRAILING_CHUNK = 2 ** 28;
-/** A 32-bit size wraps round at this. */
-const SIZE_MODULUS = 2 ** 32;
 
 /** The header that starts `bytes`, if it is likelier to be one than to be audio. */
-function plausibleHeader(bytes: Uint8Array, dialect: WaveDialect): ChunkHeader | undefined {
+export function plausibleHeader(bytes: Uint8Array, dialect: WaveDialect): ChunkHeader | undefined {
   const header = parseChunkHeader(bytes, dialect);
   if (!header || !/^[\w ]{4}$/.test(header.id)) return undefined;
   return header.size >= 0 && header.size < MAX_TRAILING_CHUNK ? header : undefined;
 }
 
-function startsChunkOrTag(bytes: Uint8Array, dialect: WaveDialect): boolean {
-  return isTag(bytes) || plausibleHeader(bytes, dialect) !== undefined;
+/** Whether a chunk, a tag or another file starts `offset` bytes from the reader. */
+export async function startsTrailer(reader: ByteReader, offset: number, dialect: WaveDialect): Promise<boolean> {
+  const ahead = await reader.peek(offset + TAG_START_BYTES);
+  const bytes = ahead.subarray(offset);
+  if (startsWave(bytes, 0) || isTag(bytes) || plausibleHeader(bytes, dialect)) return true;
+  return await tagBytesAt(reader, offset) > 0;
 }
+
+/** Moves past the padding after a body of `size`, unless its writer left that out. */
+async function skipPadding(reader: ByteReader, size: number, dialect: WaveDialect): Promise<void> {
+  const bytes = await reader.peek(dialect.alignment);
+  const zeros = bytes.findIndex((byte) => byte !== 0);
+  const padding = Math.max(paddingAfter(size, dialect), zeros);
+  if (padding > 0 && await startsTrailer(reader, padding, dialect)) reader.advance(padding);
+}
+
+/** How a trailer ends: with the source, with another file, or with what may be audio, where it leaves the reader. */
+export type TrailerEnd = "end" | "file" | "unexplained";
 
 /**
- * The bytes of audio that go on past its stated `size`, which ends `offset` bytes from the reader: a recording that was
- * never finalised, or one that passed 4 GiB.
+ * Walks what follows `dataSize` bytes of audio. `onChunk` is called with the reader at the body of each chunk, and may
+ * read it.
  */
-export async function overflow(
-  decoding: Decoding,
+export async function walkTrailer(
+  reader: ByteReader,
   dialect: WaveDialect,
-  offset: number,
-  size: number,
-): Promise<number> {
-  const ahead = await decoding.reader.peek(offset + JUNK_BYTES);
-  const after = ahead.subarray(offset);
-  const afterPadding = after.subarray(paddingAfter(size, dialect));
-  if (after.length < (size === 0 ? 1 : JUNK_BYTES)) return 0;
-  if (startsChunkOrTag(after, dialect) || startsChunkOrTag(afterPadding, dialect)) return 0;
-  if (size > 0) decoding.warn("The audio goes on past the size in the WAV header; all of it was measured.");
-  return size === 0 || dialect.wide ? Infinity : SIZE_MODULUS;
-}
-
-/** Walks the chunks after the audio. If they do not account for the rest of the file, audio may have been missed. */
-export async function checkTrailer(decoding: Decoding, dialect: WaveDialect, dataSize: number): Promise<void> {
-  const { reader } = decoding;
-  const start = reader.position;
-  let padding = paddingAfter(dataSize, dialect);
+  dataSize: number,
+  onChunk: (chunk: Chunk) => Promise<void>,
+): Promise<TrailerEnd> {
+  await skipPadding(reader, dataSize, dialect);
   for (;;) {
-    const padded = await reader.peek(padding + JUNK_BYTES);
-    if (startsChunkOrTag(padded.subarray(padding), dialect)) reader.advance(padding);
+    await skipTags(reader);
+    const offset = reader.position;
     const next = await reader.peek(JUNK_BYTES);
-    if (next.length < JUNK_BYTES || isTag(next)) return;
+    if (startsWave(next, 0)) return "file";
     const header = plausibleHeader(next, dialect);
-    if (!header || header.id === "data" || header.id === "RIFF") break;
-    if (!await reader.skip(dialect.headerBytes + header.size)) break;
-    padding = paddingAfter(header.size, dialect);
+    const isScrap = next.length < JUNK_BYTES;
+    if (!header) return isScrap ? "end" : "unexplained";
+    if (header.id === "data" && header.size > 0) return "unexplained";
+    reader.advance(dialect.headerBytes);
+    const chunk = { ...header, offset, bodyAt: reader.position };
+    await onChunk(chunk);
+    if (!await reader.seek(chunk.bodyAt + chunk.size)) {
+      return isScrap || isKnownChunk(header.id) ? "end" : "unexplained";
+    }
+    await skipPadding(reader, chunk.size, dialect);
   }
-  decoding.lost(`What follows the audio, from byte ${start} on, is not all tags; it was not measured.`);
 }
