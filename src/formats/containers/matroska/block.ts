@@ -1,8 +1,8 @@
 /** A Block or a SimpleBlock (RFC 9559, sections 10.1 to 10.3). */
 
-import { LoudnessError } from "../../../errors.ts";
 import { BitFields } from "../../bytes/bits.ts";
 import { Fields } from "../../bytes/fields.ts";
+import { unlessDamaged } from "../../bytes/refusals.ts";
 import { unlaceXiph } from "../../bytes/xiph_lacing.ts";
 import { readVint } from "./ebml.ts";
 
@@ -10,16 +10,6 @@ import { readVint } from "./ebml.ts";
 export const MAX_TRACK_NUMBER_BYTES = 8;
 
 const LACING = { none: 0b00, xiph: 0b01, fixedSize: 0b10, ebml: 0b11 };
-
-/** Damage in one block loses that block alone. */
-function unlessDamaged<T>(parse: () => T): T | undefined {
-  try {
-    return parse();
-  } catch (error) {
-    if (error instanceof LoudnessError) return undefined;
-    throw error;
-  }
-}
 
 /** Section 10.3.3: the first size, and then each as a signed difference from the one before. */
 function readEbmlSizes(fields: Fields, count: number): number[] {
@@ -48,14 +38,14 @@ export function parseTrackNumber(head: Uint8Array): number | undefined {
   return unlessDamaged(() => readVint(new Fields(head, "block")).value);
 }
 
-/** The packets of a block, or `undefined` if it is damaged. */
-export function parseBlock(block: Uint8Array): Uint8Array[] | undefined {
+/** The packets of a block and its time in its cluster, or `undefined` if it is damaged. */
+export function parseBlock(block: Uint8Array): { timestamp: number; packets: Uint8Array[] } | undefined {
   return unlessDamaged(() => {
     const fields = new Fields(block, "block");
     const _trackNumber = readVint(fields);
-    fields.skip({ timestamp: 2 });
+    const timestamp = fields.i16();
     const flags = new BitFields(fields.bytes(1));
     flags.skip({ keyframe: 1, reserved: 3, invisible: 1 });
-    return unlace(fields, flags.read(2));
+    return { timestamp, packets: unlace(fields, flags.read(2)) };
   });
 }

@@ -3,6 +3,7 @@
 import type { Decoding } from "../../bytes/decoding.ts";
 import { has } from "../../bytes/fields.ts";
 import type { ByteReader } from "../../bytes/reader.ts";
+import { skipTags } from "../../bytes/tags.ts";
 import { type ElementHeader, MAX_ELEMENT_HEADER_BYTES, parseElementHeader } from "./ebml.ts";
 
 export const ELEMENT = {
@@ -39,6 +40,8 @@ export const ELEMENT = {
 const KNOWN = new Set<number>(Object.values(ELEMENT));
 /** The walk goes into these, and over all others. */
 const PARENTS = new Set<number>([ELEMENT.Segment, ELEMENT.Cluster, ELEMENT.BlockGroup]);
+/** Once there have been clusters, none follows these. */
+const AFTER_CLUSTERS = new Set<number>([ELEMENT.Cues, ELEMENT.Tags, ELEMENT.Attachments]);
 const CLUSTER_ID = "\x1f\x43\xb6\x75";
 
 export interface EbmlElement {
@@ -49,10 +52,28 @@ export interface EbmlElement {
   size: number;
 }
 
-/** Whether an element can stand here, with `room` bytes left in its cluster. Anything else is damage. */
-function belongs({ id, size, bytes }: ElementHeader, room: number): boolean {
-  if (PARENTS.has(id)) return true;
-  return KNOWN.has(id) && size !== Infinity && bytes + size <= room;
+/** The most that is looked past an element that is not known, to see whether it is one. */
+const MAX_LOOKED_PAST = 2 ** 20;
+const MAX_UNKNOWN_IN_A_ROW = 16;
+
+/**
+ * Whether an element can stand at the reader's position, with `room` bytes left in its parent. One that is not known is
+ * told from damage by leading to one that is, or to the end.
+ */
+async function belongs(first: ElementHeader, room: number, reader: ByteReader): Promise<boolean> {
+  let header: ElementHeader | undefined = first;
+  let offset = 0;
+  for (let count = 0; header && count < MAX_UNKNOWN_IN_A_ROW; count++) {
+    if (PARENTS.has(header.id)) return true;
+    offset += header.bytes + header.size;
+    if (offset === Infinity || offset > room) return false;
+    if (KNOWN.has(header.id) || offset === room) return true;
+    if (offset > MAX_LOOKED_PAST) return room !== Infinity;
+    const ahead = await reader.peek(offset + MAX_ELEMENT_HEADER_BYTES);
+    if (ahead.length === offset) return true;
+    header = parseElementHeader(ahead.subarray(offset));
+  }
+  return false;
 }
 
 /** Moves from damage to the next cluster, and tells whether there is one. */
@@ -61,30 +82,53 @@ async function findCluster(reader: ByteReader): Promise<boolean> {
   return reader.find(CLUSTER_ID.length, (bytes, at) => has(bytes, CLUSTER_ID, at));
 }
 
+/** Where the elements that the walk is in end; Infinity if that is not stated. */
+interface Ends {
+  segment: number;
+  cluster: number;
+  hasClusters: boolean;
+}
+
+/** Tells of a file that ends in mid-element, or before the end that it states. `last` is the element that it ends in. */
+function reportCut(decoding: Decoding, ends: Ends, last: EbmlElement | undefined, isInElement: boolean): void {
+  const { position } = decoding.reader;
+  const endsLater = (end: number): boolean => end !== Infinity && end > position;
+  if (!endsLater(ends.segment) && !endsLater(ends.cluster)) {
+    if (isInElement) decoding.endsRagged();
+    return;
+  }
+  const isAfterAudio = isInElement && last !== undefined && AFTER_CLUSTERS.has(last.id) && ends.hasClusters;
+  if (isAfterAudio) decoding.endsRagged();
+  else decoding.truncated();
+}
+
 /** Walks a file's elements, and reports damage. While an element is out, the reader is at its body. */
 export async function* walkElements(decoding: Decoding): AsyncGenerator<EbmlElement, void, undefined> {
   const { reader } = decoding;
-  let segmentEnd = Infinity;
-  let clusterEnd = Infinity;
+  const ends: Ends = { segment: Infinity, cluster: Infinity, hasClusters: false };
   for (;;) {
     const offset = reader.position;
     const head = await reader.peek(MAX_ELEMENT_HEADER_BYTES);
-    if (head.length === 0) break;
-    if (offset >= clusterEnd) clusterEnd = Infinity;
+    if (head.length === 0) return reportCut(decoding, ends, undefined, false);
+    const isLastScrap = head.length < MAX_ELEMENT_HEADER_BYTES;
+    if (offset >= ends.cluster) ends.cluster = Infinity;
     const header = parseElementHeader(head);
-    if (!header || !belongs(header, clusterEnd - offset)) {
-      clusterEnd = Infinity;
-      if (await findCluster(reader)) decoding.damaged("a bad Matroska element");
-      else if (offset < segmentEnd) decoding.truncated();
+    const parentEnd = offset < ends.segment ? Math.min(ends.cluster, ends.segment) : Infinity;
+    const room = header && KNOWN.has(header.id) ? ends.cluster - offset : parentEnd - offset;
+    if (!header || !await belongs(header, room, reader)) {
+      if (await skipTags(reader)) continue;
+      if (isLastScrap) return reportCut(decoding, ends, undefined, offset < ends.segment);
+      ends.cluster = Infinity;
+      const resumes = await findCluster(reader);
+      if (resumes || offset < ends.segment) decoding.damaged("a bad Matroska element", offset);
       continue;
     }
-    const { id, size } = header;
+    const element = { id: header.id, offset, size: header.size };
     reader.advance(header.bytes);
-    const end = reader.position + size;
-    if (id === ELEMENT.Segment) segmentEnd = end;
-    if (id === ELEMENT.Cluster) clusterEnd = end;
-    yield { id, offset, size };
-    if (!PARENTS.has(id) && !await reader.seek(end)) decoding.truncated();
+    const end = reader.position + header.size;
+    if (element.id === ELEMENT.Segment) ends.segment = end;
+    if (element.id === ELEMENT.Cluster) Object.assign(ends, { cluster: end, hasClusters: true });
+    yield element;
+    if (!PARENTS.has(element.id) && !await reader.seek(end)) return reportCut(decoding, ends, element, true);
   }
-  if ([segmentEnd, clusterEnd].some((end) => end !== Infinity && end > reader.position)) decoding.truncated();
 }

@@ -1,12 +1,12 @@
 /** The audio of Matroska and WebM (RFC 9559), read straight through. */
 
-import { type Decoding, MAX_ELEMENT_BYTES } from "../../bytes/decoding.ts";
+import { Decoding, MAX_ELEMENT_BYTES } from "../../bytes/decoding.ts";
 import { isSet } from "../../bytes/fields.ts";
-import { concat } from "../../bytes/reader.ts";
-import { corrupt } from "../../bytes/refusals.ts";
-import type { Container, Cut, End, Packets, Pieces, Start } from "../container.ts";
+import { type ByteReader, CHUNK_BYTES, concat } from "../../bytes/reader.ts";
+import { corrupt, unlessDamaged } from "../../bytes/refusals.ts";
+import { type Container, type Cut, type End, LINK_LACKS_STREAM, type Packets, type Pieces } from "../container.ts";
 import { MAX_TRACK_NUMBER_BYTES, parseBlock, parseTrackNumber } from "./block.ts";
-import { unsigned } from "./ebml.ts";
+import { child, unsigned } from "./ebml.ts";
 import { type EbmlElement, ELEMENT, walkElements } from "./elements.ts";
 import { type AudioTrack, NANOSECONDS, parseTracks, type TrackList } from "./tracks.ts";
 
@@ -14,52 +14,84 @@ type Elements = AsyncGenerator<EbmlElement, void, undefined>;
 
 const MAX_INTEGER_BYTES = 8;
 const SIGN_BIT = 0x80;
-
-function isBlock({ id }: EbmlElement): boolean {
-  return id === ELEMENT.SimpleBlock || id === ELEMENT.Block;
-}
+/** In Info: the nanoseconds that a timestamp counts in. */
+const TIMESTAMP_SCALE = 0x2ad7b1;
+const DEFAULT_TIMESTAMP_SCALE = 1e6;
 
 async function readTrackList(decoding: Decoding, { size }: EbmlElement): Promise<TrackList> {
   return parseTracks(await decoding.element(size, "track list"));
+}
+
+function peekInteger(reader: ByteReader, { size }: EbmlElement): Promise<Uint8Array> {
+  return reader.peek(Math.min(size, MAX_INTEGER_BYTES));
+}
+
+/** Follows the elements that a block's time is made from (section 11.2). */
+class Clock {
+  #scale = DEFAULT_TIMESTAMP_SCALE;
+  #cluster = 0;
+
+  async follow(element: EbmlElement, reader: ByteReader): Promise<void> {
+    if (element.id === ELEMENT.Timestamp) this.#cluster = unsigned(await peekInteger(reader, element));
+    if (element.id !== ELEMENT.Info) return;
+    const info = await reader.peek(Math.min(element.size, CHUNK_BYTES));
+    this.#scale = unsigned(unlessDamaged(() => child(info, TIMESTAMP_SCALE)), DEFAULT_TIMESTAMP_SCALE);
+  }
+
+  secondsOf(blockTimestamp: number): number {
+    return (this.#cluster + blockTimestamp) * this.#scale / NANOSECONDS;
+  }
 }
 
 /** Turns the elements after a track list into the pieces of the streams that are wanted. */
 class BlockReader {
   readonly #decoding: Decoding;
   readonly #wanted: readonly number[];
+  readonly #clock: Clock;
   #trackNumbers: number[] = [];
   #tracks: AudioTrack[] = [];
   /** The stream that the last block gave packets to. */
   #lastStream: number | undefined;
 
-  constructor(decoding: Decoding, wanted: readonly number[]) {
+  constructor(decoding: Decoding, wanted: readonly number[], clock: Clock) {
     this.#decoding = decoding;
     this.#wanted = wanted;
+    this.#clock = clock;
   }
 
   async *read(list: TrackList, elements: Elements): Pieces {
-    yield* this.#start(list);
+    yield* this.#use(list, true);
+    let isNewSegment = false;
     for await (const element of elements) {
-      if (isBlock(element)) {
+      if (element.id === ELEMENT.SimpleBlock || element.id === ELEMENT.Block) {
         const packets = await this.#readBlock(element);
         this.#lastStream = packets?.stream;
         if (packets) yield packets;
       } else if (element.id === ELEMENT.DiscardPadding && this.#lastStream !== undefined) {
         yield { kind: "packets", stream: this.#lastStream, packets: [], cut: await this.#readDiscardPadding(element) };
+      } else if (element.id === ELEMENT.Segment) {
+        isNewSegment = true;
       } else if (element.id === ELEMENT.Tracks) {
-        const next = await readTrackList(this.#decoding, element);
-        yield* this.#end();
-        yield* this.#start(next);
+        yield* this.#use(await readTrackList(this.#decoding, element), isNewSegment);
+        isNewSegment = false;
+      } else {
+        await this.#clock.follow(element, this.#decoding.reader);
       }
     }
     yield* this.#end();
   }
 
-  #start({ audio, trackNumbers }: TrackList): Start[] {
+  /** A list that is only repeated in its segment leaves the decoders running. */
+  async *#use({ audio, trackNumbers }: TrackList, isNewSegment: boolean): Pieces {
+    const tracks = audio.filter((track) => this.#wanted.includes(track.stream.number));
+    const signatureOf = (list: AudioTrack[]): string => list.map((track) => track.signature).join("\n");
+    const restarts = isNewSegment || signatureOf(tracks) !== signatureOf(this.#tracks);
+    if (tracks.length < this.#wanted.length) this.#decoding.lost(LINK_LACKS_STREAM);
+    if (restarts) yield* this.#end();
     this.#trackNumbers = trackNumbers;
-    this.#tracks = audio.filter((track) => this.#wanted.includes(track.stream.number));
+    this.#tracks = tracks;
     this.#lastStream = undefined;
-    return this.#tracks.map((track) => track.start());
+    for (const track of restarts ? tracks : []) yield await track.start(this.#decoding);
   }
 
   #end(): End[] {
@@ -69,16 +101,18 @@ class BlockReader {
   /** Gives nothing for a block that is of another track, is damaged or is cut short. */
   async #readBlock({ size }: EbmlElement): Promise<Packets | undefined> {
     const { reader } = this.#decoding;
-    const trackNumber = parseTrackNumber(await reader.peek(Math.min(size, MAX_TRACK_NUMBER_BYTES)));
+    const head = await reader.peek(Math.min(size, MAX_TRACK_NUMBER_BYTES));
+    if (head.length < Math.min(size, MAX_TRACK_NUMBER_BYTES)) return undefined;
+    const trackNumber = parseTrackNumber(head);
     const track = this.#tracks.find((candidate) => candidate.trackNumber === trackNumber);
     if (!track && this.#trackNumbers.includes(trackNumber!)) return undefined;
     if (!track || size > MAX_ELEMENT_BYTES) return this.#badBlock();
     const body = await reader.peek(size);
     if (body.length < size) return undefined;
-    const packets = parseBlock(body);
-    if (!packets) return this.#badBlock();
-    const copies = packets.map((packet) => concat([track.prefix, packet]));
-    return { kind: "packets", stream: track.stream.number, packets: copies };
+    const block = parseBlock(body);
+    if (!block) return this.#badBlock();
+    const packets = block.packets.map((packet) => concat([track.prefix, packet]));
+    return { kind: "packets", stream: track.stream.number, packets, time: this.#clock.secondsOf(block.timestamp) };
   }
 
   #badBlock(): undefined {
@@ -86,27 +120,45 @@ class BlockReader {
   }
 
   /** Section 5.1.3.5.7. Negative padding, which would be at the start of a block, is left in. */
-  async #readDiscardPadding({ size }: EbmlElement): Promise<Cut> {
-    const body = await this.#decoding.reader.peek(Math.min(size, MAX_INTEGER_BYTES));
+  async #readDiscardPadding(element: EbmlElement): Promise<Cut> {
+    const body = await peekInteger(this.#decoding.reader, element);
     const seconds = isSet(body[0], SIGN_BIT) ? 0 : unsigned(body) / NANOSECONDS;
     return (frames, sampleRate) => [0, Math.max(0, frames - Math.round(seconds * sampleRate))];
   }
 }
 
-async function findTrackList(elements: Elements, decoding: Decoding): Promise<TrackList> {
+/** Looks for the track list after the clusters, where a tag editor may put it, and comes back. */
+async function findLateTrackList(decoding: Decoding): Promise<TrackList> {
+  const { reader } = decoding;
+  await reader.spool(decoding.maxBufferBytes);
+  const start = reader.position;
+  // Any damage on the way is reported when the audio is read.
+  const search = new Decoding(reader);
+  for await (const element of walkElements(search)) {
+    if (element.id !== ELEMENT.Tracks) continue;
+    const list = await readTrackList(search, element);
+    await reader.seek(start);
+    return list;
+  }
+  throw corrupt("it has no Matroska track list");
+}
+
+async function findTrackList(elements: Elements, clock: Clock, decoding: Decoding): Promise<TrackList> {
   for (;;) {
     const { value: element } = await elements.next();
     if (!element) throw corrupt("it has no Matroska track list");
     if (element.id === ELEMENT.Tracks) return readTrackList(decoding, element);
-    if (isBlock(element)) throw corrupt("its Matroska track list does not come before its audio");
+    if (element.id === ELEMENT.Cluster) return findLateTrackList(decoding);
+    await clock.follow(element, decoding.reader);
   }
 }
 
 export async function openMatroska(decoding: Decoding): Promise<Container> {
   const elements = walkElements(decoding);
-  const list = await findTrackList(elements, decoding);
+  const clock = new Clock();
+  const list = await findTrackList(elements, clock, decoding);
   return {
     streams: list.audio.map((track) => track.stream),
-    read: (wanted) => new BlockReader(decoding, wanted).read(list, elements),
+    read: (wanted) => new BlockReader(decoding, wanted, clock).read(list, elements),
   };
 }

@@ -1,8 +1,11 @@
 /** Matroska's track list (RFC 9559, section 5.1.4), with the codec IDs of the Matroska Codec Specifications. */
 
+import type { Decoding } from "../../bytes/decoding.ts";
 import { noAudio, noDecoder } from "../../bytes/refusals.ts";
+import type { AudioFormat } from "../../codecs/audio.ts";
 import { pcmCodec, pcmName, type PcmType } from "../../codecs/pcm.ts";
-import { type AudioStream, checkStreamCount, type Start } from "../container.ts";
+import { type AudioStream, checkStreamCount, type Start, statedLanguage } from "../container.ts";
+import { codecOfWave, holdsMpeg, parseWaveFormat, unitsOfWave } from "../wav/description.ts";
 import { child, children, float, text, unsigned } from "./ebml.ts";
 
 const ID = {
@@ -10,6 +13,9 @@ const ID = {
   TrackNumber: 0xd7,
   TrackType: 0x83,
   FlagDefault: 0x88,
+  Name: 0x536e,
+  Language: 0x22b59c,
+  LanguageBCP47: 0x22b59d,
   CodecID: 0x86,
   CodecPrivate: 0x63a2,
   CodecDelay: 0x56aa,
@@ -26,6 +32,9 @@ const ID = {
 const AUDIO_TRACK_TYPE = 2;
 const HEADER_STRIPPING = 3;
 const DEFAULT_SAMPLING_FREQUENCY = 8000;
+const DEFAULT_LANGUAGE = "eng";
+/** The codec ID of a track whose private data is a WAVE format. */
+const WAVE_CODEC_ID = "A_MS/ACM";
 export const NANOSECONDS = 1e9;
 
 export interface AudioTrack {
@@ -35,7 +44,9 @@ export interface AudioTrack {
   /** Bytes that were stripped from the start of every packet. */
   prefix: Uint8Array;
   /** Fails if the track cannot be read, which matters only if it is asked for. */
-  start(): Start;
+  start(decoding: Decoding): Promise<Start>;
+  /** Equal for tracks that one decoder can read. */
+  signature: string;
 }
 
 export interface TrackList {
@@ -52,34 +63,69 @@ function pcmTypeOf(codecId: string, bitDepth: number): PcmType | undefined {
 }
 
 function codecOf(codecId: string): string {
-  if (/^A_MPEG\/L[23]$/.test(codecId)) return "mp3";
+  if (/^A_MPEG\/L[123]$/.test(codecId)) return "mp3";
   return /^A_(\w+)/.exec(codecId)?.[1].toLowerCase() ?? codecId;
 }
 
-function parseAudioTrack(entry: Uint8Array, number: number): AudioTrack {
-  const audio = child(entry, ID.Audio);
-  const sampleRate = float(child(audio, ID.SamplingFrequency), DEFAULT_SAMPLING_FREQUENCY);
-  const channelCount = unsigned(child(audio, ID.Channels), 1);
+function languageOf(entry: Uint8Array): string | undefined {
+  const stated = child(entry, ID.Language) ?? child(entry, ID.LanguageBCP47);
+  return statedLanguage(stated ? text(stated) : DEFAULT_LANGUAGE);
+}
+
+/** A track's format and codec, and how to make the settings of its decoder. */
+interface Coding {
+  codec: string;
+  format: AudioFormat;
+  config(decoding: Decoding): Start["config"] | Promise<Start["config"]>;
+}
+
+function waveCoding(codecPrivate: Uint8Array): Coding {
+  const wave = parseWaveFormat(codecPrivate, "le");
+  const { format } = wave;
+  const codec = codecOfWave(wave);
+  return {
+    codec,
+    format,
+    config: async (decoding) =>
+      holdsMpeg(wave) ? { ...format, codec } : { format, units: await unitsOfWave(wave, decoding) },
+  };
+}
+
+function codingOf(entry: Uint8Array): Coding {
   const codecId = text(child(entry, ID.CodecID));
+  const description = child(entry, ID.CodecPrivate);
+  if (codecId === WAVE_CODEC_ID && description) return waveCoding(description);
+  const audio = child(entry, ID.Audio);
+  const format = {
+    sampleRate: float(child(audio, ID.SamplingFrequency), DEFAULT_SAMPLING_FREQUENCY),
+    channelCount: unsigned(child(audio, ID.Channels), 1),
+  };
   const pcm = pcmTypeOf(codecId, unsigned(child(audio, ID.BitDepth)));
-  const codec = pcm ? pcmName(pcm) : codecOf(codecId);
+  if (pcm) {
+    return { codec: pcmName(pcm), format, config: () => ({ format, units: pcmCodec(pcm, format.channelCount) }) };
+  }
+  const codec = codecOf(codecId);
+  return { codec, format, config: () => ({ ...format, codec, description }) };
+}
+
+function parseAudioTrack(entry: Uint8Array, number: number): AudioTrack {
+  const { codec, format, config } = codingOf(entry);
+  const name = text(child(entry, ID.Name)) || undefined;
   const isDefault = unsigned(child(entry, ID.FlagDefault), 1) === 1;
   const codecDelay = unsigned(child(entry, ID.CodecDelay));
   const encoding = child(entry, ID.ContentEncodings, ID.ContentEncoding);
   const compression = child(encoding, ID.ContentCompression);
   return {
-    stream: { number, codec, sampleRate, channelCount, isDefault },
+    stream: { number, codec, ...format, language: languageOf(entry), name, isDefault },
     trackNumber: unsigned(child(entry, ID.TrackNumber)),
     prefix: child(compression, ID.ContentCompSettings) ?? new Uint8Array(0),
-    start(): Start {
+    signature: [number, codec, format.sampleRate, format.channelCount, child(entry, ID.CodecPrivate)].join(" "),
+    async start(decoding): Promise<Start> {
       if (encoding && unsigned(child(compression, ID.ContentCompAlgo)) !== HEADER_STRIPPING) {
         throw noDecoder("an encrypted or compressed Matroska track");
       }
-      const format = { sampleRate, channelCount };
-      const config = pcm
-        ? { format, units: pcmCodec(pcm, channelCount) }
-        : { ...format, codec, description: child(entry, ID.CodecPrivate) };
-      return { kind: "start", stream: number, config, start: codecDelay > 0 ? codecDelay / NANOSECONDS : undefined };
+      const start = codecDelay > 0 ? codecDelay / NANOSECONDS : undefined;
+      return { kind: "start", stream: number, config: await config(decoding), start };
     },
   };
 }
