@@ -1,0 +1,121 @@
+/** Which of a file's streams are measured. It is decided here alone, whichever container or program reads them. */
+
+import { LoudnessError, show } from "../../errors.ts";
+import { resolveChannels } from "../../standard/channels.ts";
+import type { Decoding } from "../bytes/decoding.ts";
+import { nameSurrounds } from "../codecs/layouts.ts";
+import type { AudioStream } from "../containers/container.ts";
+import { speakerLabels, subjectOf } from "./labels.ts";
+
+/** Streams that are one programme differ in length by no more than this many seconds, which covers a codec's padding. */
+export const LENGTH_TOLERANCE = 0.25;
+/** This many mono streams with no labels are taken for stereo, and for 5.1. */
+const JOINED_LAYOUTS: Record<number, string> = { 2: "stereo", 6: "5.1" };
+/** A warning names no more streams than this. */
+const MAX_NAMED = 16;
+
+export interface Choice {
+  numbers: number[];
+  /** The positions of the streams side by side, where their labels or their number give them. */
+  positions?: readonly string[];
+  /** Set if they were taken for one programme without being asked for. */
+  isGuess?: boolean;
+}
+
+/** Such as `2 (fra, "Commentary")`. */
+function nameStream({ number, language, name }: AudioStream): string {
+  const details = [language ?? "no language stated", ...name ? [show(name)] : []];
+  return `${number} (${details.join(", ")})`;
+}
+
+function nameStreams(streams: readonly AudioStream[]): string {
+  const more = streams.length > MAX_NAMED ? ` and ${streams.length - MAX_NAMED} more` : "";
+  return streams.slice(0, MAX_NAMED).map(nameStream).join(", ") + more;
+}
+
+const numbersOf = (streams: readonly AudioStream[]): number[] => streams.map((stream) => stream.number);
+
+function asAsked(streams: readonly AudioStream[], asked: readonly number[]): Choice {
+  const missing = asked.find((number) => number > streams.length);
+  if (missing !== undefined) {
+    throw new LoudnessError(
+      "invalid-option",
+      `There is no audio stream ${missing}; the file has ${nameStreams(streams)}.`,
+    );
+  }
+  const chosen = asked.map((number) => streams[number - 1]);
+  const labels = chosen.length > 1 ? speakerLabels(chosen) : undefined;
+  return { numbers: [...asked], positions: new Set(labels).size === chosen.length ? labels : undefined };
+}
+
+/** Whether nothing that the file says of two streams keeps them from being channels of one programme. */
+function mayBelongTogether(one: AudioStream, other: AudioStream): boolean {
+  if (one.channelCount !== 1 || other.channelCount !== 1 || one.sampleRate !== other.sampleRate) return false;
+  if (one.language && other.language && one.language !== other.language) return false;
+  const lengthsAreStated = one.seconds !== undefined && other.seconds !== undefined;
+  return !lengthsAreStated || Math.abs(one.seconds! - other.seconds!) <= LENGTH_TOLERANCE;
+}
+
+/** The labelled streams fall into programmes where a label comes again. This is the one that holds `main`. */
+function labelledProgramme(group: readonly AudioStream[], labels: readonly string[], main: AudioStream): Choice {
+  let members: AudioStream[] = [];
+  let positions: string[] = [];
+  for (const [index, stream] of group.entries()) {
+    if (positions.includes(labels[index])) {
+      if (members.includes(main)) break;
+      members = [];
+      positions = [];
+    }
+    members.push(stream);
+    positions.push(labels[index]);
+  }
+  if (members.length === 1) return { numbers: [main.number] };
+  return { numbers: numbersOf(members), positions: nameSurrounds(positions), isGuess: true };
+}
+
+function unjoined(group: readonly AudioStream[], main: AudioStream): string {
+  const first = group[0].number;
+  return `The file has ${group.length} mono streams and does not say how they belong together, so only stream ` +
+    `${main.number} was measured. Choose them with --streams, such as --streams ${first},${group[1].number}, and ` +
+    "name their positions with --channels.";
+}
+
+/** The programme that the mono stream `main` is a channel of. */
+function programmeOf(main: AudioStream, streams: readonly AudioStream[], decoding: Decoding): Choice {
+  const candidates = streams.filter((stream) => mayBelongTogether(main, stream));
+  const labels = speakerLabels(candidates);
+  if (labels) return labelledProgramme(candidates, labels, main);
+  const group = candidates.filter((stream) => subjectOf(stream) === subjectOf(main));
+  const layout = JOINED_LAYOUTS[group.length];
+  const isPartlyLabelled = group.some((stream) => speakerLabels([stream]));
+  if (layout && !isPartlyLabelled) {
+    return { numbers: numbersOf(group), positions: resolveChannels(layout), isGuess: true };
+  }
+  if (group.length > 1) decoding.lost(unjoined(group, main));
+  return { numbers: [main.number] };
+}
+
+/**
+ * The streams that were `asked` for. Or else the default stream, with the mono streams that are one programme with it
+ * if they `mayJoin`; the rest are then named in a warning.
+ */
+export function chooseStreams(
+  streams: readonly AudioStream[],
+  asked: readonly number[] | undefined,
+  mayJoin: boolean,
+  decoding: Decoding,
+): Choice {
+  if (asked) return asAsked(streams, asked);
+  const main = streams.find((stream) => stream.isDefault) ?? streams[0];
+  const choice = mayJoin ? programmeOf(main, streams, decoding) : { numbers: [main.number] };
+  const measured = choice.numbers.join(", ");
+  if (choice.isGuess) {
+    decoding.warn(`The mono streams ${measured} were measured as one programme: ${choice.positions!.join(" ")}.`);
+  }
+  const others = streams.filter((stream) => !choice.numbers.includes(stream.number));
+  if (others.length > 0) {
+    const which = choice.numbers.length > 1 ? `streams ${measured} were` : `stream ${nameStream(main)} was`;
+    decoding.warn(`The file has ${streams.length} audio tracks; ${which} measured, and not ${nameStreams(others)}.`);
+  }
+  return choice;
+}

@@ -1,0 +1,150 @@
+/** Several streams side by side, as the channels of one programme. Only as much is held as one is ahead of another. */
+
+import { LoudnessError } from "../../errors.ts";
+import { usualLayout } from "../../standard/channels.ts";
+import type { Decoding } from "../bytes/decoding.ts";
+import { type AudioFormat, type Block, type Blocks, framesIn } from "../codecs/audio.ts";
+import { copyChannel } from "../codecs/planes.ts";
+import { type Choice, LENGTH_TOLERANCE } from "./choose.ts";
+
+/** When more samples than this are waiting, a stream that has none is taken to have ended. They take 64 MiB. */
+const MAX_WAITING_SAMPLES = 2 ** 24;
+
+/** The audio of one stream that waits for the others. */
+class Lane {
+  format: AudioFormat | undefined;
+  /** Frames that the stream has given. */
+  given = 0;
+  /** Set once silence has stood in for it. */
+  wasPadded = false;
+  #planes: Float32Array[] = [];
+  #start = 0;
+  #end = 0;
+
+  get waiting(): number {
+    return this.#end - this.#start;
+  }
+
+  add(block: Block): void {
+    const frames = framesIn(block);
+    this.#makeRoom(frames);
+    this.#planes.forEach((plane, channel) => copyChannel(block, channel, plane.subarray(this.#end)));
+    this.#end += frames;
+    this.given += frames;
+  }
+
+  /** The next `frames`, made up with silence. They are lent until more is added. */
+  take(frames: number): Float32Array[] {
+    const lacking = frames - this.waiting;
+    if (lacking > 0) {
+      this.#makeRoom(lacking);
+      for (const plane of this.#planes) plane.fill(0, this.#end, this.#end + lacking);
+      this.#end += lacking;
+      this.wasPadded = true;
+    }
+    this.#start += frames;
+    return this.#planes.map((plane) => plane.subarray(this.#start - frames, this.#start));
+  }
+
+  #makeRoom(frames: number): void {
+    const capacity = this.#planes[0]?.length ?? -1;
+    if (this.#end + frames <= capacity) return;
+    const needed = 2 * (this.waiting + frames);
+    this.#planes = Array.from({ length: this.format!.channelCount }, (_, channel) => {
+      const old = this.#planes[channel] ?? new Float32Array(0);
+      const plane = needed <= capacity ? old : new Float32Array(needed);
+      plane.set(old.subarray(this.#start, this.#end));
+      return plane;
+    });
+    this.#end = this.waiting;
+    this.#start = 0;
+  }
+}
+
+/** The streams' own positions, if they make one layout. Three stereo pairs, say, do not. */
+function ownPositions(formats: readonly AudioFormat[]): string[] | undefined {
+  const positions = formats.flatMap((format) =>
+    format.positions ?? (format.channelCount <= 2 ? usualLayout(format.channelCount) : [])
+  );
+  const channelCount = formats.reduce((sum, format) => sum + format.channelCount, 0);
+  if (positions.length !== channelCount) return undefined;
+  const hasSurround = formats.some((format) => format.channelCount > 2);
+  return hasSurround || new Set(positions).size === channelCount ? positions : undefined;
+}
+
+class Joiner {
+  readonly #choice: Choice;
+  readonly #decoding: Decoding;
+  readonly #lanes: Lane[];
+  #format: AudioFormat | undefined;
+
+  constructor(choice: Choice, decoding: Decoding) {
+    this.#choice = choice;
+    this.#decoding = decoding;
+    this.#lanes = choice.numbers.map(() => new Lane());
+  }
+
+  /** Takes a block, and gives what all streams then have. */
+  add(block: Block): Block | undefined {
+    const lane = this.#lanes[this.#choice.numbers.indexOf(block.stream!)];
+    if (lane.format && framesIn(block) === 0) return undefined;
+    lane.format ??= block.format;
+    if (block.format.sampleRate !== lane.format.sampleRate || block.format.channelCount !== lane.format.channelCount) {
+      throw new LoudnessError("unsupported-format", `Stream ${block.stream} changes its rate or channels.`);
+    }
+    if (lane.wasPadded) this.#decoding.lost("The streams lie too far apart in the file to be kept in step.");
+    lane.add(block);
+
+    const waiting = this.#lanes.map((each) => each.waiting);
+    const samples = this.#lanes.reduce((sum, each) => sum + each.waiting * (each.format?.channelCount ?? 0), 0);
+    const isFull = samples > MAX_WAITING_SAMPLES;
+    const frames = isFull ? Math.min(...waiting.filter((count) => count > 0)) : Math.min(...waiting);
+    return frames > 0 ? this.#take(frames) : undefined;
+  }
+
+  /** Gives what is left, and tells of streams that differed in length. */
+  finish(): Block {
+    const block = this.#take(Math.max(...this.#lanes.map((lane) => lane.waiting)));
+    const lengths = this.#lanes.map((lane) => lane.given / block.format.sampleRate);
+    if (Math.max(...lengths) - Math.min(...lengths) <= LENGTH_TOLERANCE) return block;
+    const differ = `The streams differ in length (${lengths.map((length) => length.toFixed(2)).join(", ")} s)`;
+    if (this.#choice.isGuess) {
+      this.#decoding.misjoined(`${differ}, so they may not be one programme. Choose with --streams.`);
+    } else this.#decoding.warn(`${differ}; the shorter count as silent after their ends.`);
+    return block;
+  }
+
+  #take(frames: number): Block {
+    this.#format ??= this.#joinedFormat();
+    const planes = this.#lanes.flatMap((lane) => lane.take(frames));
+    return { format: this.#format, samples: { packing: "planar", planes } };
+  }
+
+  #joinedFormat(): AudioFormat {
+    const { numbers, positions } = this.#choice;
+    const formats = this.#lanes.map(({ format }, n) => {
+      if (!format) {
+        throw new LoudnessError("unsupported-format", `Stream ${numbers[n]} has no audio beside the others.`);
+      }
+      return format;
+    });
+    const rates = formats.map((format) => format.sampleRate);
+    if (new Set(rates).size > 1) {
+      const message = `Streams ${numbers.join(", ")} are at ${rates.join(", ")} Hz, so they are not one programme.`;
+      throw new LoudnessError("invalid-option", message);
+    }
+    const channelCount = formats.reduce((sum, format) => sum + format.channelCount, 0);
+    const fitting = positions?.length === channelCount ? positions : ownPositions(formats);
+    return { sampleRate: rates[0], channelCount, positions: fitting };
+  }
+}
+
+/** `blocks` are of the streams of `choice`, in the order that they come. */
+export async function* joinStreams(blocks: Blocks, choice: Choice, decoding: Decoding): Blocks {
+  const joiner = new Joiner(choice, decoding);
+  for await (const block of blocks) {
+    const joined = joiner.add(block);
+    if (joined) yield joined;
+  }
+  yield joiner.finish();
+}
