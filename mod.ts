@@ -6,6 +6,7 @@
 
 export * from "./src/meter/mod.ts";
 export { type AlbumReport, analyze, analyzeAlbum } from "./src/batch/analyze.ts";
+export { listStreams, type StreamDescription } from "./src/batch/list_streams.ts";
 export type { AnalyzeOptions, FileOptions, Progress } from "./src/batch/options.ts";
 export type { AudioBufferLike, Source } from "./src/batch/sources.ts";
 export type { CodecConfig } from "./src/formats/codecs/codec.ts";
@@ -17,3 +18,4 @@ export {
   registerDecoder,
 } from "./src/formats/codecs/registered.ts";
 export type { RawFormat } from "./src/formats/containers/raw.ts";
+export type { SelectionOptions } from "./src/formats/programme/selection.ts";

@@ -1,12 +1,14 @@
 /** The routes that measure. */
 
-import { measure } from "../src/batch/measure.ts";
-import { toInput } from "../src/batch/sources.ts";
-import { LoudnessError, show } from "../src/errors.ts";
+import { streamsOf } from "../src/batch/list_streams.ts";
+import { measureStream, withStream } from "../src/batch/measure.ts";
+import type { FileOptions } from "../src/batch/options.ts";
+import { type Input, toInput } from "../src/batch/sources.ts";
 import { check } from "../src/delivery/check.ts";
+import { gatherResults } from "../src/delivery/results.ts";
+import { LoudnessError, show } from "../src/errors.ts";
 import { combine } from "../src/loudness/combine.ts";
 import type { Report } from "../src/loudness/report.ts";
-import { gatherResults } from "../src/delivery/results.ts";
 import type { Summary } from "../src/loudness/summary.ts";
 import type { Body } from "./body.ts";
 import { fileParts, type Upload } from "./multipart.ts";
@@ -33,43 +35,73 @@ export interface Analysis {
 const isMultipart = ({ contentType }: Call): boolean => /^multipart\/form-data\b/i.test(contentType);
 const badCall = (message: string): LoudnessError => new LoudnessError("invalid-option", message);
 
-/** Measures each file of a request as it arrives. The files share the request's limits. */
-async function measureUploads(call: Call, several: boolean): Promise<{ file: string; report: Report }[]> {
-  const { body, limits, options } = call;
+/** Calls `work` on each file of a request as it arrives. */
+async function forUploads<T>(
+  call: Call,
+  several: boolean,
+  work: (input: Input) => Promise<T>,
+): Promise<{ file: string; result: T }[]> {
+  const { body, limits } = call;
   const uploads: AsyncIterable<Upload> | Upload[] = isMultipart(call)
     ? fileParts(call.contentType, body.chunks(), limits.maxParts)
     : [{ chunks: body.chunks() }];
-  let { maxSamples, maxSeconds } = limits;
-  const measured: { file: string; report: Report }[] = [];
+  const done: { file: string; result: T }[] = [];
   for await (const { name, chunks } of uploads) {
-    if (!several && measured.length > 0) throw badCall("This route takes one file; send several to /v1/album.");
-    const file = name ?? `track ${measured.length + 1}`;
-    const allowed = { ...options, maxSamples, maxSeconds, maxBufferBytes: limits.maxBufferBytes };
-    const report = await measure(toInput(chunks), allowed, {}).catch((error) => {
+    if (!several && done.length > 0) throw badCall("This route takes one file; send several to /v1/album.");
+    const file = name ?? `track ${done.length + 1}`;
+    const result = await work(toInput(chunks)).catch((error) => {
       const isAboutFile = several && error instanceof LoudnessError && !(error instanceof HttpError);
       throw isAboutFile
-        ? new LoudnessError(error.code, `Track ${measured.length + 1}, ${show(file)}: ${error.message}`)
+        ? new LoudnessError(error.code, `Track ${done.length + 1}, ${show(file)}: ${error.message}`)
         : error;
     });
-    maxSamples -= report.frames * report.channels.length;
-    maxSeconds -= report.duration;
-    measured.push({ file, report });
+    done.push({ file, result });
   }
-  if (measured.length === 0) throw badCall('The multipart body has no part named "file".');
+  if (done.length === 0) throw badCall('The multipart body has no part named "file".');
   // What follows the audio counts toward the limits too.
   for await (const _ of body.chunks());
-  return measured;
+  return done;
+}
+
+/** The files share the request's limits. */
+function measureUploads(call: Call, several: boolean): Promise<{ file: string; result: Report }[]> {
+  const { maxBufferBytes } = call.limits;
+  let { maxSamples, maxSeconds } = call.limits;
+  return forUploads(call, several, async (input) => {
+    const { report, samples } = await measureCounted(input, {
+      ...call.options,
+      maxSamples,
+      maxSeconds,
+      maxBufferBytes,
+    });
+    maxSamples -= samples;
+    maxSeconds -= report.duration;
+    return report;
+  });
+}
+
+/** A report, and the samples that were decoded for it, which may be many more than were measured. */
+function measureCounted(input: Input, options: FileOptions): Promise<{ report: Report; samples: number }> {
+  return withStream(input, options, {}, async (stream) => {
+    const report = await measureStream(stream);
+    return { report, samples: stream.decodedSamples };
+  });
 }
 
 const ONE_FILE = { "*/*": "Audio", "multipart/form-data": "OneFile" };
 
 export const ANALYSES: readonly Analysis[] = [{
   path: "/v1/analyze",
-  summary: "Measure a file.",
-  parameters: MEASURING,
+  summary: "Measure a file, or list its audio streams.",
+  parameters: [...MEASURING, "listStreams"],
   takes: ONE_FILE,
-  gives: "Report",
-  answer: async (call) => (await measureUploads(call, false))[0].report,
+  gives: "ReportOrStreams",
+  async answer(call: Call): Promise<object> {
+    if (!call.listStreams) return (await measureUploads(call, false))[0].result;
+    const { maxBufferBytes } = call.limits;
+    const [{ result: streams }] = await forUploads(call, false, (input) => streamsOf(input, { maxBufferBytes }));
+    return { streams };
+  },
 }, {
   path: "/v1/check",
   summary: "Check a file against a target. The status is 200 whether or not it passes.",
@@ -78,7 +110,7 @@ export const ANALYSES: readonly Analysis[] = [{
   gives: "CheckedReport",
   async answer(call: Call): Promise<object> {
     if (!call.target) throw badCall("Give a target: ?target=NAME, or ?integrated=LUFS. See /v1/targets.");
-    const [{ report }] = await measureUploads(call, false);
+    const [{ result: report }] = await measureUploads(call, false);
     return { ...check(report, call.target), report };
   },
 }, {
@@ -90,7 +122,7 @@ export const ANALYSES: readonly Analysis[] = [{
   async answer(call: Call): Promise<object> {
     if (isMultipart(call)) {
       const measured = await measureUploads(call, true);
-      return gatherResults(measured.map(({ file, report }) => ({ file, ...report })), true, call.target);
+      return gatherResults(measured.map(({ file, result }) => ({ file, ...result })), true, call.target);
     }
     const album = combine((await call.body.json() as { summaries: Summary[] } | null)?.summaries!);
     return { album: call.target ? { ...album, verdict: check(album, call.target) } : album };

@@ -1,11 +1,17 @@
 /** The query options, described once for both the parser and the OpenAPI document. */
 
 import type { FileOptions } from "../src/batch/options.ts";
-import { choiceOption, invalidOption, LoudnessError } from "../src/errors.ts";
 import { resolveTarget, type Target, targets } from "../src/delivery/targets.ts";
+import { choiceOption, invalidOption, LoudnessError } from "../src/errors.ts";
+import { parseSelection } from "../src/formats/programme/selection.ts";
 import { parseChannels } from "../src/standard/channels.ts";
 
 export const PARAMETERS = {
+  listStreams: { type: "boolean", description: "List the file's audio streams instead of measuring." },
+  streams: { type: "string", description: "Audio streams such as 7,8 or 1-6, side by side as one programme." },
+  select: { type: "string", description: "Only these channels, such as 7,8 or 1-6." },
+  start: { type: "string", description: "Only from this time on, such as 30 or 1:02:03.5." },
+  end: { type: "string", description: "Only up to this time." },
   channels: { type: "string", description: "Positions such as L,R,C, a layout such as 5.1, or a count." },
   dualMono: { type: "boolean", description: "Count mono as it sounds from two loudspeakers." },
   timeline: { type: "boolean", description: "Add the levels every 100 ms." },
@@ -18,12 +24,21 @@ export const PARAMETERS = {
 export type Parameter = keyof typeof PARAMETERS;
 
 const NUMBERS = ["integrated", "tolerance", "truePeak", "maxShortTerm"] as const;
-export const MEASURING: readonly Parameter[] = ["channels", "dualMono", "timeline"];
+export const MEASURING: readonly Parameter[] = [
+  "streams",
+  "select",
+  "start",
+  "end",
+  "channels",
+  "dualMono",
+  "timeline",
+];
 export const CHECKING: readonly Parameter[] = ["target", ...NUMBERS];
 
 export interface Query {
   options: FileOptions;
   target?: Target;
+  listStreams: boolean;
 }
 
 function parseTarget(query: URLSearchParams): Target | undefined {
@@ -46,5 +61,7 @@ export function parseQuery(query: URLSearchParams, allowed: readonly Parameter[]
   const flag = (name: Parameter): boolean =>
     !["false", "0"].includes(choiceOption(name, query.get(name) ?? "false", ["true", "false", "1", "0", ""]));
   const channels = query.has("channels") ? parseChannels(query.get("channels")!) : undefined;
-  return { options: { channels, dualMono: flag("dualMono"), timeline: flag("timeline") }, target: parseTarget(query) };
+  const selection = parseSelection((name) => query.get(name) ?? undefined);
+  const options = { ...selection, channels, dualMono: flag("dualMono"), timeline: flag("timeline") };
+  return { options, target: parseTarget(query), listStreams: flag("listStreams") };
 }

@@ -1,10 +1,11 @@
 /** The JSON Schemas of what the routes take and give. Each field list is typed by its interface, so it cannot drift. */
 
+import type { StreamDescription } from "../src/batch/list_streams.ts";
 import type { RuleCheck, Verdict } from "../src/delivery/check.ts";
+import type { Target } from "../src/delivery/targets.ts";
 import type { Timeline } from "../src/loudness/programme.ts";
 import type { Levels, Report } from "../src/loudness/report.ts";
 import type { Summary } from "../src/loudness/summary.ts";
-import type { Target } from "../src/delivery/targets.ts";
 import { STATUS_OF } from "./problem.ts";
 
 type FieldsOf<T> = Record<keyof T, object>;
@@ -91,6 +92,16 @@ const VERDICT: FieldsOf<Verdict> = {
   gainAllowed: { type: ["boolean", "null"] },
   notes: list(text),
 };
+const STREAM: FieldsOf<StreamDescription> = {
+  number,
+  codec: text,
+  sampleRate: number,
+  channelCount: number,
+  channels: { ...list(text), type: ["array", "null"] },
+  language: { type: ["string", "null"] },
+  name: { type: ["string", "null"] },
+  default: boolean,
+};
 
 export const SCHEMAS: Record<string, object> = {
   Audio: { type: "string", format: "binary" },
@@ -99,6 +110,8 @@ export const SCHEMAS: Record<string, object> = {
   Summaries: object({ summaries: list(ref("Summary")) }),
   Summary: object(SUMMARY, ["complete"]),
   Report: object(REPORT, ["start", "timeline"]),
+  Streams: object({ streams: list(object(STREAM)) }),
+  ReportOrStreams: { oneOf: [ref("Report"), ref("Streams")] },
   Target: object(TARGET, ["truePeak", "maxShortTerm", "basis", "notes"]),
   Targets: { type: "object", additionalProperties: ref("Target") },
   Verdict: object(VERDICT),

@@ -21,7 +21,7 @@ import { type Source, toInput } from "./sources.ts";
 export async function analyze(source: Source, options: AnalyzeOptions = {}): Promise<Report> {
   const [result] = await scan([toInput(source)], options);
   if (result instanceof LoudnessError) throw result;
-  return result;
+  return result as Report;
 }
 
 /** An album's tracks, in the order given, and the album as a whole. */

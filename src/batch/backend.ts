@@ -4,6 +4,7 @@ import { LoudnessError } from "../errors.ts";
 import type { OpenGpu } from "../gpu/device.ts";
 import type { SliceRunner } from "../gpu/slice.ts";
 import type { Report } from "../loudness/report.ts";
+import type { Measured } from "./jobs.ts";
 import type { AnalyzeOptions } from "./options.ts";
 import type { Input } from "./sources.ts";
 
@@ -14,8 +15,10 @@ function isGpuFailure(error: unknown): error is LoudnessError {
   return error instanceof LoudnessError && error.code === "gpu-unavailable";
 }
 
-function fellBack(report: Report, failure: LoudnessError): Report {
-  return { ...report, warnings: [...report.warnings, `${failure.message} The CPU was used instead.`] };
+function fellBack(measured: Measured, failure: LoudnessError): Measured {
+  const warning = `${failure.message} The CPU was used instead.`;
+  const warn = (report: Report): Report => ({ ...report, warnings: [...report.warnings, warning] });
+  return Array.isArray(measured) ? measured.map(warn) : warn(measured);
 }
 
 /** The back end of one scan. */
@@ -46,7 +49,7 @@ export class Backend {
   }
 
   /** Measures `input` by calling `run`, with the GPU or without. */
-  async measure(input: Input, run: (gpu?: SliceRunner) => Promise<Report>): Promise<Report> {
+  async measure(input: Input, run: (gpu?: SliceRunner) => Promise<Measured>): Promise<Measured> {
     if (this.#failure) return fellBack(await run(), this.#failure);
     if (!this.#gpu) return run();
     if (this.#insists) return run(this.#gpu.run);

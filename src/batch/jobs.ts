@@ -1,6 +1,6 @@
 import type { SliceRunner } from "../gpu/slice.ts";
 import type { Report } from "../loudness/report.ts";
-import { measure } from "./measure.ts";
+import { measureStream, withStream } from "./measure.ts";
 import type { FileOptions } from "./options.ts";
 import type { Watch } from "./pacer.ts";
 import { measurePart, type Part, type PartResult } from "./parts.ts";
@@ -15,6 +15,12 @@ export interface Job {
   gpu?: SliceRunner;
 }
 
-export function runJob({ input, options, watch, part, gpu }: Job): Promise<Report | PartResult> {
-  return part ? measurePart(input, options, watch, part) : measure(input, options, watch, gpu);
+/** A file's report, or one for each stretch if it has cuts. */
+export type Measured = Report | Report[];
+
+export async function runJob({ input, options, watch, part, gpu }: Job): Promise<Measured | PartResult> {
+  if (part) return measurePart(input, options, watch, part);
+  if (!input.cuts) return withStream(input, options, watch, (stream) => measureStream(stream, gpu));
+  const { measureCuts } = await import("./cuts.ts");
+  return measureCuts(input, input.cuts, options, watch, gpu);
 }

@@ -1,10 +1,11 @@
 import { checkObject, choiceOption, integerOption, invalidOption } from "../errors.ts";
 import { type RawFormat, resolveRaw } from "../formats/containers/raw.ts";
+import { checkSelection, type SelectionOptions } from "../formats/programme/selection.ts";
 import { type MeasureOptions, resolveSwitches } from "../loudness/setup.ts";
 import { type Channels, resolveChannels } from "../standard/channels.ts";
 
 /** How a file is read and measured. */
-export interface FileOptions extends MeasureOptions {
+export interface FileOptions extends MeasureOptions, SelectionOptions {
   /** The channels' positions, in the file's order, in place of what the file says. */
   channels?: Channels;
   /** Reads the bytes as headerless PCM. */
@@ -66,6 +67,7 @@ export function checkOptions(options: AnalyzeOptions): FileOptions {
   }
   return {
     ...resolveSwitches(options),
+    ...checkSelection(options),
     channels: channels === undefined ? undefined : resolveChannels(channels),
     raw,
     weights,

@@ -7,13 +7,13 @@
 import { framesIn, sliceBlock } from "../formats/codecs/audio.ts";
 import { CELLS_PER_SECOND, type CellSink, raisePeaks } from "../loudness/cells.ts";
 import { Programme } from "../loudness/programme.ts";
-import { buildReport, type Findings, type Outcome, type Report } from "../loudness/report.ts";
+import type { Outcome, Report } from "../loudness/report.ts";
 import type { Setup } from "../loudness/setup.ts";
 import { getKernel } from "../meter/kernel.ts";
 import { Reducer } from "../meter/reducer.ts";
 import type { FileOptions } from "./options.ts";
 import type { Watch } from "./pacer.ts";
-import { PcmStream } from "./pcm_stream.ts";
+import { PcmStream, reportOf, type StreamNotes } from "./pcm_stream.ts";
 import type { Input } from "./sources.ts";
 
 const MIN_SPLIT_BYTES = 128 * 2 ** 20;
@@ -30,30 +30,28 @@ export interface Part {
 export interface PartResult extends Outcome {
   setup: Setup;
   cells: Float64Array;
-  findings: Findings;
+  notes: StreamNotes;
 }
 
 /** The parts of `input`, or none if it should be measured whole. */
 export async function planParts(input: Input, options: FileOptions): Promise<Part[]> {
   const limited = Number.isFinite(options.maxSamples) || Number.isFinite(options.maxSeconds);
-  if (!input.rereadable || input.local || limited || (input.length ?? 0) < MIN_SPLIT_BYTES) return [];
+  const isStretch = options.start !== undefined || options.end !== undefined || input.cuts !== undefined;
+  if (!input.rereadable || input.local || limited || isStretch || (input.length ?? 0) < MIN_SPLIT_BYTES) return [];
   // Whatever is wrong with the file is reported when it is measured.
   const stream = await PcmStream.open(input, options, {}).catch(() => undefined);
   await stream?.close();
-  if (!stream?.first.format.seekableFrames) return [];
-  const { sampleRate, channels } = stream.setup;
-  const seconds = Math.max(10, Math.round(PART_SAMPLES / sampleRate / channels.length));
-  const count = Math.ceil(stream.first.format.seekableFrames / sampleRate / seconds);
+  if (!stream?.format.seekableFrames) return [];
+  const { sampleRate } = stream.setup;
+  const seconds = Math.max(10, Math.round(PART_SAMPLES / sampleRate / stream.format.channelCount));
+  const count = Math.ceil(stream.format.seekableFrames / sampleRate / seconds);
   return Array.from({ length: count }, (_, n) => ({ sampleRate, start: n * seconds, seconds, last: n === count - 1 }));
 }
 
 export async function measurePart(input: Input, options: FileOptions, watch: Watch, part: Part): Promise<PartResult> {
   const { sampleRate, start, seconds } = part;
   const early = Math.max(0, start - 1);
-  const stream = await PcmStream.open(input, options, watch, {
-    start: early * sampleRate,
-    end: (start + seconds) * sampleRate,
-  });
+  const stream = await PcmStream.open(input, options, watch, { range: { start: early, end: start + seconds } });
   try {
     const reducer = new Reducer(stream.setup, getKernel(), early);
     const cells = new Float64Array(2 * seconds * CELLS_PER_SECOND);
@@ -73,7 +71,7 @@ export async function measurePart(input: Input, options: FileOptions, watch: Wat
       reducer.push(sliceBlock(block, warming, framesIn(block)).samples, keep);
     }
     const outcome = { frames: reducer.frames, peaks: reducer.peaks(part.last), backend: reducer.kernel.name };
-    return { ...outcome, setup: stream.setup, cells: cells.subarray(0, length), findings: stream.findings };
+    return { ...outcome, setup: stream.setup, cells: cells.subarray(0, length), notes: stream.notes };
   } finally {
     await stream.close();
   }
@@ -88,6 +86,6 @@ export async function joinParts(results: Promise<PartResult>[]): Promise<Report>
     const part = await results.shift()!;
     programme.addCells(part.cells, part.cells.length / 2);
     peaks.forEach((channel, index) => raisePeaks(channel, part.peaks[index]));
-    if (results.length === 0) return buildReport(setup, programme, { ...part, peaks }, part.findings);
+    if (results.length === 0) return reportOf(setup, programme, { ...part, peaks }, part.notes);
   }
 }

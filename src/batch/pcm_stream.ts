@@ -1,86 +1,73 @@
 /** One source as checked blocks of one format, with the settings to measure it. */
 
 import { LoudnessError } from "../errors.ts";
-import { Decoding } from "../formats/bytes/decoding.ts";
-import type { ByteSource } from "../formats/bytes/reader.ts";
 import { corrupt } from "../formats/bytes/refusals.ts";
-import {
-  type AudioFormat,
-  type Block,
-  type Blocks,
-  checkFormat,
-  framesIn,
-  sliceBlock,
-} from "../formats/codecs/audio.ts";
-import { decode, openContainer } from "../formats/decode.ts";
-import type { Findings } from "../loudness/report.ts";
+import { type AudioFormat, type Block, type Blocks, checkFormat, framesIn } from "../formats/codecs/audio.ts";
+import { PlanePicker } from "../formats/codecs/planes.ts";
+import { CarriedAudioGuard } from "../formats/programme/carried.ts";
+import { type ChannelPlan, planChannels } from "../formats/programme/channels.ts";
+import type { Widener } from "../formats/programme/mono_and_stereo.ts";
+import type { Programme } from "../loudness/programme.ts";
+import { buildReport, type Findings, type Outcome, type Report, withLoss } from "../loudness/report.ts";
 import { resolveSetup, type Setup } from "../loudness/setup.ts";
-import { resolveChannels, UNKNOWN, usualLayout } from "../standard/channels.ts";
 import type { FileOptions } from "./options.ts";
-import { Pacer, type Watch } from "./pacer.ts";
-import { type Input, type Opened, openInput } from "./sources.ts";
+import type { Watch } from "./pacer.ts";
+import { Reading, type ReadingMode } from "./reading.ts";
+import type { Input } from "./sources.ts";
 
-const DECODED_SAMPLES_A_STEP = 65536;
-const NO_BYTES: ByteSource = { size: 0, read: () => undefined };
+const MPEG_CODECS = ["mp1", "mp2", "mp3"];
 
-function describe({ format, samples }: Block): string {
-  const positions = format.positions ? ` (${format.positions.join(" ")})` : "";
-  const packing = samples.packing === "planar" ? "" : `, ${samples.packing}`;
-  return `${format.channelCount} channels${positions} at ${format.sampleRate} Hz${packing}`;
+function describe({ channelCount, positions, sampleRate }: AudioFormat): string {
+  const named = positions ? ` (${positions.join(" ")})` : "";
+  return `${channelCount} channels${named} at ${sampleRate} Hz`;
 }
 
-/** The positions to measure with: the caller's, the file's, or a guess, which is warned of. */
-function layoutOf(
-  { channelCount, positions }: AudioFormat,
-  options: FileOptions,
-  decoding: Decoding,
-): readonly string[] {
-  if (options.channels !== undefined) {
-    const given = resolveChannels(options.channels);
-    if (given.length === channelCount) return given;
-    const message = `channels names ${given.length} positions, but the audio has ${channelCount} channels.`;
-    throw new LoudnessError("invalid-option", message);
-  }
-  const layout = positions ?? usualLayout(channelCount);
-  const hasUnknown = layout.includes(UNKNOWN);
-  const isGuess = hasUnknown || (!positions && channelCount > 2);
-  if (isGuess && !options.weights) {
-    const note = hasUnknown ? ` (${UNKNOWN} has weight 1)` : "";
-    decoding.warn(`The channel layout is not stated, so it was guessed: ${layout.join(" ")}${note}.`);
-  }
-  return layout;
+/** What a report needs of a stream, as plain data. */
+export interface StreamNotes {
+  findings: Findings;
+  /** The channels, from 0, that only a renderer could place. */
+  unrendered: number[];
+}
+
+/** The report of a stream. Channels that could not be placed make it an estimate, if they hold sound. */
+export function reportOf(setup: Setup, programme: Programme, outcome: Outcome, notes: StreamNotes): Report {
+  const sounding = notes.unrendered.filter((channel) => outcome.peaks[channel].sample > 0);
+  if (sounding.length === 0) return buildReport(setup, programme, outcome, notes.findings);
+  const loss = `There is sound in objects or a second bed (channels ${sounding.map((n) => n + 1).join(", ")}), which ` +
+    "are not rendered, so the figures are an estimate. Measure a render, or one bed with --select.";
+  return buildReport(setup, programme, outcome, withLoss(notes.findings, loss));
 }
 
 export class PcmStream {
   setup!: Setup;
-  /** Its format and packing hold for every block. */
-  first!: Block;
+  /** The format of the source, before any channels are picked. */
+  format!: AudioFormat;
+  /** Set for MPEG audio that starts in mono. It is given as stereo in case it turns so; these settings hold if not. */
+  monoSetup: Setup | undefined;
+  readonly #reading: Reading;
   readonly #options: FileOptions;
-  readonly #pacer: Pacer;
-  readonly #decoding: Decoding;
-  readonly #source: ByteSource;
+  readonly #picker = new PlanePicker();
   #blocks: Blocks | undefined;
+  #first!: Block;
+  #plan!: ChannelPlan;
+  #widener: Widener | undefined;
+  #frames = 0;
 
-  private constructor(opened: Opened, options: FileOptions, watch: Watch) {
+  private constructor(reading: Reading, options: FileOptions) {
+    this.#reading = reading;
     this.#options = options;
-    this.#pacer = new Pacer(watch);
-    this.#source = "read" in opened ? opened : NO_BYTES;
-    this.#decoding = new Decoding(this.#pacer.readerOf(this.#source), options.maxBufferBytes);
   }
 
-  /** Reads as far as the format. `range` is for a source that has `seekableFrames`. */
+  /** Reads as far as the format. */
   static async open(
     input: Pick<Input, "open">,
     options: FileOptions,
     watch: Watch,
-    range?: Decoding["range"],
+    mode: ReadingMode = {},
   ): Promise<PcmStream> {
-    const opened = openInput(input);
-    const stream = new PcmStream(opened, options, watch);
-    if (range) stream.#decoding.range = range;
+    const stream = new PcmStream(new Reading(input, options, watch, mode), options);
     try {
-      stream.#blocks = await stream.#blocksOf(opened);
-      await stream.#start();
+      await stream.#start(mode);
       return stream;
     } catch (error) {
       await stream.close();
@@ -90,39 +77,83 @@ export class PcmStream {
   }
 
   /** What has been found so far. */
-  get findings(): Findings {
-    const { complete, warnings } = this.#decoding;
-    return { complete, warnings };
+  get notes(): StreamNotes {
+    const { decoding: { complete, warnings, decoder }, streams } = this.#reading;
+    const findings: Findings = { complete, warnings };
+    if (streams.length > 0) Object.assign(findings, { streams: streams.map((stream) => stream.number), decoder });
+    if (this.#options.start !== undefined) findings.start = this.#options.start;
+    return { findings, unrendered: this.#plan.unrendered };
+  }
+
+  /** The work so far, with what was trimmed away or not selected. */
+  get decodedSamples(): number {
+    return this.#frames * this.#first.format.channelCount + this.#reading.decoding.trimmedSamples;
+  }
+
+  /** Whether mono streams were taken for one programme, and turned out not to be. */
+  get isMisjoined(): boolean {
+    return this.#reading.decoding.isMisjoined;
+  }
+
+  /** For a stream that has a `monoSetup`: whether it has been mono so far. */
+  get isAllMono(): boolean {
+    return this.#widener?.isAllMono ?? false;
   }
 
   async *[Symbol.asyncIterator](): Blocks {
-    let frames = 0;
-    for (let block: Block | void = this.first; block; block = await this.#next()) {
+    const { setup, format } = this;
+    const isFile = this.#reading.streams.length > 0;
+    const guard = isFile ? new CarriedAudioGuard(setup.channels.length) : undefined;
+    for (let block: Block | void = this.#first; block; block = await this.#next()) {
       const count = framesIn(block);
-      if (count > 0) this.#checkSameFormat(block, frames);
-      frames += count;
-      this.#checkLimits(frames);
-      if (count > 0) yield block;
-      await this.#pacer.share();
+      this.#frames += count;
+      this.#checkLimits();
+      if (count > 0) {
+        const widened = this.#widener?.widen(block) ?? block;
+        if (widened.format !== format) this.#checkSameFormat(widened.format, this.#frames - count);
+        const picked = this.#pick(widened);
+        guard?.watch(picked);
+        yield picked;
+      }
+      await this.#reading.pacer.share();
     }
+    guard?.finish();
   }
 
   async close(): Promise<void> {
     await this.#blocks?.return();
-    await this.#source.close?.();
+    await this.#reading.close();
   }
 
-  async #start(): Promise<void> {
+  async #start(mode: ReadingMode): Promise<void> {
+    const { decoding } = this.#reading;
+    this.#blocks = await this.#reading.blocks();
     const first = await this.#next();
     if (!first) throw corrupt("none of its audio can be decoded");
-    this.first = first;
     checkFormat(first.format);
-    const { sampleRate } = first.format;
-    const layout = layoutOf(first.format, this.#options, this.#decoding);
-    if (!Number.isInteger(sampleRate)) {
-      this.#decoding.warn(`The rate of ${sampleRate} Hz was rounded to a whole number.`);
+    this.#first = first;
+    this.format = first.format;
+    const sampleRate = Math.round(first.format.sampleRate);
+    if (this.#widens(mode)) {
+      const { Widener } = await import("../formats/programme/mono_and_stereo.ts");
+      this.#widener = new Widener(decoding);
+      this.format = { sampleRate, channelCount: 2 };
+      if (first.format.channelCount === 1) this.monoSetup = resolveSetup(sampleRate, 1, this.#options);
     }
-    this.setup = resolveSetup(Math.round(sampleRate), layout, this.#options);
+    this.#plan = planChannels(this.format, this.#options, decoding);
+    if (sampleRate !== first.format.sampleRate) {
+      decoding.warn(`The rate of ${first.format.sampleRate} Hz was rounded to a whole number.`);
+    }
+    this.setup = resolveSetup(sampleRate, this.#plan.positions, this.#options);
+  }
+
+  /** Mono MPEG audio is left as it is if the caller has spoken of its channels, or watches it live. */
+  #widens({ isLive }: ReadingMode): boolean {
+    const { streams, decoding } = this.#reading;
+    if (streams.length !== 1 || !MPEG_CODECS.includes(streams[0].codec) || decoding.decoder === "ffmpeg") return false;
+    const { channelCount, positions } = this.#first.format;
+    if (channelCount !== 1) return channelCount === 2 && !positions;
+    return !isLive && decoding.needsLayout && !this.#options.select;
   }
 
   async #next(): Promise<Block | void> {
@@ -131,45 +162,31 @@ export class PcmStream {
       return value;
     } finally {
       // A decoder may have dressed the reason up as damage.
-      this.#pacer.watch.signal?.throwIfAborted();
+      this.#reading.pacer.watch.signal?.throwIfAborted();
     }
   }
 
-  #checkSameFormat(block: Block, framesBefore: number): void {
-    if (block.format === this.first.format) return;
-    const before = describe(this.first);
-    const now = describe(block);
-    if (now === before) return;
-    const time = (framesBefore / this.setup.sampleRate).toFixed(2);
-    const message = `The audio changes from ${before} to ${now} at ${time} s, so it is not one programme.`;
-    throw new LoudnessError("unsupported-format", message);
+  #pick(block: Block): Block {
+    const { picked } = this.#plan;
+    if (!picked) return block;
+    const format = { sampleRate: block.format.sampleRate, channelCount: picked.length };
+    return { format, samples: this.#picker.pick(block, picked) };
   }
 
-  #checkLimits(frames: number): void {
+  #checkSameFormat(format: AudioFormat, framesBefore: number): void {
+    if (describe(format) === describe(this.format)) return;
+    const time = (framesBefore / this.setup.sampleRate).toFixed(2);
+    const change = `from ${describe(this.#first.format)} to ${describe(format)} at ${time} s`;
+    throw new LoudnessError("unsupported-format", `The audio changes ${change}, so it is not one programme.`);
+  }
+
+  #checkLimits(): void {
     const { maxSamples = Infinity, maxSeconds = Infinity } = this.#options;
-    if (frames * this.first.format.channelCount + this.#decoding.trimmedSamples > maxSamples) {
+    if (this.decodedSamples > maxSamples) {
       throw new LoudnessError("limit-exceeded", `The audio is too long: the limit is ${maxSamples} samples.`);
     }
-    if (frames > maxSeconds * this.setup.sampleRate) {
+    if (this.#frames > maxSeconds * this.setup.sampleRate) {
       throw new LoudnessError("limit-exceeded", `The audio is too long: the limit is ${maxSeconds} seconds.`);
-    }
-  }
-
-  async #blocksOf(opened: Opened): Promise<Blocks> {
-    if ("samples" in opened) return this.#inSteps(opened);
-    const decoding = this.#decoding;
-    const container = "read" in opened ? await openContainer(decoding, this.#options.raw) : opened.container(decoding);
-    return decode(container, decoding);
-  }
-
-  /** Audio that is already decoded goes in steps too, so that it can be cancelled. */
-  async *#inSteps(whole: Block): Blocks {
-    const { channelCount } = whole.format;
-    const step = Math.ceil(DECODED_SAMPLES_A_STEP / channelCount);
-    for (let start = 0; start === 0 || start < framesIn(whole); start += step) {
-      const piece = sliceBlock(whole, start, start + step);
-      yield piece;
-      this.#pacer.watch.onBytes?.(Float32Array.BYTES_PER_ELEMENT * framesIn(piece) * channelCount);
     }
   }
 }

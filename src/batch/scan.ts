@@ -2,10 +2,9 @@
 
 import { LoudnessError } from "../errors.ts";
 import type { SliceRunner } from "../gpu/slice.ts";
-import type { Report } from "../loudness/report.ts";
 import { Backend } from "./backend.ts";
 import { Cancellation } from "./cancellation.ts";
-import type { Job } from "./jobs.ts";
+import type { Job, Measured } from "./jobs.ts";
 import { type AnalyzeOptions, checkOptions } from "./options.ts";
 import { joinParts, type Part, type PartResult, planParts } from "./parts.ts";
 import { ProgressCounter } from "./progress.ts";
@@ -18,7 +17,7 @@ export interface ScanHooks {
   /** A worker that can redeem the inputs' tickets. */
   worker?: () => URL;
   /** Hears of each input as it ends. If it throws, so does the scan. */
-  onResult?(result: Report | LoudnessError, index: number): void;
+  onResult?(result: Measured | LoudnessError, index: number): void;
 }
 
 /** The longest go first where there are several threads, so that they finish together. */
@@ -27,8 +26,8 @@ function orderOf(inputs: readonly Input[], { workers }: PoolSize): number[] {
   return workers === 0 ? indices : indices.sort((a, b) => (inputs[b].length ?? 0) - (inputs[a].length ?? 0));
 }
 
-function runInPool(pool: Pool, job: Job, parts: readonly Part[]): Promise<Report> {
-  if (job.gpu || parts.length === 0) return pool.run(job) as Promise<Report>;
+function runInPool(pool: Pool, job: Job, parts: readonly Part[]): Promise<Measured> {
+  if (job.gpu || parts.length === 0) return pool.run(job) as Promise<Measured>;
   return joinParts(parts.map((part) => pool.run({ ...job, part }) as Promise<PartResult>));
 }
 
@@ -38,12 +37,12 @@ function asResult(error: unknown): LoudnessError {
   throw error;
 }
 
-/** Measures every input. One that fails gives its error in its place. */
+/** Measures every input. One that fails gives its error in its place. Only one with cuts gives a list. */
 export async function scan(
   inputs: readonly Input[],
   given: AnalyzeOptions,
   hooks: ScanHooks = {},
-): Promise<(Report | LoudnessError)[]> {
+): Promise<(Measured | LoudnessError)[]> {
   const options = checkOptions(given);
   given.signal?.throwIfAborted();
   const plans: Part[][] = [];
@@ -56,12 +55,12 @@ export async function scan(
   const { signal } = cancellation;
   signal.addEventListener("abort", () => pool.close(signal.reason));
   const progress = new ProgressCounter(inputs, (now) => cancellation.guard(() => given.onProgress?.(now)));
-  const results = new Array<Report | LoudnessError>(inputs.length);
+  const results = new Array<Measured | LoudnessError>(inputs.length);
 
   async function measureOne(index: number, backend: Backend): Promise<void> {
     const input = inputs[index];
     const watch = { signal, onBytes: (count: number) => progress.add(index, count) };
-    const run = (gpu?: SliceRunner): Promise<Report> => runInPool(pool, { input, options, watch, gpu }, plans[index]);
+    const run = (gpu?: SliceRunner): Promise<Measured> => runInPool(pool, { input, options, watch, gpu }, plans[index]);
     results[index] = await backend.measure(input, run).catch(asResult);
     progress.finish(index);
     cancellation.guard(() => hooks.onResult?.(results[index], index));

@@ -41,6 +41,8 @@ export interface Input {
   ticket?: unknown;
   /** Another way to the audio, for when it is met with `refusal`. If that cannot serve either, it throws `refusal`. */
   fallback?(refusal: UnreadableError): Promise<ForeignFile>;
+  /** Seconds at which it is cut, into stretches that each get a report. */
+  cuts?: readonly number[];
   /** Set if it gives no bytes that could be sent to a worker. */
   local?: boolean;
 }

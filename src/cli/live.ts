@@ -1,7 +1,7 @@
 /** `--live`: a stream that may never end. */
 
 import { checkOptions } from "../batch/options.ts";
-import { PcmStream } from "../batch/pcm_stream.ts";
+import { PcmStream, reportOf } from "../batch/pcm_stream.ts";
 import { gatherResults } from "../delivery/results.ts";
 import { targets } from "../delivery/targets.ts";
 import { scalePosition, zoneOf } from "../display/scale.ts";
@@ -54,7 +54,9 @@ export async function runLive(call: Call): Promise<number> {
   let live: LiveStream | undefined;
   let failure: LoudnessError | undefined;
   try {
-    stream = await PcmStream.open(pathInput(file, false), checkOptions(call.options), { signal: controller.signal });
+    stream = await PcmStream.open(pathInput(file, false), checkOptions(call.options), { signal: controller.signal }, {
+      isLive: true,
+    });
     live = new LiveStream(stream.setup);
     let steps = 0;
     for await (const block of stream) {
@@ -82,8 +84,9 @@ export async function runLive(call: Call): Promise<number> {
   if (!live) return EXIT_STATUS.error;
 
   // Hours of metering are not lost to one bad sample.
-  const { findings } = stream!;
-  const report = live.report(failure ? withLoss(findings, `Metering stopped early. ${failure.message}`) : findings);
+  const { notes } = stream!;
+  if (failure) notes.findings = withLoss(notes.findings, `Metering stopped early. ${failure.message}`);
+  const report = reportOf(live.setup, live.programme, live.outcome(), notes);
   if (asBars) print(`${CLEAR_LINE}\n`);
   const status = await deliver(gatherResults([{ file, ...report }], false, call.target), {
     ...call,

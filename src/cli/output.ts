@@ -1,8 +1,9 @@
 /** What the command does with its results. */
 
 import type { Results, TrackResult } from "../delivery/results.ts";
+import { nameOfTrack } from "../display/columns.ts";
+import { fileError } from "../files/file.ts";
 import { nodeProcess } from "../files/host.ts";
-import { fileError } from "../files/inputs.ts";
 import type { Call } from "./arguments.ts";
 import { formatTable } from "./table.ts";
 import { complain, print, toJson } from "./terminal.ts";
@@ -24,13 +25,13 @@ async function formatResults(results: Results, call: Call): Promise<string> {
 function complainOf(track: TrackResult, call: Call): void {
   if ("error" in track) return complain(`${track.file}: ${track.error.message}`);
   if (call.output !== "table") return;
-  for (const warning of track.warnings) complain(`${track.file}: warning: ${warning}`);
+  for (const warning of track.warnings) complain(`${nameOfTrack(track)}: warning: ${warning}`);
 }
 
 /** Tells whether it could be written. */
 async function writePlot(path: string, { tracks }: Results, call: Call): Promise<boolean> {
   const { plotSvg } = await import("../display/plot.ts");
-  const items = tracks.flatMap((track) => "error" in track ? [] : [{ title: track.file, report: track }]);
+  const items = tracks.flatMap((track) => "error" in track ? [] : [{ title: nameOfTrack(track), report: track }]);
   try {
     if (items.length > 0) nodeProcess().getBuiltinModule("node:fs").writeFileSync(path, plotSvg(items, call.target));
     return true;

@@ -12,8 +12,18 @@ export interface Failure {
   error: { code: ErrorCode; message: string };
 }
 
-/** A file's name, with its report or its error. It has a verdict if there was a target. */
-export type TrackResult = { file: string } & ((Report & { verdict?: Verdict }) | Failure);
+/** What a result is of. */
+export interface TrackName {
+  /** The path or the name of the file. */
+  file: string;
+  /** For a track of a disc image, its number in the cue sheet. Sound before the first track is track 0. */
+  track?: number;
+  /** Its title there. */
+  title?: string;
+}
+
+/** A track, with its report or its error. It has a verdict if there was a target. */
+export type TrackResult = TrackName & ((Report & { verdict?: Verdict }) | Failure);
 
 /** Tracks as one album. */
 export interface AlbumResult extends Levels {
@@ -33,14 +43,19 @@ export interface Results {
   album?: AlbumResult;
 }
 
+/** An error as plain data. */
+export function failureOf({ code, message }: LoudnessError): Failure {
+  return { error: { code, message } };
+}
+
 /** A report as it is, or an error as plain data. */
 export function settle(result: Report | LoudnessError): Report | Failure {
-  return result instanceof LoudnessError ? { error: { code: result.code, message: result.message } } : result;
+  return result instanceof LoudnessError ? failureOf(result) : result;
 }
 
 /** Adds the album and the verdicts. An album that lacks a track, or a part of one, says so, and does not pass. */
 export function gatherResults(
-  files: readonly ({ file: string } & (Report | Failure))[],
+  files: readonly (TrackName & (Report | Failure))[],
   album: boolean,
   target?: Target,
 ): Results {

@@ -1,6 +1,7 @@
 /** The table that the command and the page both show. */
 
 import type { RuleCheck, Verdict } from "../delivery/check.ts";
+import type { TrackName } from "../delivery/results.ts";
 import type { Levels } from "../loudness/report.ts";
 import { formatLevel, formatTime } from "./text.ts";
 
@@ -46,3 +47,9 @@ export function formatGain({ gain, gainAllowed }: Verdict): string {
 
 /** Explains the star. */
 export const GAIN_NOTE = "* This gain would leave the true peak over the ceiling.";
+
+/** A result's file, and for a track of a disc image its number and title. */
+export function nameOfTrack({ file, track, title }: TrackName): string {
+  if (track === undefined) return file;
+  return `${file} #${track}${title ? ` ${title}` : ""}`;
+}

@@ -4,5 +4,6 @@
  * @module
  */
 
-export type { AlbumResult, Failure, Results, TrackResult } from "../delivery/results.ts";
+export type { AlbumResult, Failure, Results, TrackName, TrackResult } from "../delivery/results.ts";
+export { type FileStreams, listFileStreams } from "./list_file_streams.ts";
 export { type FileProgress, scanFiles, type ScanFilesOptions } from "./scan_files.ts";

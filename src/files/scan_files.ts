@@ -1,16 +1,20 @@
+import type { Measured } from "../batch/jobs.ts";
 import { type AnalyzeOptions, checkOptions, type Progress } from "../batch/options.ts";
 import { scan } from "../batch/scan.ts";
 import { workerBeside } from "../batch/threads/runtime.ts";
-import { gatherResults, type Results, settle } from "../delivery/results.ts";
+import { type Failure, gatherResults, type Results, settle, type TrackName } from "../delivery/results.ts";
 import { resolveTargetOrLevel, type Target, type TargetName } from "../delivery/targets.ts";
-import { booleanOption, invalidOption, LoudnessError } from "../errors.ts";
-import { failingInput, pathInput, STANDARD_INPUT } from "./inputs.ts";
-import { findTracks } from "./walk.ts";
+import { booleanOption, LoudnessError } from "../errors.ts";
+import type { Report } from "../loudness/report.ts";
+import { inputOf } from "./inputs.ts";
+import { checkPaths, findTracks, type Found } from "./walk.ts";
 
 /** The settings of {@linkcode scanFiles}. */
 export interface ScanFilesOptions extends Omit<AnalyzeOptions, "onProgress"> {
-  /** Also measures all the tracks as one album. Default `false`. */
+  /** Also measures all the tracks as one album. Default: only with `cue`. */
   album?: boolean;
+  /** Measures a disc image as its tracks, by a cue sheet inside it or beside it. A path may be the sheet itself. */
+  cue?: boolean;
   /** Gives each track and the album a verdict: on a preset, a target of your own, or LUFS with ±1 LU and -1 dBTP. */
   target?: TargetName | Target | number;
   /** `false` never hands a file that has no decoder here to ffmpeg. Default `true`. */
@@ -25,16 +29,28 @@ export interface FileProgress extends Progress {
   file: string;
 }
 
-function checkPaths(paths: string | Iterable<string>): string[] {
-  const isList = typeof paths === "object" && Symbol.iterator in Object(paths);
-  const list = isList ? [...paths] : [paths];
-  if (list.length === 0 || !list.every((path) => typeof path === "string")) {
-    throw invalidOption("paths", "a path, or a list of at least one", paths);
+async function findInputs(paths: readonly string[], cue: boolean, options: ScanFilesOptions): Promise<Found[]> {
+  if (cue && (options.start !== undefined || options.end !== undefined)) {
+    throw new LoudnessError("invalid-option", "A cue sheet gives the times, so start and end cannot be given with it.");
   }
-  if (list.filter((path) => path === STANDARD_INPUT).length > 1) {
-    throw new LoudnessError("invalid-option", "Standard input can be read only once.");
-  }
-  return list;
+  const found = await findTracks(paths, options.signal);
+  if (!cue) return found;
+  const { withCueTracks } = await import("./cue/find.ts");
+  return withCueTracks(found, paths);
+}
+
+/** What comes before the first track of an image is a track only if it holds sound. */
+function resultsOf(
+  { path: file, tracks = [] }: Found,
+  measured: Measured | LoudnessError,
+): (TrackName & (Report | Failure))[] {
+  if (!Array.isArray(measured)) return [{ file, ...settle(measured) }];
+  const [before, ...reports] = measured;
+  const named = tracks.map(({ number, title }, n) => {
+    const name: TrackName = title === undefined ? { file, track: number } : { file, track: number, title };
+    return { ...name, ...reports[n] };
+  });
+  return before.status === "ok" ? [{ file, track: 0, ...before }, ...named] : named;
 }
 
 /**
@@ -52,13 +68,14 @@ function checkPaths(paths: string | Iterable<string>): string[] {
  */
 export async function scanFiles(paths: string | Iterable<string>, options: ScanFilesOptions = {}): Promise<Results> {
   checkOptions(options as AnalyzeOptions);
-  const album = booleanOption("album", options.album, false);
+  const cue = booleanOption("cue", options.cue, false);
+  const album = booleanOption("album", options.album, cue);
   const ffmpeg = booleanOption("ffmpeg", options.ffmpeg, true);
   const target = options.target === undefined ? undefined : resolveTargetOrLevel(options.target);
-  const found = await findTracks(checkPaths(paths), options.signal);
-  const inputs = found.map(({ path, error }) => error ? failingInput(error) : pathInput(path, ffmpeg));
+  const found = await findInputs(checkPaths(paths), cue, options);
+  const inputs = found.map((each) => inputOf(each, ffmpeg));
   const onProgress = (now: Progress): void => options.onProgress?.({ ...now, file: found[now.track].path });
   const results = await scan(inputs, { ...options, onProgress }, { worker: workerBeside(import.meta.url) });
-  const files = results.map((result, index) => ({ file: found[index].path, ...settle(result) }));
+  const files = results.flatMap((result, index) => resultsOf(found[index], result));
   return gatherResults(files, album, target);
 }

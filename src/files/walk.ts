@@ -1,44 +1,55 @@
 import { Pacer } from "../batch/pacer.ts";
 import { naturalOrder } from "../display/text.ts";
-import { LoudnessError } from "../errors.ts";
-import { isTrack } from "../formats/is_track.ts";
-import { type FileInfo, host } from "./host.ts";
-import { fileError, openFile, STANDARD_INPUT } from "./inputs.ts";
+import { invalidOption, LoudnessError } from "../errors.ts";
+import { hasAudioName, isSystemFolder, isTrack } from "../formats/is_track.ts";
+import type { CueTrack } from "./cue/sheet.ts";
+import { fileError, isNotUtf8, openFile } from "./file.ts";
+import { errorCode, type FileInfo, host } from "./host.ts";
+import { STANDARD_INPUT } from "./inputs.ts";
 
 /** A file to measure, or a place that could not be searched. */
 export interface Found {
   path: string;
   error?: LoudnessError;
+  /** Set for a disc image. */
+  tracks?: CueTrack[];
 }
 
-function kindOf(path: string): FileInfo["kind"] | "missing" {
+/** "nothing" is a link that leads nowhere. "unknown" is what cannot be looked at. */
+function kindOf(path: string): FileInfo["kind"] | "nothing" | "unknown" {
   try {
     return host.stat(path).kind;
-  } catch {
-    return "missing";
+  } catch (error) {
+    return ["ENOENT", "ELOOP"].includes(errorCode(error)) && !isNotUtf8(path) ? "nothing" : "unknown";
   }
 }
 
-/** `seen` holds real paths, so that no link leads round in a loop or counts a track twice. */
+/** Adds the real path to `seen`, so that no link leads round in a loop or counts a track twice. */
+function isNew(path: string, seen: Set<string>): boolean {
+  let real = path;
+  try {
+    real = host.realPath(path);
+  } catch { /* What is wrong with it is reported when it is opened. */ }
+  const wasSeen = seen.has(real);
+  seen.add(real);
+  return !wasSeen;
+}
+
 async function* walk(folder: string, seen: Set<string>): AsyncGenerator<Found> {
   let names: string[];
   try {
-    seen.add(host.realPath(folder));
     names = host.list(folder).sort(naturalOrder);
   } catch (error) {
     return yield { path: folder, error: fileError(error) };
   }
   for (const name of names) {
     const path = /[\\/]$/.test(folder) ? folder + name : `${folder}/${name}`;
+    if (isSystemFolder(name)) continue;
     const kind = kindOf(path);
-    if (kind === "other") continue;
-    if (kind !== "missing") {
-      const real = host.realPath(path);
-      if (seen.has(real)) continue;
-      seen.add(real);
-    }
+    const isReal = kind === "file" || kind === "folder";
+    if (kind === "other" || (isReal && !isNew(path, seen))) continue;
     if (kind === "folder") yield* walk(path, seen);
-    else if (await isTrack(name, () => openFile(path)).catch(() => false)) yield { path };
+    else if (kind === "nothing" ? hasAudioName(name) : await isTrack(name, () => openFile(path))) yield { path };
   }
 }
 
@@ -49,7 +60,8 @@ export async function findTracks(paths: readonly string[], signal?: AbortSignal)
   for (const path of paths) {
     const before = found.length;
     const isFolder = path !== STANDARD_INPUT && kindOf(path) === "folder";
-    for await (const track of isFolder ? walk(path, new Set()) : [{ path }]) {
+    const seen = new Set<string>();
+    for await (const track of isFolder && isNew(path, seen) ? walk(path, seen) : [{ path }]) {
       found.push(track);
       await pacer.share();
     }
@@ -58,4 +70,17 @@ export async function findTracks(paths: readonly string[], signal?: AbortSignal)
     }
   }
   return found;
+}
+
+/** Checks a caller's paths. */
+export function checkPaths(paths: string | Iterable<string>): string[] {
+  const isList = typeof paths === "object" && Symbol.iterator in Object(paths);
+  const list = isList ? [...paths] : [paths];
+  if (list.length === 0 || !list.every((path) => typeof path === "string")) {
+    throw invalidOption("paths", "a path, or a list of at least one", paths);
+  }
+  if (list.filter((path) => path === STANDARD_INPUT).length > 1) {
+    throw new LoudnessError("invalid-option", "Standard input can be read only once.");
+  }
+  return list;
 }

@@ -1,15 +1,14 @@
 /** Bytes of any supported format to blocks of PCM. */
 
-import { LoudnessError } from "../errors.ts";
+import { LoudnessError, messageOf } from "../errors.ts";
 import type { Decoding } from "./bytes/decoding.ts";
 import { noDecoder, UnreadableError } from "./bytes/refusals.ts";
-import { chooseStreams } from "./choose.ts";
 import type { Blocks } from "./codecs/audio.ts";
-import type { Container } from "./containers/container.ts";
+import { type AudioStream, type Container, ONLY_STREAM, type Pieces } from "./containers/container.ts";
 import { openRaw, type RawFormat } from "./containers/raw.ts";
 import { openWav } from "./containers/wav/wav.ts";
 import { type FormatName, identify } from "./sniff.ts";
-import { decodePieces } from "./track.ts";
+import { Track } from "./track.ts";
 
 type Opener = (decoding: Decoding) => Promise<Container>;
 
@@ -43,8 +42,50 @@ export async function openContainer(decoding: Decoding, raw?: RawFormat): Promis
   return open(decoding);
 }
 
-/** Decodes the streams of `container` that are to be measured. */
-export function decode(container: Container, decoding: Decoding): Blocks {
-  const chosen = chooseStreams(container.streams, decoding);
-  return decodePieces(container.read(chosen), decoding);
+/** Decodes the streams of `container` that were `asked` for or are chosen, side by side. See `chooseStreams`. */
+export async function decode(
+  container: Container,
+  asked: readonly number[] | undefined,
+  mayJoin: boolean,
+  decoding: Decoding,
+): Promise<{ streams: AudioStream[]; blocks: Blocks }> {
+  const { streams } = container;
+  if (streams.length === 1 && !asked) {
+    return { streams: [...streams], blocks: decodePieces(container.read([ONLY_STREAM]), decoding) };
+  }
+  const { chooseStreams } = await import("./programme/choose.ts");
+  const choice = chooseStreams(streams, asked, mayJoin, decoding);
+  const chosen = choice.numbers.map((number) => streams[number - 1]);
+  const blocks = decodePieces(container.read(choice.numbers), decoding);
+  if (chosen.length === 1) return { streams: chosen, blocks };
+  const { joinStreams } = await import("./programme/join.ts");
+  return { streams: chosen, blocks: joinStreams(blocks, choice, decoding) };
+}
+
+/** Decodes the streams that `pieces` are of. */
+async function* decodePieces(pieces: Pieces, decoding: Decoding): Blocks {
+  const tracks = new Map<number, Track>();
+  try {
+    for await (const piece of pieces) {
+      const track = tracks.get(piece.stream)!;
+      if (piece.kind === "packets") {
+        yield* track.add(piece);
+      } else if (piece.kind === "start") {
+        tracks.set(piece.stream, await Track.open(piece, decoding));
+      } else if (piece.kind === "end") {
+        yield* track.finish(piece);
+        tracks.delete(piece.stream);
+        track.close();
+      } else {
+        const { decodeUnframed } = await import("./codecs/flac/unframed.ts");
+        yield* decodeUnframed(piece.info, decoding);
+      }
+    }
+  } catch (cause) {
+    if (cause instanceof LoudnessError) throw cause;
+    // The codec libraries trap on some damage.
+    throw new LoudnessError("corrupt-file", `The audio cannot be decoded: ${messageOf(cause)}`, { cause });
+  } finally {
+    for (const track of tracks.values()) track.close();
+  }
 }

@@ -1,14 +1,17 @@
 /** A container's packets to trimmed audio. */
 
-import { LoudnessError, messageOf } from "../errors.ts";
 import type { Decoding } from "./bytes/decoding.ts";
 import { type Block, type Blocks, checkFormat, framesIn, sliceBlock } from "./codecs/audio.ts";
 import type { Codec } from "./codecs/codec.ts";
-import type { Cut, End, Packets, Pieces, Start, UnitConfig } from "./containers/container.ts";
+import { copyBlock } from "./codecs/planes.ts";
+import type { Cut, Edit, End, Packets, Start, UnitConfig } from "./containers/container.ts";
+import type { GapFinder } from "./gaps.ts";
 
 /** Packets are decoded this many at a time. */
 const BATCH_PACKETS = 32;
 const BATCH_BYTES = 256 * 1024;
+/** An edit that ends within this many seconds of its track was meant to end with it. */
+const EDIT_SLACK = 0.002;
 
 function openUnits({ format, units }: UnitConfig, decoding: Decoding): Codec {
   checkFormat(format);
@@ -24,36 +27,50 @@ function openUnits({ format, units }: UnitConfig, decoding: Decoding): Codec {
 }
 
 /** Gathers one stream's packets, decodes them, and trims the encoder's delay and padding. It is done here alone. */
-class Track {
+export class Track {
+  readonly #stream: number;
   readonly #codec: Codec;
   readonly #decoding: Decoding;
   readonly #packetsAreLent: boolean;
-  /** Where the programme starts and ends, in seconds of decoded audio. */
-  readonly #start: number;
-  #end: number;
+  #gaps: GapFinder | undefined;
+  /** The stretches that are still to be kept, the next one last. */
+  readonly #edits: Edit[];
+  readonly #editsEnd: number;
+  /** No edit reaches past this. */
+  #end = Infinity;
   #waiting: Uint8Array[] = [];
   #waitingBytes = 0;
+  /** Frames that have been decoded, and their rate. */
   #frames: number | undefined;
+  #sampleRate = 0;
 
   private constructor(piece: Start, codec: Codec, decoding: Decoding) {
+    this.#stream = piece.stream;
     this.#codec = codec;
     this.#decoding = decoding;
     this.#packetsAreLent = "units" in piece.config;
-    this.#start = piece.start ?? codec.preSkip ?? 0;
-    this.#end = piece.end ?? Infinity;
+    const { start = codec.preSkip ?? 0, end = Infinity, edits = [{ start, end }] } = piece;
+    this.#edits = edits.toReversed();
+    this.#editsEnd = edits.at(-1)!.end;
   }
 
   static async open(piece: Start, decoding: Decoding): Promise<Track> {
-    decoding.countDecoder();
     const { config } = piece;
     if ("units" in config) return new Track(piece, openUnits(config, decoding), decoding);
+    decoding.countDecoder();
     const { openCodec } = await import("./codecs/open.ts");
     return new Track(piece, await openCodec(config, decoding), decoding);
   }
 
-  async *add({ packets, cut }: Packets): Blocks {
+  async *add(piece: Packets): Blocks {
+    const { packets, time, cut } = piece;
+    if (time !== undefined && !this.#gaps) {
+      const { GapFinder } = await import("./gaps.ts");
+      this.#gaps = new GapFinder();
+    }
+    this.#gaps?.add(piece);
     const isFull = this.#waiting.length >= BATCH_PACKETS || this.#waitingBytes >= BATCH_BYTES;
-    if (isFull && !cut) yield* this.#decodeWaiting();
+    if (isFull && !cut && packets.length > 0) yield* this.#decodeWaiting();
     for (const packet of packets) {
       this.#waiting.push(packet);
       this.#waitingBytes += packet.length;
@@ -62,14 +79,33 @@ class Track {
   }
 
   /** Decodes all that is left. */
-  async *finish({ end = Infinity }: End): Blocks {
-    this.#end = Math.min(this.#end, end);
+  async *finish({ end = Infinity, statedEnd }: End): Blocks {
+    this.#end = end;
+    const last = statedEnd === undefined ? [] : this.#waiting.splice(-1);
     yield* this.#decodeWaiting();
-    for await (const block of this.#codec.flush?.() ?? []) yield this.#trim(block);
+    const tail: Block[] = [];
+    for await (const block of last.length > 0 ? this.#codec.decode(last) : []) tail.push(copyBlock(block));
+    for await (const block of this.#codec.flush?.() ?? []) tail.push(copyBlock(block));
+    if (statedEnd !== undefined && tail.length > 0) this.#weigh(statedEnd, tail[0].format.sampleRate);
+    for (const block of tail) yield* this.#trim(block);
+    const gaps = this.#gaps?.warning((this.#frames ?? 0) / this.#sampleRate);
+    if (gaps) this.#decoding.warn(gaps);
   }
 
   close(): void {
     this.#codec.close?.();
+  }
+
+  /** Only padding may be cut off the end, and that is in the last packet. Durations that end sooner are wrong. */
+  #weigh(statedEnd: number, sampleRate: number): void {
+    const isInLastPacket = Math.round(statedEnd * sampleRate) >= (this.#frames ?? 0);
+    if (isInLastPacket) {
+      this.#end = Math.min(this.#end, statedEnd);
+    } else if (this.#editsEnd >= statedEnd - EDIT_SLACK && this.#edits.length === 0) {
+      this.#decoding.lost(
+        "The packets' durations add up to less than their audio, and the edit list cuts off the rest.",
+      );
+    }
   }
 
   async *#decodeWaiting(cut?: Cut): Blocks {
@@ -77,48 +113,32 @@ class Track {
     if (packets.length === 0) return;
     this.#waiting = [];
     this.#waitingBytes = 0;
-    for await (const block of this.#codec.decode(packets)) yield this.#trim(block, cut);
+    for await (const block of this.#codec.decode(packets)) {
+      for (const kept of this.#trim(block, cut)) yield kept;
+    }
   }
 
-  #trim(decoded: Block, cut?: Cut): Block {
+  /** Gives at least one block, though it may be empty. */
+  #trim(decoded: Block, cut?: Cut): Block[] {
     const { sampleRate, channelCount } = decoded.format;
     const toFrames = (seconds: number): number => Math.round(seconds * sampleRate);
     const block = cut ? sliceBlock(decoded, ...cut(framesIn(decoded), sampleRate)) : decoded;
     const before = this.#frames ?? toFrames(this.#codec.withheld ?? 0);
+    const within = (seconds: number): number => Math.max(0, toFrames(Math.min(seconds, this.#end)) - before);
     this.#frames = before + framesIn(block);
-    const from = Math.max(0, toFrames(this.#start) - before);
-    const to = Math.max(0, toFrames(this.#end) - before);
-    const kept = sliceBlock(block, from, to);
-    this.#decoding.trimmedSamples += (framesIn(decoded) - framesIn(kept)) * channelCount;
-    this.#decoding.earnDecoders(framesIn(kept) / sampleRate);
-    return kept;
-  }
-}
-
-/** Decodes the streams that `pieces` are of. */
-export async function* decodePieces(pieces: Pieces, decoding: Decoding): Blocks {
-  const tracks = new Map<number, Track>();
-  try {
-    for await (const piece of pieces) {
-      const track = tracks.get(piece.stream)!;
-      if (piece.kind === "packets") {
-        yield* track.add(piece);
-      } else if (piece.kind === "start") {
-        tracks.set(piece.stream, await Track.open(piece, decoding));
-      } else if (piece.kind === "end") {
-        yield* track.finish(piece);
-        tracks.delete(piece.stream);
-        track.close();
-      } else {
-        const { decodeUnframed } = await import("./codecs/flac/unframed.ts");
-        yield* decodeUnframed(piece.info, decoding);
-      }
+    this.#sampleRate = sampleRate;
+    const kept: Block[] = [];
+    while (this.#edits.length > 0) {
+      const { start, end } = this.#edits.at(-1)!;
+      kept.push(sliceBlock(block, within(start), within(end)));
+      if (toFrames(end) > this.#frames) break;
+      this.#edits.pop();
     }
-  } catch (cause) {
-    if (cause instanceof LoudnessError) throw cause;
-    // The codec libraries trap on some damage.
-    throw new LoudnessError("corrupt-file", `The audio cannot be decoded: ${messageOf(cause)}`, { cause });
-  } finally {
-    for (const track of tracks.values()) track.close();
+    if (kept.length === 0) kept.push(sliceBlock(block, 0, 0));
+    const keptFrames = kept.reduce((sum, each) => sum + framesIn(each), 0);
+    this.#decoding.trimmedSamples += (framesIn(decoded) - keptFrames) * channelCount;
+    this.#decoding.earnDecoders(keptFrames / sampleRate);
+    for (const each of kept) each.stream = this.#stream;
+    return kept;
   }
 }

@@ -59,6 +59,9 @@ export class Slicer {
   }
 
   async push(samples: Samples): Promise<void> {
+    if (samples.packing !== this.#packing) {
+      throw gpuError("the audio changes its sample format, which only the CPU follows");
+    }
     const frames = frameCount(samples, this.#setup.channels.length);
     const planes = samples.packing === "planar" ? samples.planes : undefined;
     for (let done = 0; done < frames;) {

@@ -1,7 +1,7 @@
 import { cellAt, type CellSink } from "../loudness/cells.ts";
 import type { GatedLevels } from "../loudness/gating.ts";
 import { Programme } from "../loudness/programme.ts";
-import { buildReport, type Findings, type Peaks, peaksOf, type Report } from "../loudness/report.ts";
+import { type Outcome, type Peaks, peaksOf } from "../loudness/report.ts";
 import type { Setup } from "../loudness/setup.ts";
 import { TAPS } from "../standard/true_peak.ts";
 import { loudnessOrNull } from "../standard/units.ts";
@@ -78,10 +78,9 @@ export class LiveStream implements CellSink {
     };
   }
 
-  report(findings: Findings): Report {
+  /** What a report needs beside the programme, as if the stream ended here. */
+  outcome(): Outcome {
     const { reducer } = this;
-    const frames = reducer.frames - this.#pausedFrames;
-    const outcome = { frames, peaks: reducer.peaks(true), backend: reducer.kernel.name };
-    return buildReport(this.setup, this.programme, outcome, findings);
+    return { frames: reducer.frames - this.#pausedFrames, peaks: reducer.peaks(true), backend: reducer.kernel.name };
   }
 }

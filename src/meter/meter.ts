@@ -1,5 +1,5 @@
 import { checkObject, LoudnessError, show } from "../errors.ts";
-import type { Report } from "../loudness/report.ts";
+import { buildReport, type Report } from "../loudness/report.ts";
 import { type MeasureOptions, resolveSetup } from "../loudness/setup.ts";
 import { type Channels, UNKNOWN } from "../standard/channels.ts";
 import type { KernelChoice } from "./kernel.ts";
@@ -115,7 +115,11 @@ export class Meter {
   /** The report for the audio so far, as if the stream ended here. The stream is not disturbed. */
   report(): Report {
     const guess = `${this.channels.length} channels have no usual layout, so each was given weight 1.`;
-    return this.#stream.report({ complete: true, warnings: this.#guessed ? [guess] : [] });
+    const { setup, programme } = this.#stream;
+    return buildReport(setup, programme, this.#stream.outcome(), {
+      complete: true,
+      warnings: this.#guessed ? [guess] : [],
+    });
   }
 
   /**

@@ -27,7 +27,7 @@ async function samplesOf(file: Uint8Array) {
     }
   }
   await stream.close();
-  assert.deepEqual(stream.findings.warnings.filter((warning) => !warning.includes("layout")), []);
+  assert.deepEqual(stream.notes.findings.warnings.filter((warning) => !warning.includes("layout")), []);
   return Float32Array.from(values);
 }
 

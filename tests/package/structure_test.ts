@@ -22,7 +22,7 @@ const FORMATS = ["formats", BYTES, CODECS, CONTAINERS];
 const MAY_IMPORT = {
   standard: [],
   crossfeed: [],
-  [BYTES]: [],
+  [BYTES]: ["standard"],
   [CODECS]: ["standard", BYTES],
   [CONTAINERS]: ["standard", BYTES, CODECS],
   formats: ["standard", ...FORMATS],

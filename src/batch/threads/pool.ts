@@ -1,14 +1,13 @@
 import { LoudnessError, messageOf } from "../../errors.ts";
 import type { ByteSource } from "../../formats/bytes/reader.ts";
-import type { Report } from "../../loudness/report.ts";
-import { type Job, runJob } from "../jobs.ts";
+import { type Job, type Measured, runJob } from "../jobs.ts";
 import type { PartResult } from "../parts.ts";
 import { ioError } from "../sources.ts";
 import type { MainMethods, WorkerMethods } from "./protocol.ts";
 import { Rpc } from "./rpc.ts";
 import { startThread, type Thread, workerBeside } from "./runtime.ts";
 
-type Result = Report | PartResult;
+type Result = Measured | PartResult;
 
 /** The worker that asks the main thread for its bytes. */
 export const libraryWorker: () => URL = workerBeside(import.meta.url);

@@ -1,7 +1,7 @@
 /** What the main thread and a worker ask of each other. */
 
 import type { Slice, SliceResult } from "../../gpu/slice.ts";
-import type { Report } from "../../loudness/report.ts";
+import type { Measured } from "../jobs.ts";
 import type { FileOptions } from "../options.ts";
 import type { Part, PartResult } from "../parts.ts";
 
@@ -17,7 +17,7 @@ export interface SentJob {
 /** What a worker does. */
 export type WorkerMethods = {
   ready(nothing: undefined): void;
-  run(job: SentJob): Promise<Report | PartResult>;
+  run(job: SentJob): Promise<Measured | PartResult>;
 };
 
 /** What a worker asks of the main thread, which holds the caller's sources and the one GPU device. */

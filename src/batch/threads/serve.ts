@@ -17,7 +17,7 @@ function inputFromMain(main: Main, size: number | undefined): Input {
     const { bytes } = await main.call("read", { position, length });
     return bytes;
   }
-  return { rereadable: false, open: () => ({ size, read }) };
+  return { rereadable: size !== undefined, open: () => ({ size, read }) };
 }
 
 function watchFor(main: Main): Watch {

@@ -22,10 +22,16 @@ const BUILT_IN = new Map<string, () => Promise<Opener>>([
 async function openBorrowed(config: CodecConfig, decoding: Decoding, name: string): Promise<Codec> {
   const { canOpenAac, openAac } = await import("./aac/package.ts");
   const byPackage = await openAac(config, decoding);
-  if (byPackage) return byPackage;
+  if (byPackage) {
+    decoding.decoder = "package";
+    return byPackage;
+  }
   const { openWebCodecs } = await import("./web_codecs.ts");
   const byRuntime = await openWebCodecs(config);
-  if (byRuntime) return byRuntime;
+  if (byRuntime) {
+    decoding.decoder = "webcodecs";
+    return byRuntime;
+  }
   if (canOpenAac(config)) throw noDecoder(name, "Install one: npm install @audio/decode-aac");
   throw noDecoder(`${name} in this layout`);
 }
@@ -33,7 +39,10 @@ async function openBorrowed(config: CodecConfig, decoding: Decoding, name: strin
 export async function openCodec(config: CodecConfig, decoding: Decoding): Promise<Codec> {
   const { codec } = config;
   const factory = registered.get(codec);
-  if (factory) return adapt(await factory(config));
+  if (factory) {
+    decoding.decoder = "registered";
+    return adapt(await factory(config));
+  }
   const open = await BUILT_IN.get(codec)?.();
   if (open) return open(config, decoding);
   const name = NAMES.get(codec) ?? `the codec ${show(codec)}`;

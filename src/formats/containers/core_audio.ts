@@ -36,12 +36,13 @@ const USE_CHANNEL_BITMAP = 1;
 /** Core Audio's layout tags, by their upper 16 bits. */
 // deno-fmt-ignore
 const LAYOUT_TAGS: Record<number, string> = {
-  100: "C", 101: "L R", 102: "L R", 103: "L R", 105: "L R", 106: "L R", 108: "L R Ls Rs",
+  100: "C", 101: "L R", 102: "L R", 103: "Lt Rt", 105: "L R", 106: "L R", 108: "L R Ls Rs",
   113: "L R C", 114: "C L R", 115: "L R C Cs", 116: "C L R Cs",
   117: "L R C Ls Rs", 118: "L R Ls Rs C", 119: "L C R Ls Rs", 120: "C L R Ls Rs",
   121: "L R C LFE Ls Rs", 122: "L R Ls Rs C LFE", 123: "L C R Ls Rs LFE", 124: "C L R Ls Rs LFE",
   125: "L R C LFE Ls Rs Cs", 126: "L R C LFE Ls Rs Lc Rc", 127: "C Lc Rc L R Ls Rs LFE",
-  128: "L R C LFE Ls Rs Lb Rb", 129: "L R Ls Rs C LFE Lc Rc", 131: "L R Cs", 132: "L R Ls Rs", 133: "L R LFE",
+  128: "L R C LFE Ls Rs Lb Rb", 129: "L R Ls Rs C LFE Lc Rc", 130: "L R C LFE Ls Rs Lt Rt",
+  131: "L R Cs", 132: "L R Ls Rs", 133: "L R LFE",
   134: "L R LFE Cs", 135: "L R LFE Ls Rs", 136: "L R C LFE", 137: "L R C LFE Cs", 138: "L R Ls Rs LFE",
   139: "L R Ls Rs C Cs", 140: "L R Ls Rs C Lb Rb", 141: "C L R Ls Rs Cs", 142: "C L R Ls Rs Cs LFE",
   143: "C L R Ls Rs Lb Rb", 144: "C L R Ls Rs Lb Rb Cs", 148: "L R Ls Rs C Lc Rc", 149: "C LFE", 150: "L C R",
@@ -53,7 +54,7 @@ const LAYOUT_TAGS: Record<number, string> = {
 /** Core Audio's channel labels beyond 1 to 18, which are the mask's bits. */
 // deno-fmt-ignore
 const LABELS: Record<number, string> = {
-  33: "Lb", 34: "Rb", 35: "Lw", 36: "Rw", 37: "LFE2", 38: "L", 39: "R", 42: "C", 49: "Lts", 51: "Rts", 52: "Ltb",
+  33: "Lb", 34: "Rb", 35: "Lw", 36: "Rw", 37: "LFE2", 38: "Lt", 39: "Rt", 42: "C", 49: "Lts", 51: "Rts", 52: "Ltb",
   53: "Ctb", 54: "Rtb",
 };
 

@@ -1,0 +1,86 @@
+/** Blocks to a report, on one back end. */
+
+import type { Block } from "../formats/codecs/audio.ts";
+import type { SliceRunner } from "../gpu/slice.ts";
+import type { CellSink } from "../loudness/cells.ts";
+import { Programme } from "../loudness/programme.ts";
+import type { Outcome, Report } from "../loudness/report.ts";
+import type { Setup } from "../loudness/setup.ts";
+import { getKernel } from "../meter/kernel.ts";
+import { Reducer } from "../meter/reducer.ts";
+import type { Samples } from "../standard/pcm.ts";
+import { type PcmStream, reportOf } from "./pcm_stream.ts";
+
+interface Engine {
+  push(samples: Samples): void | Promise<void>;
+  finish(): Outcome | Promise<Outcome>;
+}
+
+function onCpu(setup: Setup, sink: CellSink): Engine {
+  const reducer = new Reducer(setup, getKernel());
+  return {
+    push: (samples) => reducer.push(samples, sink),
+    finish: () => ({ frames: reducer.frames, peaks: reducer.peaks(true), backend: reducer.kernel.name }),
+  };
+}
+
+/** The slices take the packing of the first samples. */
+async function onGpu(setup: Setup, sink: CellSink, run: SliceRunner): Promise<Engine> {
+  const { Slicer } = await import("../gpu/slicer.ts");
+  let slicer: InstanceType<typeof Slicer> | undefined;
+  return {
+    push(samples): Promise<void> {
+      slicer ??= new Slicer(setup, samples.packing, run, sink);
+      return slicer.push(samples);
+    },
+    finish: () => (slicer ?? new Slicer(setup, "s16", run, sink)).finish(),
+  };
+}
+
+/** Gives `stereo` the cells of mono that is on both channels, and `mono` those of the one channel. */
+function bothWays(stereo: Programme, mono: Programme, monoWeight: number): CellSink {
+  return {
+    addCells(cells, count): void {
+      stereo.addCells(cells, count);
+      const isEnergy = (index: number): boolean => index % 2 === 0;
+      mono.addCells(
+        cells.subarray(0, 2 * count).map((value, n) => isEnergy(n) ? value * monoWeight / 2 : value),
+        count,
+      );
+    },
+  };
+}
+
+/** One measurement of a stream, or of a stretch of it. */
+export class Measurement {
+  readonly #stream: PcmStream;
+  readonly #programme: Programme;
+  readonly #monoProgramme: Programme | undefined;
+  #engine!: Engine;
+
+  private constructor(stream: PcmStream) {
+    this.#stream = stream;
+    this.#programme = new Programme(stream.setup);
+    if (stream.monoSetup) this.#monoProgramme = new Programme(stream.monoSetup);
+  }
+
+  static async start(stream: PcmStream, gpu?: SliceRunner): Promise<Measurement> {
+    const measurement = new Measurement(stream);
+    const programme = measurement.#programme;
+    const mono = measurement.#monoProgramme;
+    const sink = mono ? bothWays(programme, mono, stream.monoSetup!.weights[0]) : programme;
+    measurement.#engine = gpu ? await onGpu(stream.setup, sink, gpu) : onCpu(stream.setup, sink);
+    return measurement;
+  }
+
+  push({ samples }: Block): void | Promise<void> {
+    return this.#engine.push(samples);
+  }
+
+  async finish(): Promise<Report> {
+    const { setup, monoSetup, isAllMono, notes } = this.#stream;
+    const outcome = await this.#engine.finish();
+    if (!monoSetup || !isAllMono) return reportOf(setup, this.#programme, outcome, notes);
+    return reportOf(monoSetup, this.#monoProgramme!, { ...outcome, peaks: outcome.peaks.slice(0, 1) }, notes);
+  }
+}

@@ -1,0 +1,96 @@
+/** One source, opened: its chosen streams as blocks, within the chosen stretch. */
+
+import { LoudnessError } from "../errors.ts";
+import { Decoding } from "../formats/bytes/decoding.ts";
+import type { ByteSource } from "../formats/bytes/reader.ts";
+import { type Block, type Blocks, framesIn, sliceBlock } from "../formats/codecs/audio.ts";
+import { type AudioStream, type Container, ONLY_STREAM } from "../formats/containers/container.ts";
+import { decode, openContainer } from "../formats/decode.ts";
+import { resolveChannels } from "../standard/channels.ts";
+import type { FileOptions } from "./options.ts";
+import { Pacer, type Watch } from "./pacer.ts";
+import { type Input, type Opened, openInput } from "./sources.ts";
+
+const DECODED_SAMPLES_A_STEP = 65536;
+const NO_BYTES: ByteSource = { size: 0, read: () => undefined };
+
+/** How a source is read, beyond what a caller's options say. */
+export interface ReadingMode {
+  /** The seconds to read, of a source that has `seekableFrames`. */
+  range?: Decoding["range"];
+  /** Set if results are wanted as the audio arrives, so that nothing may wait for later bytes. */
+  isLive?: boolean;
+  /** Set if mono streams have turned out not to be one programme. */
+  keepsStreamsApart?: boolean;
+}
+
+/** Whether the caller has described one channel, and so expects no more. */
+export function expectsMono({ channels, weights }: FileOptions): boolean {
+  return weights?.length === 1 || (channels !== undefined && resolveChannels(channels).length === 1);
+}
+
+export class Reading {
+  readonly pacer: Pacer;
+  readonly decoding: Decoding;
+  /** The streams that are read. Audio that was already decoded has none. */
+  streams: AudioStream[] = [];
+  readonly #opened: Opened;
+  readonly #options: FileOptions;
+  readonly #mode: ReadingMode;
+  readonly #source: ByteSource;
+
+  constructor(input: Pick<Input, "open">, options: FileOptions, watch: Watch, mode: ReadingMode = {}) {
+    this.#opened = openInput(input);
+    this.#options = options;
+    this.#mode = mode;
+    this.#source = "read" in this.#opened ? this.#opened : NO_BYTES;
+    this.pacer = new Pacer(watch);
+    this.decoding = new Decoding(this.pacer.readerOf(this.#source), options.maxBufferBytes);
+    this.decoding.range = mode.range ?? { start: options.start ?? 0, end: options.end ?? Infinity };
+    this.decoding.mayWait = !mode.isLive;
+    this.decoding.needsLayout = options.channels === undefined && !options.weights;
+  }
+
+  /** Reads as far as the list of streams. */
+  async container(): Promise<Container> {
+    const opened = this.#opened;
+    if ("samples" in opened) throw new LoudnessError("invalid-option", "Audio that is already decoded has no streams.");
+    return "read" in opened ? await openContainer(this.decoding, this.#options.raw) : opened.container(this.decoding);
+  }
+
+  async blocks(): Promise<Blocks> {
+    const whole = "samples" in this.#opened ? this.#inSteps(this.#opened) : await this.#decode();
+    const { start, end } = this.#options;
+    if (start === undefined && end === undefined) return whole;
+    const { keepStretch } = await import("../formats/programme/stretch.ts");
+    return keepStretch(whole, this.#options, this.decoding);
+  }
+
+  async close(): Promise<void> {
+    await this.#source.close?.();
+  }
+
+  async #decode(): Promise<Blocks> {
+    const options = this.#options;
+    const container = await this.container();
+    const mayJoin = !this.#mode.keepsStreamsApart && (options.select !== undefined || !expectsMono(options));
+    const { streams, blocks } = await decode(container, options.streams, mayJoin, this.decoding);
+    this.streams = streams;
+    return blocks;
+  }
+
+  /** Audio that is already decoded goes in steps too, so that it can be cancelled. */
+  async *#inSteps(whole: Block): Blocks {
+    const beyond = this.#options.streams?.find((number) => number !== ONLY_STREAM);
+    if (beyond) {
+      throw new LoudnessError("invalid-option", `There is no audio stream ${beyond}; decoded audio has only 1.`);
+    }
+    const { channelCount } = whole.format;
+    const step = Math.ceil(DECODED_SAMPLES_A_STEP / channelCount);
+    for (let start = 0; start === 0 || start < framesIn(whole); start += step) {
+      const piece = sliceBlock(whole, start, start + step);
+      yield piece;
+      this.pacer.watch.onBytes?.(Float32Array.BYTES_PER_ELEMENT * framesIn(piece) * channelCount);
+    }
+  }
+}

@@ -1,0 +1,52 @@
+/** A regular file, as bytes. */
+
+import { LoudnessError, messageOf } from "../errors.ts";
+import type { ByteSource } from "../formats/bytes/reader.ts";
+import { errorCode, host, type OpenFile } from "./host.ts";
+
+const REASONS: Record<string, string> = {
+  ENOENT: "there is no such file or folder",
+  EACCES: "permission was denied",
+  ELOOP: "it is a link that leads to itself",
+  ENOTDIR: "part of its path is not a folder",
+};
+
+/** Whether the runtime has put a replacement character in a name, which then no longer leads to its file. */
+export function isNotUtf8(path: string): boolean {
+  return path.includes("\ufffd");
+}
+
+/** The error for a path that the system refused. */
+export function fileError(cause: unknown, action = "read", path = ""): LoudnessError {
+  const isMisspelt = errorCode(cause) === "ENOENT" && isNotUtf8(path);
+  const reason = isMisspelt
+    ? "its name is not UTF-8, so it must be renamed"
+    : REASONS[errorCode(cause)] ?? messageOf(cause);
+  return new LoudnessError("io", `Cannot ${action} the file: ${reason}.`, { cause });
+}
+
+export function openFile(path: string): ByteSource {
+  let size: number;
+  let file: OpenFile;
+  try {
+    size = host.stat(path).size;
+    file = host.open(path);
+  } catch (error) {
+    throw fileError(error);
+  }
+  let buffer = new Uint8Array(0);
+  return {
+    size,
+    read(position: number, length: number): Uint8Array {
+      if (buffer.length < length) buffer = new Uint8Array(length);
+      let filled = 0;
+      while (filled < length) {
+        const count = file.read(buffer.subarray(filled, length), position + filled);
+        if (count === 0) break;
+        filled += count;
+      }
+      return buffer.subarray(0, filled);
+    },
+    close: () => file.close(),
+  };
+}

@@ -1,0 +1,40 @@
+import { type StreamDescription, streamsOf } from "../batch/list_streams.ts";
+import { checkOptions } from "../batch/options.ts";
+import { type Failure, failureOf } from "../delivery/results.ts";
+import { booleanOption, LoudnessError } from "../errors.ts";
+import { inputOf } from "./inputs.ts";
+import type { ScanFilesOptions } from "./scan_files.ts";
+import { checkPaths, findTracks } from "./walk.ts";
+
+/** A file's name, with its audio streams or its error. */
+export type FileStreams = { file: string } & ({ streams: StreamDescription[] } | Failure);
+
+/**
+ * Lists the audio streams of files, and of the tracks in and below folders, as `kweight --list-streams --json` does.
+ *
+ * @example
+ * ```ts
+ * import { listFileStreams } from "@kweight/loudness/files";
+ * import assert from "node:assert/strict";
+ *
+ * const { tracks } = await listFileStreams("no such film.mkv");
+ * assert.deepEqual(tracks.map((track) => "error" in track ? track.error.code : track.streams), ["io"]);
+ * ```
+ */
+export async function listFileStreams(
+  paths: string | Iterable<string>,
+  options: Pick<ScanFilesOptions, "ffmpeg" | "raw" | "maxBufferBytes" | "signal"> = {},
+): Promise<{ tracks: FileStreams[] }> {
+  const checked = checkOptions(options);
+  const ffmpeg = booleanOption("ffmpeg", options.ffmpeg, true);
+  const tracks: FileStreams[] = [];
+  for (const found of await findTracks(checkPaths(paths), options.signal)) {
+    try {
+      tracks.push({ file: found.path, streams: await streamsOf(inputOf(found, ffmpeg), checked, options.signal) });
+    } catch (error) {
+      if (!(error instanceof LoudnessError)) throw error;
+      tracks.push({ file: found.path, ...failureOf(error) });
+    }
+  }
+  return { tracks };
+}
