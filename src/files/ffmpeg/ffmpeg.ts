@@ -1,40 +1,43 @@
 /** ffmpeg as a container, for the files that there is no decoder for. It sends the streams as float PCM in Matroska. */
 
 import { type ForeignFile, streamSource } from "../../batch/sources.ts";
-import { LoudnessError } from "../../errors.ts";
 import { Decoding } from "../../formats/bytes/decoding.ts";
 import { ByteReader } from "../../formats/bytes/reader.ts";
 import type { UnreadableError } from "../../formats/bytes/refusals.ts";
 import type { Piece, Pieces } from "../../formats/containers/container.ts";
 import { openMatroska } from "../../formats/containers/matroska/matroska.ts";
-import { type FfmpegStream, listWithFfmpeg } from "./listing.ts";
-import { inputArguments, startFfmpeg } from "./process.ts";
+import { SAMPLE_BYTES } from "../../standard/pcm.ts";
+import { firstComplaint, LOG_ARGUMENTS, runError } from "./complaints.ts";
+import { DSD_CODECS, DSD_RATE, isWavPackDsd } from "./dsd.ts";
+import { type FfmpegStream, type Listing, listWithFfmpeg } from "./listing.ts";
+import { askFfmpeg, inputArguments, startFfmpeg } from "./process.ts";
 
-const MAX_COMPLAINT_LENGTH = 200;
+/** Audio that ends this many seconds before its stated length is cut short. It is more than a codec's padding. */
+const LENGTH_SLACK = 0.2;
+/** The last packet of a stream lies within this many seconds of its end. */
+const LAST_PACKET_SECONDS = 0.25;
 
-function decodingArguments(path: string, streams: readonly FfmpegStream[]): string[] {
+/** What is to be read, and how. */
+interface Order {
+  path: string;
+  listing: Listing;
+  streams: FfmpegStream[];
+  /** Set for DSD in WavPack, which ffmpeg does not list as DSD. */
+  isDsd: boolean;
+}
+
+/** `limit` holds any options that end the input early. */
+function decodingArguments({ path, streams, isDsd }: Order, limit: string[] = []): string[] {
   // A change of format in mid-stream then fails, instead of being resampled or mixed down.
   const keepFormat = ["-reinit_filter", "0"];
   const keepRange = ["-drc_scale", "0"];
+  const checksums = ["-err_detect", "crccheck"];
+  const input = [...LOG_ARGUMENTS, ...keepFormat, ...keepRange, ...checksums, ...limit, ...inputArguments(path)];
   const maps = streams.flatMap((stream) => ["-map", `0:${stream.index}`]);
-  const onlyAudio = ["-map_metadata", "-1", "-map_chapters", "-1"];
-  const output = ["-c:a", "pcm_f32le", "-f", "matroska", "pipe:1"];
-  return ["-v", "error", ...keepFormat, ...keepRange, ...inputArguments(path), ...maps, ...onlyAudio, ...output];
-}
-
-/** The first line, without the address that would make it differ from run to run. */
-function firstComplaint(log: string): string {
-  return log.split("\n")[0].replace(/ @ (0x)?[\da-f]+/, "").slice(0, MAX_COMPLAINT_LENGTH);
-}
-
-function failureOf(log: string): LoudnessError {
-  if (log.includes("Changing audio frame properties")) {
-    return new LoudnessError(
-      "unsupported-format",
-      "The audio changes its rate or channels, so it is not one programme.",
-    );
-  }
-  return new LoudnessError("corrupt-file", `ffmpeg stopped before the end: ${firstComplaint(log)}`);
+  const rates = streams.flatMap(({ codec }, n) =>
+    isDsd || DSD_CODECS.test(codec) ? [`-ar:a:${n}`, String(DSD_RATE)] : []
+  );
+  return [...input, ...maps, ...rates, "-map_metadata", "-1", "-map_chapters", "-1", "-c:a", "pcm_f32le"];
 }
 
 /** A piece of ffmpeg's output as one of the stream that it came from, whose positions Matroska does not carry. */
@@ -45,38 +48,71 @@ function relabel(piece: Piece, { number, positions }: FfmpegStream): Piece {
   return { ...piece, stream: number, config: { units, format: { ...format, positions: fitting } } };
 }
 
-async function* readOutput(reader: ByteReader, streams: readonly FfmpegStream[]): Pieces {
+/** Returns the time of the last packet's end. */
+async function* readOutput(reader: ByteReader, streams: readonly FfmpegStream[]): AsyncGenerator<Piece, number> {
   const output = await openMatroska(new Decoding(reader));
-  const numbers = output.streams.map((stream) => stream.number);
-  for await (const piece of output.read(numbers)) yield relabel(piece, streams[piece.stream - 1]);
+  let seconds = 0;
+  for await (const piece of output.read(output.streams.map((stream) => stream.number))) {
+    if (piece.kind === "packets" && piece.time !== undefined) {
+      const { sampleRate, channelCount } = output.streams[piece.stream - 1];
+      const frames = piece.packets[0].length / SAMPLE_BYTES.f32 / channelCount;
+      seconds = Math.max(seconds, piece.time + frames / sampleRate);
+    }
+    yield relabel(piece, streams[piece.stream - 1]);
+  }
+  return seconds;
 }
 
-async function* readStreams(path: string, streams: FfmpegStream[], decoding: Decoding, refusal: Error): Pieces {
-  const run = startFfmpeg(decodingArguments(path, streams));
+/** Whether ffmpeg has nothing to complain of when it stops just before the last packet. */
+async function isSoundBeforeEnd(order: Order, seconds: number): Promise<boolean> {
+  if (seconds <= LAST_PACKET_SECONDS) return false;
+  const limit = ["-t", (seconds - LAST_PACKET_SECONDS).toFixed(3)];
+  const log = await askFfmpeg([...decodingArguments(order, limit), "-f", "null", "-"]);
+  return firstComplaint(log, order.listing) === undefined;
+}
+
+/** Tells of what was lost by a run that gave `seconds` of audio, or was stopped before the end. */
+async function judge(order: Order, log: string, seconds: number | undefined, decoding: Decoding): Promise<void> {
+  const { listing } = order;
+  const isAtEnd = seconds !== undefined;
+  if (isAtEnd && seconds < (listing.seconds ?? 0) - LENGTH_SLACK) decoding.truncated();
+  const complaint = firstComplaint(log, listing);
+  if (complaint === undefined) return;
+  if (isAtEnd && !listing.statesLength && await isSoundBeforeEnd(order, seconds)) decoding.endsRagged();
+  else decoding.lost(`Audio may be missing, as ffmpeg reported: ${complaint}`);
+}
+
+async function* readStreams(order: Order, decoding: Decoding, refusal: Error): Pieces {
+  const run = startFfmpeg([...decodingArguments(order), "-f", "matroska", "pipe:1"]);
   if (!run) throw refusal;
+  let seconds: number | undefined;
   try {
     const reader = new ByteReader(streamSource(run.output));
     const firstByte = await reader.peek(1);
     if (firstByte.length === 0) throw refusal;
-    decoding.warn("The audio was decoded by ffmpeg.");
-    yield* readOutput(reader, streams);
+    decoding.decoder = "ffmpeg";
+    seconds = yield* readOutput(reader, order.streams);
     const { status, log } = await run.ended;
-    if (status !== 0) throw failureOf(log);
-    if (log) decoding.lost(`Audio may be missing, as ffmpeg reported: ${firstComplaint(log)}`);
+    if (status !== 0) throw runError(log, order.listing);
   } finally {
     run.stop();
-    await run.ended;
+    const { log } = await run.ended;
+    await judge(order, log, seconds, decoding);
   }
 }
 
 /** Throws `refusal` if ffmpeg cannot be run, or can make nothing of the file either. */
 export async function openWithFfmpeg(path: string, refusal: UnreadableError): Promise<ForeignFile> {
-  const streams = await listWithFfmpeg(path);
-  if (streams.length === 0) throw refusal;
+  const listing = await listWithFfmpeg(path);
+  if (!listing) throw refusal;
+  const isDsd = await isWavPackDsd(path);
   return {
     container: (decoding) => ({
-      streams,
-      read: (wanted) => readStreams(path, wanted.map((number) => streams[number - 1]), decoding, refusal),
+      streams: listing.streams,
+      read(wanted): Pieces {
+        const streams = wanted.map((number) => listing.streams[number - 1]);
+        return readStreams({ path, listing, streams, isDsd }, decoding, refusal);
+      },
     }),
   };
 }

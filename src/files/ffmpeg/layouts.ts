@@ -8,7 +8,7 @@ import { askFfmpeg } from "./process.ts";
 // deno-fmt-ignore
 const POSITIONS = new Map(Object.entries({
   FL: "L", FR: "R", FC: "C", LFE: "LFE", BL: "Lb", BR: "Rb", FLC: "Lc", FRC: "Rc", BC: "Cs", SL: "Ls", SR: "Rs",
-  TC: "Tc", TFL: "Ltf", TFC: "Ctf", TFR: "Rtf", TBL: "Ltb", TBC: "Ctb", TBR: "Rtb", DL: "L", DR: "R", WL: "Lw",
+  TC: "Tc", TFL: "Ltf", TFC: "Ctf", TFR: "Rtf", TBL: "Ltb", TBC: "Ctb", TBR: "Rtb", DL: "Lt", DR: "Rt", WL: "Lw",
   WR: "Rw", SDL: "Ls", SDR: "Rs", LFE2: "LFE2", TSL: "Lts", TSR: "Rts", BFC: "Cbf", BFL: "Lbf", BFR: "Rbf",
 }));
 /** In 22.2, the outer front pair stands at 60 degrees. */

@@ -1,49 +1,95 @@
-/** A file's audio streams, from the summary that ffmpeg prints of its input. ffprobe is not always installed with it. */
+/** What is in a file, from the summary that ffmpeg prints of its input. ffprobe is not always installed with it. */
 
-import type { AudioStream } from "../../formats/containers/container.ts";
+import { type AudioStream, statedLanguage } from "../../formats/containers/container.ts";
 import { parseFfmpegLayout } from "./layouts.ts";
 import { askFfmpeg, inputArguments } from "./process.ts";
 
 /** Such as `  Stream #0:1[0x101](eng): Audio: mp2 ([3][0][0][0] / 0x0003), 48000 Hz, stereo, fltp (default)`. */
-const AUDIO_LINE =
-  /^ {2,4}Stream #0:(?<index>\d+)(?:\[\w+\])?(?:\((?<language>[^)]*)\))?: Audio: (?<codec>\w+)(?<details>.*)$/;
+const STREAM_LINE =
+  /^ {2,4}Stream #0:(?<index>\d+)(?:\[\w+\])?(?:\((?<language>[^)]*)\))?: (?<kind>\w+): (?<codec>\w+)(?<details>.*)$/;
 const FORMAT = /, (?<rate>\d+) Hz, (?<layout>[^,]+)/;
+const TITLE_LINE = /^ {6,8}(?:title|name) *: (.*)$/i;
+const DURATION_LINE =
+  /^ {2}Duration: (?:(?<hours>\d+):(?<minutes>\d+):(?<seconds>[\d.]+))?.*?(?:start: (?<start>[\d.]+)|$)/;
+const INPUT_LINE = /^Input #0, (\S+), from /m;
+/** The demuxers of streams that may stop anywhere. Their length is only estimated, or read from their last packets. */
+const ENDLESS_FORMATS = /^(mpegts|mpeg|ac3|eac3|dts|mlp|truehd|aac|loas|mp3|amr\w*|spdif|s337m|ogg|shn|gsm|g72\w+)$/;
 
 export interface FfmpegStream extends AudioStream {
   /** Among all of the file's streams, from 0. */
   index: number;
 }
 
-/** The summary's lines from the streams on. The file's name and tags come before them, and could hold anything. */
-function streamLines(summary: string, path: string): string[] {
-  const lines = summary.replaceAll(`file:${path}`, "").split(/\r?\n/);
-  const start = lines.findIndex((line) => line.startsWith("  Duration: "));
-  return start < 0 ? [] : lines.slice(start);
+export interface Listing {
+  streams: FfmpegStream[];
+  /** The codecs of its pictures, cover art included. */
+  videoCodecs: string[];
+  /** Whether the format says how long it is. */
+  statesLength: boolean;
+  /** How long the audio is said to be, where the file's length must be the audio's own. */
+  seconds?: number;
 }
 
-async function parseStream(fields: Record<string, string>, number: number): Promise<FfmpegStream> {
-  const { index, codec, details } = fields;
-  const { rate = "0", layout = "0 channels" } = FORMAT.exec(details)?.groups ?? {};
-  const isDefault = details.includes(" (default)");
+type StreamFields = Record<string, string | undefined>;
+
+/** A stream is printed once for each programme that it is in. Its title follows it. */
+function streamFields(lines: readonly string[]): StreamFields[] {
+  const byIndex = new Map<number, StreamFields>();
+  let current: StreamFields | undefined;
+  for (const line of lines) {
+    const fields = STREAM_LINE.exec(line)?.groups;
+    if (fields) {
+      current = { ...fields };
+      byIndex.set(Number(fields.index), current);
+    } else if (current) {
+      current.title ??= TITLE_LINE.exec(line)?.[1];
+    }
+  }
+  return [...byIndex].sort(([one], [other]) => one - other).map(([_index, fields]) => fields);
+}
+
+async function parseStream(
+  { index, language, codec, details, title }: StreamFields,
+  number: number,
+): Promise<FfmpegStream> {
+  const { rate = "0", layout = "0 channels" } = FORMAT.exec(details!)?.groups ?? {};
   return {
     number,
     index: Number(index),
-    codec,
+    codec: codec!,
     sampleRate: Number(rate),
     ...await parseFfmpegLayout(layout),
-    isDefault,
+    language: statedLanguage(language),
+    name: title,
+    isDefault: details!.includes(" (default)"),
   };
 }
 
-/** Gives none if ffmpeg cannot be run, or cannot read the file. */
-export async function listWithFfmpeg(path: string): Promise<FfmpegStream[]> {
-  const summary = await askFfmpeg(inputArguments(path));
-  // A stream is printed once for each programme that it is in.
-  const byIndex = new Map<number, Record<string, string>>();
-  for (const line of streamLines(summary, path)) {
-    const fields = AUDIO_LINE.exec(line)?.groups;
-    if (fields) byIndex.set(Number(fields.index), fields);
-  }
-  const inOrder = [...byIndex].sort(([one], [other]) => one - other);
-  return Promise.all(inOrder.map(([_index, fields], n) => parseStream(fields, n + 1)));
+function parseSeconds(durationLine: string): number | undefined {
+  const { hours, minutes, seconds, start = "0" } = DURATION_LINE.exec(durationLine)!.groups!;
+  if (seconds === undefined) return undefined;
+  return 3600 * Number(hours) + 60 * Number(minutes) + Number(seconds) - Number(start);
+}
+
+/** Gives `undefined` if ffmpeg cannot be run, or finds no audio in the file. */
+export async function listWithFfmpeg(path: string): Promise<Listing | undefined> {
+  // The file's name and tags come before its duration, and could hold anything.
+  const summary = (await askFfmpeg(inputArguments(path))).replaceAll(`file:${path}`, "");
+  const lines = summary.split(/\r?\n/);
+  const durationAt = lines.findIndex((line) => DURATION_LINE.test(line));
+  const all = durationAt < 0 ? [] : streamFields(lines.slice(durationAt));
+  const audio = all.filter(({ kind }) => kind === "Audio");
+  if (audio.length === 0) return undefined;
+
+  const format = INPUT_LINE.exec(summary)?.[1] ?? "";
+  const statesLength = !ENDLESS_FORMATS.test(format) && !summary.includes("Estimating duration from bitrate");
+  const isAlone = all.filter(({ details }) => !details!.includes("(attached pic)")).length === 1;
+  // All the tracks of an MXF file are of one length.
+  const hasOwnLength = statesLength && (isAlone || format === "mxf");
+  return {
+    streams: await Promise.all(audio.map((fields, n) => parseStream(fields, n + 1))),
+    videoCodecs: all.filter(({ kind }) => kind === "Video").map(({ codec }) => codec!),
+    statesLength,
+    seconds: hasOwnLength ? parseSeconds(lines[durationAt]) : undefined,
+  };
 }

@@ -16,7 +16,8 @@ export interface FfmpegRun {
 
 /** The arguments that name `path` as the input. The protocol keeps a name from being taken for an option or a URL. */
 export function inputArguments(path: string): string[] {
-  return ["-protocol_whitelist", "file", "-i", `file:${path}`];
+  // A layout that the file does not state is left for us to guess, and to warn of.
+  return ["-guess_layout_max", "0", "-protocol_whitelist", "file", "-i", `file:${path}`];
 }
 
 /** Gives `undefined` if ffmpeg is not on the PATH, or may not be run. */
