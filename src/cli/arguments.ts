@@ -1,6 +1,7 @@
 import { type AnalyzeOptions, checkOptions } from "../batch/options.ts";
 import { resolveTargetOrLevel, type Target, targets } from "../delivery/targets.ts";
 import { choiceOption } from "../errors.ts";
+import { parseSelection } from "../formats/programme/selection.ts";
 import { parseChannels } from "../standard/channels.ts";
 import { numberFlag, parseFlags, usageError } from "./flags.ts";
 
@@ -20,8 +21,14 @@ Output:
                     ${Object.keys(targets).slice(5).join(", ")}
   --plot OUT.svg    Draw each track's loudness over time
   --live            Meter a stream as it arrives; Ctrl-C prints the report
+  --list-streams    List each file's audio streams instead of measuring
 
 Input:
+  --streams 7,8     These audio streams, side by side, as one programme; or 1-6
+  --select 7,8      Only these channels; or 1-6
+  --start TIME      Only from this time on, such as 30 or 1:02:03.5
+  --end TIME        Only up to this time
+  --cue             Measure a disc image as its tracks and as an album
   --channels L,R,...  Channel positions, a layout such as 5.1, or a count
   --dual-mono       Count mono as it sounds from two loudspeakers (+3 LU)
   --raw FORMAT      Headerless PCM such as s16le; needs --rate and --channels
@@ -39,12 +46,24 @@ Speed:
 Exit status: 0; 1 if a --target check failed; 2 if the call or any file was bad.
 `;
 
+// deno-fmt-ignore
+const SWITCHES = [
+  "help", "version", "album", "cue", "json", "csv", "timeline", "live", "list-streams", "dual-mono", "no-ffmpeg",
+  "no-true-peak",
+] as const;
+// deno-fmt-ignore
+const VALUES = [
+  "target", "plot", "streams", "select", "start", "end", "channels", "raw", "rate", "backend", "jobs",
+] as const;
+
 /** A call to measure, checked. */
 export interface Call {
   paths: string[];
   options: AnalyzeOptions;
   output: "table" | "json" | "csv";
   album: boolean;
+  cue: boolean;
+  listStreams: boolean;
   /** Whether the timeline is printed. It is also recorded for a plot. */
   timeline: boolean;
   live: boolean;
@@ -56,8 +75,8 @@ export interface Call {
 export function parseCall(args: readonly string[]): Call | "help" | "version" {
   const { flags, positionals: paths } = parseFlags(
     args,
-    ["help", "version", "album", "json", "csv", "timeline", "live", "dual-mono", "no-ffmpeg", "no-true-peak"],
-    ["target", "plot", "channels", "raw", "rate", "backend", "jobs"],
+    SWITCHES,
+    VALUES,
   );
   if (flags.help) return "help";
   if (flags.version) return "version";
@@ -71,12 +90,16 @@ export function parseCall(args: readonly string[]): Call | "help" | "version" {
   if (flags.plot !== undefined && !/\.svg$/i.test(flags.plot)) {
     throw usageError("--plot needs a file name that ends in .svg.");
   }
-  if (flags.live && (paths.length > 1 || flags.album || flags.csv || flags.backend === "gpu")) {
-    throw usageError("--live meters one stream on the CPU, without --album or --csv.");
+  if (flags.live && (paths.length > 1 || flags.album || flags.cue || flags.csv || flags.backend === "gpu")) {
+    throw usageError("--live meters one stream on the CPU, without --album, --cue or --csv.");
+  }
+  if (flags["list-streams"] && (flags.live || flags.csv || flags.target || flags.plot)) {
+    throw usageError("--list-streams measures nothing, and prints a table or --json.");
   }
 
   const channels = flags.channels === undefined ? undefined : parseChannels(flags.channels);
   const options: AnalyzeOptions = {
+    ...parseSelection((name) => flags[name]),
     backend: choiceOption("--backend", flags.backend ?? "auto", ["auto", "gpu", "cpu"] as const),
     jobs: numberFlag(flags.jobs),
     channels,
@@ -93,7 +116,9 @@ export function parseCall(args: readonly string[]): Call | "help" | "version" {
     paths,
     options,
     output: (["json", "csv"] as const).find((name) => flags[name]) ?? "table",
-    album: !!flags.album,
+    album: !!(flags.album || flags.cue),
+    cue: !!flags.cue,
+    listStreams: !!flags["list-streams"],
     timeline: !!flags.timeline,
     live: !!flags.live,
     ffmpeg: !flags["no-ffmpeg"],

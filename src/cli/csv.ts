@@ -16,6 +16,10 @@ const HEADER = [
   "warnings",
   "error",
   "complete",
+  "streams",
+  "decoder",
+  "track",
+  "title",
 ];
 
 type Cell = string | number | boolean | null | undefined;
@@ -42,9 +46,17 @@ function levelCells(entry: Levels & Pick<AlbumResult, "warnings" | "verdict">): 
 }
 
 function trackRow(track: TrackResult): Row {
-  const named = { file: track.file, kind: "track" };
+  const named = { file: track.file, kind: "track", track: track.track, title: track.title };
   if ("error" in track) return { ...named, status: track.error.code, error: track.error.message };
-  return { ...named, ...levelCells(track), sampleRate: track.sampleRate, channels: track.channels.join(" ") };
+  const { sampleRate, channels, streams, decoder } = track;
+  return {
+    ...named,
+    ...levelCells(track),
+    sampleRate,
+    channels: channels.join(" "),
+    streams: streams?.join(" "),
+    decoder,
+  };
 }
 
 export function formatCsv({ tracks, album }: Results): string {

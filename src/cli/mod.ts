@@ -27,6 +27,10 @@ async function dispatch(args: readonly string[]): Promise<number> {
     const { runLive } = await import("./live.ts");
     return runLive(call);
   }
+  if (call.listStreams) {
+    const { runListStreams } = await import("./list_streams.ts");
+    return runListStreams(call);
+  }
   return runMeasure(call);
 }
 

@@ -1,7 +1,7 @@
 import type { Verdict } from "../delivery/check.ts";
 import type { AlbumResult, Results, TrackResult } from "../delivery/results.ts";
 import type { Target } from "../delivery/targets.ts";
-import { COLUMNS, formatGain, formatVerdict, GAIN_NOTE } from "../display/columns.ts";
+import { COLUMNS, formatGain, formatVerdict, GAIN_NOTE, nameOfTrack } from "../display/columns.ts";
 import { formatLevel, printable } from "../display/text.ts";
 import type { Levels } from "../loudness/report.ts";
 
@@ -33,7 +33,7 @@ function albumName({ complete, missingTracks }: AlbumResult, trackCount: number)
 }
 
 function trackRow(track: TrackResult, folder: string): Row {
-  const name = printable(track.file.slice(folder.length));
+  const name = printable(nameOfTrack(track).slice(folder.length));
   if ("error" in track) return { cells: ["failed"], name };
   if (track.complete !== false) return { cells: figuresOf(track), name };
   return {
