@@ -3,7 +3,7 @@
  * finalised. It ends where a tag, a chunk or another file starts, which would read as peaks near full scale.
  */
 
-import { has } from "../../bytes/fields.ts";
+import { has, isSet } from "../../bytes/fields.ts";
 import type { ByteReader } from "../../bytes/reader.ts";
 import { tagBytesAt } from "../../bytes/tags.ts";
 import { paddingAfter } from "../chunks.ts";
@@ -19,26 +19,57 @@ const APE_KEY_AT = 8;
 const TAG_NAMES = ["ID3", "TAG", "APETAGEX", "LYRICSBEGIN"];
 const NAMES = [...TAG_NAMES, ...WAVE_MAGICS, ...KNOWN_CHUNKS];
 
-/** By two bytes, whether any of the names starts with them. */
-const STARTS = new Uint8Array(2 ** 16);
-for (const name of NAMES) STARTS[name.charCodeAt(0) << 8 | name.charCodeAt(1)] = 1;
+const LETTERS = Array.from("ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz", (letter) => letter.charCodeAt(0));
 
-function isLetter(byte: number): boolean {
-  const lowerCase = byte | 0x20;
-  return lowerCase >= 0x61 && lowerCase <= 0x7a;
+/** What a pair of bytes may be a part of: a name's first three characters, or the start of an APE item's key. */
+const HINT = { name: 1, zeroAndLetter: 2, twoLetters: 4 };
+const HINTS = new Uint8Array(2 ** 16);
+for (const name of NAMES) {
+  HINTS[name.charCodeAt(0) << 8 | name.charCodeAt(1)] |= HINT.name;
+  HINTS[name.charCodeAt(1) << 8 | name.charCodeAt(2)] |= HINT.name;
+}
+for (const first of LETTERS) {
+  HINTS[first] |= HINT.zeroAndLetter;
+  for (const second of LETTERS) HINTS[first << 8 | second] |= HINT.twoLetters;
 }
 
 function mayStartApeItem(bytes: Uint8Array, at: number): boolean {
   const key = at + APE_KEY_AT;
-  return (bytes[key - 1] | bytes[key - 2] | bytes[key - 3] | bytes[at + 3]) === 0 && isLetter(bytes[key]) &&
-    isLetter(bytes[key + 1]);
+  const hasZeros = bytes[key - 1] === 0 && bytes[key - 2] === 0 && bytes[key - 3] === 0;
+  return hasZeros && isSet(HINTS[bytes[key] << 8 | bytes[key + 1]], HINT.twoLetters);
+}
+
+function startsName(bytes: Uint8Array, at: number): boolean {
+  return NAMES.some((name) => has(bytes, name, at));
+}
+
+/** Where something may start, given the hint of the pair of bytes at `at`; -1 if nothing does. */
+function startNear(bytes: Uint8Array, at: number, hint: number): number {
+  if (isSet(hint, HINT.zeroAndLetter) && mayStartApeItem(bytes, at + 1 - APE_KEY_AT)) return at + 1 - APE_KEY_AT;
+  if (isSet(hint, HINT.twoLetters) && mayStartApeItem(bytes, at - APE_KEY_AT)) return at - APE_KEY_AT;
+  if (!isSet(hint, HINT.name)) return -1;
+  if (startsName(bytes, at - 1)) return at - 1;
+  return startsName(bytes, at) ? at : -1;
+}
+
+/** The next place from `from` on, in steps of eight bytes, whose pairs may have a hint. All the audio passes here. */
+function skipPlainAudio(view: DataView, from: number, end: number): number {
+  let at = from;
+  for (; at + 8 <= end; at += 8) {
+    const first = view.getInt32(at);
+    const second = view.getInt32(at + 4);
+    if ((HINTS[first >>> 16] | HINTS[first & 0xffff] | HINTS[second >>> 16] | HINTS[second & 0xffff]) !== 0) break;
+  }
+  return at;
 }
 
 /** The first place from `from` up to `to` where something may start, or `to`. */
 function findCandidate(bytes: Uint8Array, from: number, to: number): number {
-  for (let at = from; at < to; at++) {
-    if (STARTS[bytes[at] << 8 | bytes[at + 1]] === 1 && NAMES.some((name) => has(bytes, name, at))) return at;
-    if (bytes[at + APE_KEY_AT - 1] === 0 && mayStartApeItem(bytes, at)) return at;
+  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  const end = Math.min(to + APE_KEY_AT, bytes.length - 1);
+  for (let at = skipPlainAudio(view, from, end); at < end; at = skipPlainAudio(view, at + 2, end)) {
+    const start = startNear(bytes, at, HINTS[view.getUint16(at)]);
+    if (start >= from && start < to) return start;
   }
   return to;
 }
