@@ -111,7 +111,7 @@ export const SCHEMAS: Record<string, object> = {
   Summary: object(SUMMARY, ["complete"]),
   Report: object(REPORT, ["start", "timeline"]),
   Streams: object({ streams: list(object(STREAM)) }),
-  ReportOrStreams: { oneOf: [ref("Report"), ref("Streams")] },
+  ReportOrStreams: { type: "object", oneOf: [ref("Report"), ref("Streams")] },
   Target: object(TARGET, ["truePeak", "maxShortTerm", "basis", "notes"]),
   Targets: { type: "object", additionalProperties: ref("Target") },
   Verdict: object(VERDICT),

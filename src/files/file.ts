@@ -1,7 +1,7 @@
 /** A regular file, as bytes. */
 
 import { LoudnessError, messageOf } from "../errors.ts";
-import type { ByteSource } from "../formats/bytes/reader.ts";
+import { ByteReader, type ByteSource } from "../formats/bytes/reader.ts";
 import { errorCode, host, type OpenFile } from "./host.ts";
 
 const REASONS: Record<string, string> = {
@@ -49,4 +49,14 @@ export function openFile(path: string): ByteSource {
     },
     close: () => file.close(),
   };
+}
+
+/** Calls `work` with a reader of the file, which is closed after it. */
+export async function withReader<T>(path: string, work: (reader: ByteReader) => Promise<T>): Promise<T> {
+  const file = openFile(path);
+  try {
+    return await work(new ByteReader(file));
+  } finally {
+    await file.close?.();
+  }
 }

@@ -48,17 +48,19 @@ export class GapFinder {
   /** The warning for a stream that decoded to `seconds` of audio, if it has gaps. */
   warning(seconds: number): string | undefined {
     const usual = seconds / this.#packets;
-    const missing = this.#last + usual * (this.#packets - this.#packetsAtLast) - seconds;
-    if (this.#first === undefined || !(missing > MIN_GAP_SECONDS)) return undefined;
+    // The last packets' own length is not known, so this is a little less than what is missing.
+    const missing = this.#last - seconds;
+    if (!(missing > MIN_GAP_SECONDS / 2)) return undefined;
     const gaps = this.#steps
       .map((step) => ({ start: step.from + usual * step.packets, end: step.from + step.seconds }))
       .filter(({ start, end }) => end - start > MIN_GAP_SECONDS)
       .sort((one, other) => one.start - other.start);
     if (gaps.length === 0 && missing < MIN_MISSING_SHARE * seconds) return undefined;
+    const total = Math.max(missing, gaps.reduce((sum, { start, end }) => sum + end - start, 0));
     const named = gaps.slice(0, MAX_NAMED).map(({ start, end }) => `${rounded(start)} to ${rounded(end)} s`);
     if (gaps.length > MAX_NAMED) named.push("and more");
     const where = named.length > 0 ? ` (${named.join(", ")})` : "";
-    return `The timestamps have gaps of ${rounded(missing)} s in all${where}, where the file has no audio. ` +
+    return `The timestamps have gaps of ${rounded(total)} s in all${where}, where the file has no audio. ` +
       "They count in no figure and no time.";
   }
 

@@ -3,9 +3,8 @@
 import { ioError } from "../../batch/sources.ts";
 import { naturalOrder } from "../../display/text.ts";
 import { LoudnessError, show } from "../../errors.ts";
-import { ByteReader } from "../../formats/bytes/reader.ts";
 import { hasAudioName } from "../../formats/is_track.ts";
-import { fileError, openFile } from "../file.ts";
+import { fileError, withReader } from "../file.ts";
 import { host } from "../host.ts";
 import { STANDARD_INPUT } from "../inputs.ts";
 import type { Found } from "../walk.ts";
@@ -22,15 +21,6 @@ const folderOf = (path: string): string => path.slice(0, path.length - baseName(
 const keyOf = (path: string): string => baseName(path).normalize().toLowerCase();
 /** The name without its extension, since a sheet often names a `.wav` that is now a `.flac`. */
 const stemOf = (path: string): string => keyOf(path).replace(/\.[^.]*$/, "");
-
-async function withReader<T>(path: string, work: (reader: ByteReader) => Promise<T>): Promise<T> {
-  const file = openFile(path);
-  try {
-    return await work(new ByteReader(file));
-  } finally {
-    await file.close?.();
-  }
-}
 
 /** Each text that a sheet could be. */
 function readSheet(path: string): Promise<string[]> {

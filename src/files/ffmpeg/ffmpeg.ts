@@ -8,22 +8,23 @@ import type { Piece, Pieces } from "../../formats/containers/container.ts";
 import { openMatroska } from "../../formats/containers/matroska/matroska.ts";
 import { SAMPLE_BYTES } from "../../standard/pcm.ts";
 import { firstComplaint, LOG_ARGUMENTS, runError } from "./complaints.ts";
-import { DSD_CODECS, DSD_RATE, isWavPackDsd } from "./dsd.ts";
+import { type HeaderFacts, readHeaderFacts } from "./header.ts";
 import { type FfmpegStream, type Listing, listWithFfmpeg } from "./listing.ts";
 import { askFfmpeg, inputArguments, startFfmpeg } from "./process.ts";
 
+/** DSD is brought to this rate. Above half of it lies the modulator's noise, which K-weighting would count in full. */
+const DSD_RATE = 48000;
+const DSD_CODECS = /^(dsd_\w+|dst)$/;
 /** Audio that ends this many seconds before its stated length is cut short. It is more than a codec's padding. */
 const LENGTH_SLACK = 0.2;
 /** The last packet of a stream lies within this many seconds of its end. */
 const LAST_PACKET_SECONDS = 0.25;
 
 /** What is to be read, and how. */
-interface Order {
+interface Order extends HeaderFacts {
   path: string;
   listing: Listing;
   streams: FfmpegStream[];
-  /** Set for DSD in WavPack, which ffmpeg does not list as DSD. */
-  isDsd: boolean;
 }
 
 /** `limit` holds any options that end the input early. */
@@ -75,7 +76,7 @@ async function isSoundBeforeEnd(order: Order, seconds: number): Promise<boolean>
 async function judge(order: Order, log: string, seconds: number | undefined, decoding: Decoding): Promise<void> {
   const { listing } = order;
   const isAtEnd = seconds !== undefined;
-  if (isAtEnd && seconds < (listing.seconds ?? 0) - LENGTH_SLACK) decoding.truncated();
+  if (isAtEnd && (order.isCutShort || seconds < (listing.seconds ?? 0) - LENGTH_SLACK)) decoding.truncated();
   const complaint = firstComplaint(log, listing);
   if (complaint === undefined) return;
   if (isAtEnd && !listing.statesLength && await isSoundBeforeEnd(order, seconds)) decoding.endsRagged();
@@ -105,13 +106,13 @@ async function* readStreams(order: Order, decoding: Decoding, refusal: Error): P
 export async function openWithFfmpeg(path: string, refusal: UnreadableError): Promise<ForeignFile> {
   const listing = await listWithFfmpeg(path);
   if (!listing) throw refusal;
-  const isDsd = await isWavPackDsd(path);
+  const facts = await readHeaderFacts(path);
   return {
     container: (decoding) => ({
       streams: listing.streams,
       read(wanted): Pieces {
         const streams = wanted.map((number) => listing.streams[number - 1]);
-        return readStreams({ path, listing, streams, isDsd }, decoding, refusal);
+        return readStreams({ path, listing, streams, ...facts }, decoding, refusal);
       },
     }),
   };

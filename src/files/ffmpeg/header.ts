@@ -1,29 +1,59 @@
-/** DSD, which ffmpeg decodes with all of its ultrasonic noise. */
+/** What a file's first bytes say that ffmpeg does not pass on. */
 
-import { Fields, isSet } from "../../formats/bytes/fields.ts";
-import { ByteReader } from "../../formats/bytes/reader.ts";
-import { openFile } from "../file.ts";
+import { Fields, has, isSet } from "../../formats/bytes/fields.ts";
+import { SEARCH_BYTES } from "../../formats/bytes/reader.ts";
+import { unlessDamaged } from "../../formats/bytes/refusals.ts";
+import { withReader } from "../file.ts";
 
-/**
- * DSD is brought to this rate. What lies above half of it is the modulator's noise, which K-weighting would count in
- * full.
- */
-export const DSD_RATE = 48000;
-export const DSD_CODECS = /^(dsd_\w+|dst)$/;
-
-const WAVPACK_HEADER_BYTES = 32;
 const WAVPACK_DSD_FLAG = 1 << 31;
+/** The GUID of ASF's File Properties Object, as it is stored. */
+const ASF_FILE_PROPERTIES = "\xa1\xdc\xab\x8c\x47\xa9\xcf\x11\x8e\xe4\x00\xc0\x0c\x20\x53\x65";
+const ASF_BROADCAST_FLAG = 1;
+/** Writers to a pipe leave a size from here on. */
+const FIRST_PLACEHOLDER = 0x7e000000;
+/** A file that lacks no more bytes than this has lost only padding, or its writer has miscounted. */
+const SIZE_SLACK = 16;
 
-/** Whether a WavPack file holds DSD, by the flags of its first block (WavPack 5 file format, section 2). */
-export async function isWavPackDsd(path: string): Promise<boolean> {
-  const file = openFile(path);
-  try {
-    const fields = new Fields(await new ByteReader(file).peek(WAVPACK_HEADER_BYTES), "WavPack header", "le");
-    if (fields.left < WAVPACK_HEADER_BYTES || fields.code() !== "wvpk") return false;
-    fields.skip({ ckSize: 4, version: 2, block_index_u8: 1, total_samples_u8: 1, total_samples: 4, block_index: 4 });
-    fields.skip({ block_samples: 4 });
-    return isSet(fields.u32(), WAVPACK_DSD_FLAG);
-  } finally {
-    await file.close?.();
-  }
+export interface HeaderFacts {
+  /** Whether it is WavPack that holds DSD. */
+  isDsd: boolean;
+  /** Whether it is shorter than it says. ffmpeg then shortens the duration to fit. */
+  isCutShort: boolean;
+}
+
+/** WavPack 5 file format, section 2. */
+function isWavPackDsd(head: Uint8Array): boolean {
+  const fields = new Fields(head, "WavPack header", "le");
+  if (fields.code() !== "wvpk") return false;
+  fields.skip({ ckSize: 4, version: 2, block_index_u8: 1, total_samples_u8: 1, total_samples: 4, block_index: 4 });
+  fields.skip({ block_samples: 4 });
+  return isSet(fields.u32(), WAVPACK_DSD_FLAG);
+}
+
+/** ASF Specification, section 3.2. */
+function asfFileSize(head: Uint8Array): number {
+  const at = head.findIndex((_, start) => has(head, ASF_FILE_PROPERTIES, start));
+  if (at < 0) return 0;
+  const fields = new Fields(head.subarray(at), "ASF header", "le");
+  fields.skip({ objectId: 16, objectSize: 8, fileId: 16 });
+  const fileSize = fields.i64();
+  fields.skip({ creationDate: 8, dataPacketsCount: 8, playDuration: 8, sendDuration: 8, preroll: 8 });
+  return isSet(fields.u32(), ASF_BROADCAST_FLAG) ? 0 : fileSize;
+}
+
+/** The length that a RIFF, IFF or ASF file states, or 0. */
+function statedBytes(head: Uint8Array): number {
+  if (!has(head, "RIFF") && !has(head, "FORM")) return asfFileSize(head);
+  const fields = new Fields(head, "file header", has(head, "RIFF") ? "le" : "be");
+  fields.skip({ ckID: 4 });
+  const ckSize = fields.u32();
+  return ckSize < FIRST_PLACEHOLDER ? fields.at + ckSize : 0;
+}
+
+export function readHeaderFacts(path: string): Promise<HeaderFacts> {
+  return withReader(path, async (reader) => {
+    const head = await reader.peek(SEARCH_BYTES);
+    const stated = unlessDamaged(() => statedBytes(head)) ?? 0;
+    return { isDsd: unlessDamaged(() => isWavPackDsd(head)) ?? false, isCutShort: stated > reader.size! + SIZE_SLACK };
+  });
 }

@@ -121,7 +121,10 @@ class Joiner {
   }
 
   #joinedFormat(): AudioFormat {
-    const { numbers, positions } = this.#choice;
+    const { numbers, positions, isGuess } = this.#choice;
+    // Streams that were guessed to belong together are alike, and one that is empty shows by its length that they do not.
+    const like = this.#lanes.find((lane) => lane.format)?.format;
+    for (const lane of isGuess ? this.#lanes : []) lane.format ??= like;
     const formats = this.#lanes.map(({ format }, n) => {
       if (!format) {
         throw new LoudnessError("unsupported-format", `Stream ${numbers[n]} has no audio beside the others.`);

@@ -73,7 +73,7 @@ function inPasses(edits: readonly Edit[], tick: number): Edit[][] {
   const passes: Edit[][] = [];
   for (const edit of edits) {
     const pass = passes.at(-1);
-    const previousEnd = pass?.at(-1)!.end ?? Infinity;
+    const previousEnd = pass?.at(-1)?.end ?? Infinity;
     if (edit.start > previousEnd - tick) {
       pass!.push({ start: Math.max(edit.start, previousEnd), end: Math.max(edit.end, previousEnd) });
     } else passes.push([edit]);

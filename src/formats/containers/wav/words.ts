@@ -16,7 +16,7 @@ const LOW_BYTE = 0xff;
 /** cbSize 2, and then 1: Cool Edit's mark for floats whose full scale is that of 16 bits. */
 const FLOAT_16_8_MARK = "\x02\0\x01\0";
 /** Cool Edit's other floats have the full scale of 24 bits, and no mark. Their magnitudes lie between these. */
-const FLOAT_24_0 = { least: 2 ** -24, most: 2 ** 26 };
+const FLOAT_24_0 = { usualLeast: 2 ** -24, most: 2 ** 26 };
 /** The most of a stream that is looked at before any of it is measured. */
 const MAX_LOOKAHEAD_BYTES = 2 ** 24;
 
@@ -62,14 +62,12 @@ async function gatherEvidence(decoding: Decoding, dataBytes: number): Promise<Ev
   return evidence;
 }
 
-/** As integers, such words would all be near half of full scale, with noise in the byte that should be clear. */
+/** As integers, such words would nearly all be near half of full scale, with noise in the byte that should be clear. */
 function areFloats(words: Int32Array): boolean {
-  const isLikely = (value: number): boolean =>
-    value === 0 || (Math.abs(value) >= FLOAT_24_0.least && Math.abs(value) <= FLOAT_24_0.most);
-  const floats = new Float32Array(words.buffer, 0, words.length);
-  const magnitudes = new Set(floats.map(Math.abs));
-  const isSquareWave = magnitudes.size <= 2 && !words.some((word) => isSet(word, LOW_BYTE));
-  return floats.every(isLikely) && !isSquareWave;
+  const magnitudes = new Float32Array(words.buffer, 0, words.length).map(Math.abs).filter((value) => value !== 0);
+  const usual = magnitudes.filter((value) => value >= FLOAT_24_0.usualLeast);
+  const isSquareWave = new Set(magnitudes).size <= 2 && !words.some((word) => isSet(word, LOW_BYTE));
+  return magnitudes.every((value) => value <= FLOAT_24_0.most) && usual.length > magnitudes.length / 2 && !isSquareWave;
 }
 
 function scaledFloatCodec(channelCount: number, fullScale: number): UnitCodec {
