@@ -8,6 +8,7 @@ import { fileURLToPath } from "node:url";
 
 export const ROOT = fileURLToPath(new URL("../../", import.meta.url));
 export const SHARED_AUDIO = `${ROOT}../shared/audio/`;
+export const SHARED_CASES = `${ROOT}../shared/cases/`;
 export const IS_DENO = "Deno" in globalThis;
 
 export interface Need {
@@ -22,6 +23,7 @@ export function which(program: string): string {
 
 export const tool = (name: string): Need => ({ name, met: which(name) !== "" });
 export const SHARED: Need = { name: "../shared/audio", met: existsSync(SHARED_AUDIO) };
+export const CASES_ARE_THERE: Need = { name: "../shared/cases", met: existsSync(SHARED_CASES) };
 export const FFMPEG = tool("ffmpeg");
 
 /** `it`, for a test that has needs. */
