@@ -1,22 +1,15 @@
 import assert from "node:assert/strict";
 import { describe, it } from "node:test";
 import { analyze } from "../../mod.ts";
-import { concat } from "../../src/formats/bytes/reader.ts";
 import { failure, near } from "../support/assert.ts";
-import { programme, streamOf, tone } from "../support/signals.ts";
+import { read } from "../support/read.ts";
+import { programme, tone } from "../support/signals.ts";
 import { chunk, fmt, pcm, riff, text, u16, u32, wav } from "../support/wav.ts";
 
 const planes = programme(1, 30001, 1);
 const audio = pcm(planes, "s24");
 const header = fmt(1, 48000, "s24");
 const expected = await analyze(wav(planes, 48000, "s24"));
-
-/** The report, which must be the same for bytes and for a stream. */
-async function read(file: Uint8Array, options = {}) {
-  const report = await analyze(file, options);
-  assert.deepEqual(await analyze(streamOf(file, () => 1000), options), report);
-  return report;
-}
 
 describe("WAV", () => {
   it("takes chunks in any order and of any size", async () => {
@@ -61,7 +54,9 @@ describe("WAV", () => {
     const long = await read(riff(header, chunk("data", audio, 1000)));
     assert.deepEqual({ ...long, warnings: [] }, expected);
     assert.match(long.warnings[0], /past the size/);
-    assert.match((await read(concat([wav(planes), wav(planes)]))).warnings[0], /not measured/);
+    const second = await read(riff(header, chunk("data", audio), chunk("data", audio)));
+    assert.match(second.warnings[0], /not measured/);
+    assert.deepEqual([short.complete, long.complete, second.complete], [false, true, false]);
   });
 
   it("finds 24 bits at either end of 32", async () => {
