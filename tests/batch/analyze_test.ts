@@ -28,7 +28,10 @@ describe("analyze", () => {
       { sampleRate: 48000, numberOfChannels: 2, getChannelData: (n) => planes[n] },
     ];
     const expected = meterOf(planes, { timeline: true }).report();
-    for (const source of sources) assert.deepEqual(await analyze(source, { timeline: true }), expected);
+    for (const source of sources) {
+      const ofFile = "sampleRate" in source ? {} : { streams: [1], decoder: "built-in" };
+      assert.deepEqual(await analyze(source, { timeline: true }), { ...expected, ...ofFile });
+    }
     assert.equal(expected.timeline!.momentary.length, 41);
   });
 

@@ -1,27 +1,62 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
+import { readdirSync, readFileSync } from "node:fs";
 import { describe } from "node:test";
 import fc from "fast-check";
 import { analyze, LoudnessError } from "../../mod.ts";
 import { concat } from "../../src/formats/bytes/reader.ts";
+import { axml, bedTrack, chna } from "../support/adm.ts";
 import { failure, near } from "../support/assert.ts";
-import { ffmpeg, GAPLESS, LOSSLESS, PADDED } from "../support/encode.ts";
-import { FFMPEG, itWith } from "../support/needs.ts";
+import { withEdits } from "../support/boxes.ts";
+import { convert, ffmpeg, GAPLESS, LOSSLESS, PADDED } from "../support/encode.ts";
+import { CASES_ARE_THERE, FFMPEG, itWith, SHARED_CASES, tool } from "../support/needs.ts";
 import { programme, random, streamOf } from "../support/signals.ts";
-import { wav } from "../support/wav.ts";
+import { TAGS } from "../support/tags.ts";
+import { chunk, fmt, pcm, riff, wav } from "../support/wav.ts";
 
 const it = itWith(FFMPEG);
 const small = wav(programme(1, 20000, 2));
 let encoded: Promise<[string, Uint8Array][]> | undefined;
-const everyFormat = () =>
-  encoded ??= Promise.all(
-    [...LOSSLESS, ...GAPLESS, ...PADDED, "-c:a aac -f adts", "-c:a aac -f ipod"].map(async (
-      args,
-    ) => [args, await ffmpeg(small, args)]),
-  );
+const MONO_STREAMS = "-filter_complex channelsplit";
+const MORE = [
+  "-c:a aac -f adts",
+  "-c:a aac -f ipod",
+  "-c:a adpcm_ima_qt -f mov",
+  "-c:a adpcm_ms -f matroska",
+  "-seekable 0 -f wav",
+  ...[
+    "flac -f matroska",
+    "pcm_s24le -f mov",
+    "flac -f ogg",
+    "flac -strict -2 -movflags empty_moov -frag_duration 100000 -f mp4",
+  ]
+    .map((codec) => `${MONO_STREAMS} -c:a ${codec}`),
+];
+/** The shared cases that are read here, without ffmpeg. */
+const CASES =
+  /^(mp4-(?!clock)|mp[13]-|mkv-(tracks|unknown)|wav-(bad|trail)|browser|float|joined|streamed|gaps|eight|5\.1|opus)/;
+
+async function encodeAll(): Promise<[string, Uint8Array][]> {
+  const files = [];
+  for (const args of [...LOSSLESS, ...GAPLESS, ...PADDED, ...MORE]) files.push([args, await ffmpeg(small, args)]);
+  const flacInMp4 = await ffmpeg(small, "-c:a flac -strict -2 -f mp4");
+  const bed = [fmt(3, 48000), chunk("data", pcm(programme(1, 9000, 3)))];
+  return [
+    ...files,
+    ["edits that go back", withEdits(flacInMp4, [[100, 9000], [100, 0]])],
+    ["free format", await convert(small, "lame --quiet --freeformat -b 150 IN OUT")],
+    ["ADM", riff(...bed, axml(["RC_L", "RC_R"]), chna([bedTrack(0), bedTrack(1), "AT_00031001_01"]))],
+    ["a tag after audio of no size", concat([await ffmpeg(small, "-seekable 0 -f wav"), TAGS["APE with no header"]])],
+    ...readdirSync(SHARED_CASES).filter((name) => CASES.test(name))
+      .map((name) => [name, new Uint8Array(readFileSync(SHARED_CASES + name))]),
+  ];
+}
+
+const everyFormat = () => encoded ??= encodeAll();
+const itWithAll = itWith(FFMPEG, tool("lame"), CASES_ARE_THERE);
 
 describe("any format", () => {
-  it("gives the same however its bytes are cut", async () => {
+  itWithAll("gives the same however its bytes are cut", async () => {
     for (const [args, file] of await everyFormat()) {
       const whole = await analyze(file);
       const cuts = fc.array(fc.oneof(fc.integer({ min: 1, max: 20 }), fc.integer({ min: 1, max: 9000 })), {
@@ -41,7 +76,7 @@ describe("any format", () => {
     }
   });
 
-  it("ends in a report or a LoudnessError when it is cut or changed at random", async () => {
+  itWithAll("ends in a report or a LoudnessError when it is cut or changed at random", async () => {
     const next = random(42);
     const outcomes = { reports: 0, errors: 0 };
     for (const [args, file] of await everyFormat()) {
@@ -107,6 +142,8 @@ describe("any format", () => {
       const report = await analyze(file.subarray(0, Math.floor(0.61 * file.length)));
       near(report.duration, 5.7, 0.8, args);
       assert.deepEqual(report.warnings, ["The file is cut short; it was measured as far as it goes."], args);
+      // Only MP2 does not say how long it is.
+      assert.equal(report.complete, args === "-f mp2", args);
     }
   });
 
@@ -119,6 +156,7 @@ describe("any format", () => {
         );
         near(report.duration, 9, 1.001, args);
         assert.match(report.warnings.join(), /damaged/, args);
+        assert.equal(report.complete, false, args);
       }
     }
   });

@@ -22,7 +22,10 @@ describe("files from other encoders", () => {
     const expected = await analyze(source);
     for (const args of LOSSLESS) assert.deepEqual(await analyze(await ffmpeg(source, args)), expected, args);
     for (const container of ["ipod", "matroska"]) {
-      assert.deepEqual(await analyze(await ffmpeg(source, `-c:a alac -f ${container}`)), expected);
+      assert.deepEqual(await analyze(await ffmpeg(source, `-c:a alac -f ${container}`)), {
+        ...expected,
+        decoder: "package",
+      });
     }
   });
 
@@ -145,11 +148,14 @@ describe("files from other encoders", () => {
       const twice = await analyze(concat([file, file]));
       assert.equal(twice.frames, 2 * FRAMES, args);
       quiet(twice);
-      await assert.rejects(
-        analyze(concat([file, await ffmpeg(source, `-ac 1 ${args}`)])),
-        failure("unsupported-format", /changes/),
-        args,
-      );
+      // MPEG audio may change between mono and stereo.
+      if (args !== "-f mp3") {
+        await assert.rejects(
+          analyze(concat([file, await ffmpeg(source, `-ac 1 ${args}`)])),
+          failure("unsupported-format", /changes/),
+          args,
+        );
+      }
       if (args.includes("opus")) continue;
       await assert.rejects(
         analyze(concat([file, await ffmpeg(source, `-ar 44100 ${args}`)])),

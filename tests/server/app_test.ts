@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { describe, it } from "node:test";
 import { Hono } from "hono";
-import { analyzeAlbum } from "../../mod.ts";
+import { analyze, analyzeAlbum, listStreams } from "../../mod.ts";
 import { createApp } from "../../server/mod.ts";
 import { concat } from "../../src/formats/bytes/reader.ts";
 import { failure } from "../support/assert.ts";
@@ -14,6 +14,7 @@ const post = (app, path: string, body, headers = {}) => app.request(path, { meth
 /** Checks `value` against the few keywords that the document uses, and that it has no field that is not described. */
 function assertFits(value, schema, document, path = "") {
   if (schema.$ref) return assertFits(value, document.components.schemas[schema.$ref.split("/").at(-1)], document, path);
+  if (schema.oneOf) return assertFits(value, schema.oneOf["integrated" in value ? 0 : 1], document, path);
   const type = value === null ? "null" : Array.isArray(value) ? "array" : typeof value;
   assert.ok(
     schema.type ? [schema.type].flat().includes(type) : (schema.enum ?? [schema.const]).includes(value),
@@ -57,6 +58,20 @@ describe("createApp", () => {
         );
       }
     }
+  });
+
+  it("lists streams, and measures chosen streams, channels and stretches", async () => {
+    const app = createApp();
+    const listed = await (await post(app, "/v1/analyze?listStreams", file)).json();
+    assert.deepEqual(listed, { streams: await listStreams(file) });
+    assertFits(listed, { $ref: "ReportOrStreams" }, await (await app.request("/openapi.json")).json());
+    const chosen = await post(app, "/v1/analyze?streams=1&select=2&start=0.1&end=0:00.6", file);
+    assert.deepEqual(await chosen.json(), await analyze(file, { streams: [1], select: [2], start: 0.1, end: 0.6 }));
+    for (const query of ["streams=2", "select=3", "select=2-1", "start=1:60", "start=9", "end=0"]) {
+      assert.equal((await post(app, `/v1/analyze?${query}`, file)).status, 400, query);
+    }
+    const cut = await (await post(app, "/v1/check?integrated=-15&tolerance=50", file.subarray(0, 100000))).json();
+    assert.deepEqual([cut.pass, cut.checks[0].pass, cut.report.complete], [false, true, false]);
   });
 
   it("can be mounted, and keeps its guards to itself", async () => {
