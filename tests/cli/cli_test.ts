@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { execSync } from "node:child_process";
 import { readFileSync, symlinkSync } from "node:fs";
 import process from "node:process";
 import { describe, it } from "node:test";
@@ -77,6 +78,51 @@ describe("kweight", () => {
       assert.match(run(["--csv", ...args]).stdout, /,album,ok,-22\.99.*incomplete/);
     }));
 
+  it("takes rare formats for tracks, but not what systems keep, and reports what it cannot open", () => {
+    const hidden = ["a/1.wvc", "a/.AppleDouble/1.wav", "a/@eaDir/1.wav/x.wav", "a/__MACOSX/1.wav", "a/#recycle/1.wav"];
+    const files = {
+      "a/1.wav": quiet,
+      "a/2.tak": "\x01\x02",
+      ...Object.fromEntries(hidden.map((name) => [name, quiet])),
+    };
+    return withFiles(files, (run, cwd) => {
+      execSync(String.raw`cd a; n=$(printf 'z\351'); cp 1.wav $n.wav; cp 1.wav $n.jpg; mkdir $n; cp 1.wav $n/`, {
+        cwd,
+      });
+      const { tracks } = run(["--json", "a"]).json();
+      execSync("rm -r a/z*", { cwd });
+      assert.deepEqual(tracks.map((track) => track.file), ["a/1.wav", "a/2.tak", "a/z\ufffd", "a/z\ufffd.wav"]);
+      for (const track of tracks.slice(2)) assert.match(track.error.message, /not UTF-8/);
+    });
+  });
+
+  it("shows why a track is not complete, in the table and the CSV", () =>
+    withFiles({ "cut.wav": quiet.subarray(0, 700000), "q.wav": quiet }, (run) => {
+      const args = ["--album", "--target", "ebu-r128", "cut.wav", "q.wav"];
+      const { status, stdout } = run(args);
+      assert.equal(status, 1);
+      assert.match(stdout, /FAIL incomplete +cut\.wav \(incomplete\)\n.*pass +q\.wav\n/);
+      assert.match(stdout, /FAIL incomplete +Album \(incomplete\)\n\ncut\.wav: The file is cut short/);
+      const [header, row] = run(["--csv", ...args]).stdout.split("\n");
+      assert.ok(header.endsWith(",warnings,error,complete,streams,decoder,track,title"));
+      assert.match(row, /,false,.*cut short.*,,false,1,built-in,,$/);
+    }));
+
+  itWith(FFMPEG)("lists streams, with their names as text", async () => {
+    const file = await ffmpeg(
+      quiet,
+      "-map 0 -map 0 -metadata:s:1 title=\x1b[1mB -metadata:s:1 language=fra -c:a flac -f matroska",
+    );
+    await withFiles({ "a.mka": file }, (run) =>
+      assert.deepEqual(run(["--list-streams", "a.mka"]).stdout.split("\n"), [
+        "a.mka",
+        "  Stream  Codec  Rate   Channels  Language  Default  Name",
+        "  1       flac   48000  2                   yes",
+        "  2       flac   48000  2         fra                \\u001b[1mB",
+        "",
+      ]));
+  });
+
   it("ends with 1 for a failed check and 2 for a bad call", () =>
     withFiles({ "q.wav": quiet }, (run) => {
       assert.deepEqual(
@@ -94,6 +140,10 @@ describe("kweight", () => {
           "--raw s16le",
           "--plot q.wav",
           "--album=1",
+          "--streams 1-",
+          "--start 1:99",
+          "--cue --end 5",
+          "--list-streams --csv",
         ]
       ) {
         const { status, stdout, stderr } = run(["q.wav", ...args.split(" ")]);
@@ -136,9 +186,7 @@ describe("kweight", () => {
     const name = "http:$(x) -i.ac3";
     await withFiles({ [name]: await ffmpeg(surround, "-f ac3"), "noise.wav": Uint8Array.of(1, 2, 3) }, async (run) => {
       const [track] = run(["--json", name]).json().tracks;
-      assert.deepEqual([track.channels.join(" "), track.warnings], ["L R C LFE Ls Rs", [
-        "The audio was decoded by ffmpeg.",
-      ]]);
+      assert.deepEqual([track.channels.join(" "), track.decoder, track.warnings], ["L R C LFE Ls Rs", "ffmpeg", []]);
       near(track.integrated, (await analyze(surround)).integrated, 0.1);
       for (
         const result of [

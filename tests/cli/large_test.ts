@@ -1,6 +1,7 @@
 /** Real music, and streams past 4 GiB. */
 
 import assert from "node:assert/strict";
+import { execFileSync, spawnSync } from "node:child_process";
 import { once } from "node:events";
 import { readFileSync, truncateSync, writeFileSync } from "node:fs";
 import { basename } from "node:path";
@@ -16,6 +17,7 @@ import { FFMPEG, itWith, ROOT, SHARED, SHARED_AUDIO, tool } from "../support/nee
 import { tone } from "../support/signals.ts";
 import { chunk, fmt, pcm, riff, text, u32 } from "../support/wav.ts";
 
+const GNU_TIME = { name: "GNU time", met: Deno.build.os === "linux" && tool("/usr/bin/time").met };
 const printed = new Map();
 
 /** What the command prints for the album. Each run is made once, since a software GPU takes long over it. */
@@ -72,7 +74,7 @@ describe("audio past 4 GiB", () => {
   const wrapped = riff(fmt(2, 48000, "s24"), chunk("data", new Uint8Array(0), bytes % 2 ** 32));
 
   for (const [name, header] of Object.entries({ "RF64": rf64, "plain WAV whose size wrapped": wrapped })) {
-    itWith({ name: "GNU time", met: Deno.build.os === "linux" && tool("/usr/bin/time").met })(
+    itWith(GNU_TIME)(
       `is measured whole in under 300 MB as a 5 GiB stream of ${name}`,
       async () => {
         const { child, output, exited } = start("/usr/bin/time", ["-f", "%M", DENO, "run", "-A", CLI, "--json", "-"], {
@@ -98,4 +100,42 @@ describe("audio past 4 GiB", () => {
       assert.equal(track.duration, SECONDS);
       assert.match(track.warnings[0], /past the size/);
     }));
+});
+
+describe("sixteen mono streams", () => {
+  /** 8 kHz keeps the files small. Held whole, an hour of them would still take 1.8 GB. */
+  function peakMegabytes(seconds: number, container: string, folder: string) {
+    const maps = new Array(16).fill(["-map", "0"]).flat();
+    const input = ["-f", "lavfi", "-i", `sine=r=8000:d=${seconds}:samples_per_frame=4096`];
+    execFileSync("ffmpeg", ["-v", "error", "-y", ...input, ...maps, ...container.split(" "), `${folder}/file`]);
+    const args = [
+      "-f",
+      "%M",
+      DENO,
+      "run",
+      "-A",
+      CLI,
+      "--json",
+      "--backend",
+      "cpu",
+      "--streams",
+      "1-16",
+      `${folder}/file`,
+    ];
+    const { stdout, stderr } = spawnSync("/usr/bin/time", args, { cwd: ROOT, encoding: "utf8" });
+    const [{ duration, channels, complete }] = JSON.parse(stdout).tracks;
+    assert.deepEqual([duration, channels.length, complete], [seconds, 16, true]);
+    return Number(stderr) / 1000;
+  }
+
+  for (const container of ["-c:a pcm_u8 -f matroska", "-c:a pcm_u8 -f mov"]) {
+    itWith(FFMPEG, GNU_TIME)(
+      `are joined for an hour in the memory of a minute, with ${container}`,
+      () =>
+        inFolder((folder) => {
+          const [minute, hour] = [60, 3600].map((seconds) => peakMegabytes(seconds, container, folder));
+          assert.ok(hour < minute + 40, `${minute} MB, and then ${hour} MB`);
+        }),
+    );
+  }
 });

@@ -1,0 +1,96 @@
+import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
+import { readFileSync } from "node:fs";
+import { describe } from "node:test";
+import { concat } from "../../src/formats/bytes/reader.ts";
+import { near } from "../support/assert.ts";
+import { ffmpeg, inFolder } from "../support/encode.ts";
+import { FFMPEG, itWith, tool } from "../support/needs.ts";
+import { scanned } from "../support/read.ts";
+import { programme } from "../support/signals.ts";
+import { text, u32, wav } from "../support/wav.ts";
+
+const it = itWith(FFMPEG);
+const source = wav(programme(1, 3 * 48000, 2));
+const VIDEO = "-f lavfi -i testsrc=d=3:s=64x48:r=25";
+const LENGTHLESS = [
+  "-f ac3",
+  "-f eac3",
+  "-strict -2 -f dts",
+  "-strict -2 -f truehd",
+  `${VIDEO} -c:v libx264 -f mpegts`,
+];
+const WITH_LENGTH = [
+  "-f wv",
+  "-f tta",
+  "-f au",
+  "-f asf",
+  `${VIDEO} -c:a ac3 -f avi`,
+  "-ar 8000 -ac 1 -c:a gsm_ms -f wav",
+  "-c:a ac3 -f matroska",
+  `${VIDEO} -f mxf`,
+  "-c:a eac3 -movflags +faststart -f mp4",
+];
+
+/** A DSF file of a 1 kHz tone at -40 dBFS, from a second-order modulator. */
+function dsf(rate: number) {
+  const BLOCK_BYTES = 4096;
+  const data = new Uint8Array(BLOCK_BYTES * Math.ceil(0.6 * rate / 8 / BLOCK_BYTES));
+  let [first, second] = [0, 0];
+  for (let n = 0; n < 8 * data.length; n++) {
+    const output = second >= 0 ? 1 : -1;
+    first += 0.01 * Math.sin(2 * Math.PI * 1000 * n / rate) - output;
+    second += first - output;
+    if (output > 0) data[n >> 3] |= 1 << n % 8;
+  }
+  const format = concat([text("fmt "), u32(52, 0, 1, 0, 1, 1, rate, 1, 8 * data.length, 0, BLOCK_BYTES, 0)]);
+  return concat([
+    text("DSD "),
+    u32(28, 0, 92 + data.length, 0, 0, 0),
+    format,
+    text("data"),
+    u32(12 + data.length, 0),
+    data,
+  ]);
+}
+
+describe("through ffmpeg", () => {
+  it("a healthy file gets no warning, and one that is cut is complete only if it states no length", async () => {
+    for (const args of [...LENGTHLESS, ...WITH_LENGTH]) {
+      const file = await ffmpeg(source, args);
+      const whole = await scanned(file);
+      assert.deepEqual([whole.decoder, whole.complete, whole.warnings], ["ffmpeg", true, []], args);
+      const cut = await scanned(file.subarray(0, Math.floor(0.613 * file.length)));
+      assert.equal(cut.complete, LENGTHLESS.includes(args), `${args}: ${cut.warnings ?? cut.error.message}`);
+      assert.equal((await scanned(file, { start: 0.5, end: 1.5 })).duration, 1, args);
+    }
+  });
+
+  it("damage is a loss", async () => {
+    for (const args of ["-f ac3", "-f wv", "-f tta", "-f mpegts"]) {
+      const file = await ffmpeg(source, args);
+      const track = await scanned(file.fill(0x55, file.length >> 1, (file.length >> 1) + 600));
+      assert.equal(track.complete, false, args);
+    }
+  });
+
+  it("a layout that is not stated is a guess", async () => {
+    const track = await scanned(await ffmpeg(wav(programme(1, 24000, 6)), "-f au"));
+    assert.match(track.warnings.join(), /guessed: L R C LFE Ls Rs/);
+  });
+
+  itWith(FFMPEG, tool("wavpack"))("DSD is measured without its ultrasonic noise, at every rate", async () => {
+    const files = [64, 128, 256, 512].map((times) => dsf(times * 44100));
+    files.push(
+      await inFolder((cwd) => {
+        execFileSync("wavpack", ["-q", "a.dsf"], { cwd, stdio: "ignore" });
+        return readFileSync(`${cwd}/a.wv`);
+      }, { "a.dsf": files[0] }),
+    );
+    for (const file of files) {
+      const track = await scanned(file);
+      near(track.integrated, -43.01, 0.05, JSON.stringify(track.error));
+      assert.deepEqual(track.warnings, []);
+    }
+  });
+});
