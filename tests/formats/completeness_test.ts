@@ -4,6 +4,7 @@ import { describe, it as itAlways } from "node:test";
 import { analyze, analyzeAlbum, check, combine } from "../../mod.ts";
 import { concat } from "../../src/formats/bytes/reader.ts";
 import { failure } from "../support/assert.ts";
+import { be32 } from "../support/boxes.ts";
 import { ffmpeg } from "../support/encode.ts";
 import { FFMPEG, itWith } from "../support/needs.ts";
 import { read } from "../support/read.ts";
@@ -34,6 +35,14 @@ describe("a report that is not complete", () => {
       const file = await ffmpeg(source, `-f ${format}`);
       assert.equal((await read(concat([file, file]))).complete, false, format);
     }
+  });
+
+  it("comes of audio that a damaged header hides", async () => {
+    const aiff = await ffmpeg(source, "-f aiff");
+    aiff.set(be32(100008), Buffer.from(aiff).indexOf("SSND") + 4);
+    const mp4 = await ffmpeg(source, "-c:a flac -strict -2 -movflags empty_moov -frag_duration 500000 -f mp4");
+    mp4.set(text("mooX"), Buffer.from(mp4).lastIndexOf("moof"));
+    for (const file of [aiff, mp4]) assert.equal((await read(file)).complete, false);
   });
 });
 
@@ -77,7 +86,7 @@ describe("nothing is lost", () => {
   });
 
   it("with the last part of a packet, unless the file states its length", async () => {
-    for (const args of [...LENGTHLESS, "-f mp3", "-f flac", "-f wav", "-c:a libopus -f ogg"]) {
+    for (const args of [...LENGTHLESS, "-f mp3", "-f flac", "-f wav", "-c:a mp3 -f wav", "-c:a libopus -f ogg"]) {
       const report = await read((await ffmpeg(source, args)).subarray(0, -50));
       assert.equal(report.complete, LENGTHLESS.includes(args), args);
     }

@@ -17,6 +17,7 @@ export const AIFF_CHUNKS: ChunkDialect = {
   headerBytes: 8,
   alignment: 2,
   readSize: (fields) => fields.u32(),
+  startsFile: (bytes) => has(bytes, "FORM") && has(bytes, "AIF", FORM_TYPE_AT),
 };
 
 const FORM_HEADER_BYTES = 12;
@@ -110,6 +111,6 @@ export async function openAiff(decoding: Decoding): Promise<Container> {
     { format, units: common.units },
     sound?.start ?? reader.position,
     bytes,
-    /FORM....AIF[FC]/s,
+    AIFF_CHUNKS,
   );
 }

@@ -2,7 +2,7 @@
 
 import { show } from "../../errors.ts";
 import type { Decoding } from "../bytes/decoding.ts";
-import { Fields, isSet } from "../bytes/fields.ts";
+import { Fields, has, isSet } from "../bytes/fields.ts";
 import { corrupt, noDecoder } from "../bytes/refusals.ts";
 import { ima4Codec } from "../codecs/adpcm.ts";
 import { type AudioFormat, checkFormat } from "../codecs/audio.ts";
@@ -17,6 +17,7 @@ export const CAF_CHUNKS: ChunkDialect = {
   headerBytes: 12,
   alignment: 1,
   readSize: (fields) => fields.i64(),
+  startsFile: (bytes) => has(bytes, "caff"),
 };
 
 /** mFileType, mFileVersion and mFileFlags. */
@@ -79,5 +80,5 @@ export async function openCaf(decoding: Decoding): Promise<Container> {
   }
   if (!config) throw corrupt("it does not start with a desc chunk");
   if (!data) throw corrupt("it has no data chunk");
-  return unitContainer(decoding, config, data.start, data.bytes, /caff....desc/s);
+  return unitContainer(decoding, config, data.start, data.bytes, CAF_CHUNKS);
 }

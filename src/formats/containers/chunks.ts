@@ -12,6 +12,8 @@ export interface ChunkDialect {
   alignment: number;
   /** Reads the size of the body, from after the first four characters of the name. */
   readSize(fields: Fields): number;
+  /** Whether a file of this format starts `bytes`. */
+  startsFile(bytes: Uint8Array): boolean;
   /** Chunks that are looked for where padding should be, since some writers leave it out. */
   unpadded?: readonly string[];
 }

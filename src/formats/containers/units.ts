@@ -3,7 +3,9 @@
 import type { Decoding } from "../bytes/decoding.ts";
 import type { ByteReader } from "../bytes/reader.ts";
 import type { UnitCodec } from "../codecs/pcm.ts";
+import type { ChunkDialect } from "./chunks.ts";
 import { type Container, ONLY_STREAM, type Piece, type Pieces, singleStream, type UnitConfig } from "./container.ts";
+import { notAllTags, walkTrailer } from "./trailer.ts";
 
 /** How much audio follows a header. */
 export interface Extent {
@@ -90,23 +92,21 @@ export async function* readUnits(
   return reader.position >= end.position;
 }
 
-/** How far after the audio another file is looked for. */
-const MAX_TRAILER_BYTES = 2 ** 20;
-
-/** The container of a file whose units start at byte `start`. A file that is joined to it starts with `magic`. */
+/** The container of a file whose units start at byte `start`. What follows them should be chunks of `dialect`. */
 export function unitContainer(
   decoding: Decoding,
   config: UnitConfig,
   start: number,
   bytes: number,
-  magic?: RegExp,
+  dialect?: ChunkDialect,
 ): Container {
   return singleStream(config.units.name, config.format, async function* (): Pieces {
     const { reader } = decoding;
     await reader.seek(start);
     const reachedEnd = yield* readUnits(decoding, config, { bytes });
-    if (!reachedEnd || !magic) return;
-    const trailer = new TextDecoder("latin1").decode(await reader.peek(MAX_TRAILER_BYTES));
-    if (magic.test(trailer)) decoding.lost("Another file is joined to this one, and was left out.");
+    if (!reachedEnd || !dialect) return;
+    const end = await walkTrailer(reader, dialect, bytes);
+    if (end === "file") decoding.lost("Another file is joined to this one, and was left out.");
+    if (end === "unexplained") decoding.lost(notAllTags(start + bytes));
   });
 }

@@ -17,6 +17,8 @@ type BoxWalk = ReturnType<typeof walkBoxes>;
 /** Where the file can be sought in, no track is read further ahead of another than this many seconds. */
 const MAX_LEAD_SECONDS = 2;
 const BOX_TYPE = /^[\w ]{4}$/;
+/** What may stand before an mdat box among fragments. Anything else is what is left of a moof box. */
+const BEFORE_DATA = ["moof", "moov", "mdat", "free", "skip", "wide", "uuid", "sidx", "styp", "emsg", "prft", "meta"];
 const ANOTHER_MOVIE = "The file holds a second movie (moov box), whose audio was left out.";
 
 async function loadMovie(decoding: Decoding, place: BoxPlace): Promise<Box> {
@@ -65,6 +67,10 @@ class MovieReader {
     if (box(moov, "mvex")) this.#fragmented = { defaults: trackDefaults(moov), origin: 0 };
   }
 
+  get #hasUnread(): boolean {
+    return this.#readers.some((track) => track.nextOffset !== Infinity);
+  }
+
   async *read(): Pieces {
     const { reader, maxBufferBytes } = this.#decoding;
     yield* this.#readers.map((track) => track.start());
@@ -94,11 +100,17 @@ class MovieReader {
 
   async *#readBoxes(): Pieces {
     const { reader } = this.#decoding;
+    let previousType = "moov";
     for (;;) {
       const { done, value: place } = await this.#walk.next();
       if (done) return this.#reportEnd(place);
       if (!BOX_TYPE.test(place.type) || place.size < 0) return await this.#reportJunk(place);
       const end = place.bodyAt + place.size;
+      const lacksIndex = place.type === "mdat" && !BEFORE_DATA.includes(previousType) && !this.#hasUnread;
+      if (this.#fragmented && lacksIndex) {
+        this.#decoding.damaged("an MP4 fragment whose index is missing", place.offset);
+      }
+      previousType = place.type;
       if (place.type === "mdat") {
         yield* this.#readUpTo(end);
         // Packets that lie past the box's stated end have taken a stream beyond any next box.
@@ -126,8 +138,7 @@ class MovieReader {
   async #reportJunk({ offset }: BoxPlace): Promise<void> {
     if (!this.#fragmented) return;
     const startsFragment = (bytes: Uint8Array, at: number): boolean => has(bytes, "moof", at) || has(bytes, "mdat", at);
-    const hasUnread = this.#readers.some((track) => track.nextOffset !== Infinity);
-    if (hasUnread || await this.#decoding.reader.find(4, startsFragment)) {
+    if (this.#hasUnread || await this.#decoding.reader.find(4, startsFragment)) {
       this.#decoding.damaged("a bad MP4 box", offset);
     }
   }

@@ -70,11 +70,14 @@ async function* readPackets(frames: Frames, mishaps: HeldMishaps): Pieces {
   }
 }
 
-/** The frames from the reader's position up to byte `end`. */
-export async function openMpeg(decoding: Decoding, end?: number): Promise<Container> {
+/** The frames from the reader's position up to byte `end`, if another container states one. */
+export async function openMpeg(decoding: Decoding, end = Infinity): Promise<Container> {
   const framing = framingOf(findMpegRun(await decoding.reader.peek(SEARCH_BYTES)));
   const mishaps = new HeldMishaps(decoding);
   const { first, all } = await peekFirst(readFrames(decoding, framing, mishaps, end));
   const header = parseMpegHeader(first, 0)!;
-  return singleStream(`mp${header.layer}`, header, () => readPackets(all, mishaps));
+  return singleStream(`mp${header.layer}`, header, async function* (): Pieces {
+    yield* readPackets(all, mishaps);
+    if (end !== Infinity && decoding.reader.position < end) decoding.truncated();
+  });
 }

@@ -20,6 +20,7 @@ const RIFF: WaveDialect = {
   headerBytes: 8,
   alignment: 2,
   wide: false,
+  startsFile: startsWave,
   readSize: (fields) => fields.u32(),
   unpadded: ["data", "fmt ", "LIST"],
 };
@@ -31,6 +32,7 @@ const WAVE64: WaveDialect = {
   headerBytes: 24,
   alignment: 8,
   wide: true,
+  startsFile: startsWave,
   readSize(fields): number {
     fields.skip({ restOfGuid: 12 });
     return fields.i64() - WAVE64.headerBytes;
@@ -48,21 +50,10 @@ export const WAVE_MAGICS = ["RIFF", "RIFX", "RF64", "BW64", "riff"];
 const WAVE64_GUID_REST = "\x2e\x91\xcf\x11";
 const FORM_TYPE_AT = 8;
 
-/** The chunks that programs put after the audio. */
-// deno-fmt-ignore
-export const KNOWN_CHUNKS = [
-  "LIST", "list", "id3 ", "ID3 ", "cue ", "bext", "iXML", "axml", "chna", "dbmd", "smpl", "inst", "acid", "cart", "fact",
-  "levl", "PEAK", "DISP", "JUNK", "junk", "PAD ", "FLLR", "_PMX", "afsp", "umid", "minf", "regn", "ResU", "LGWV", "C2PA",
-];
-
-export function isKnownChunk(id: string): boolean {
-  return KNOWN_CHUNKS.includes(id);
-}
-
-/** Whether a WAVE file starts at `at`. */
-export function startsWave(bytes: Uint8Array, at: number): boolean {
-  if (has(bytes, "riff", at)) return has(bytes, WAVE64_GUID_REST, at + 4);
-  return WAVE_MAGICS.some((magic) => has(bytes, magic, at)) && has(bytes, "WAVE", at + FORM_TYPE_AT);
+/** Whether a WAVE file starts `bytes`. */
+function startsWave(bytes: Uint8Array): boolean {
+  if (has(bytes, "riff")) return has(bytes, WAVE64_GUID_REST, 4);
+  return WAVE_MAGICS.some((magic) => has(bytes, magic)) && has(bytes, "WAVE", FORM_TYPE_AT);
 }
 
 /** Where the file that starts at the reader's position says that it ends. RF64 says so elsewhere, and is not believed. */

@@ -6,7 +6,7 @@ import type { UnitCodec } from "../../codecs/pcm.ts";
 import { type Chunk, paddingAfter } from "../chunks.ts";
 import type { Extent } from "../units.ts";
 import type { WaveDialect } from "./chunks.ts";
-import { JUNK_BYTES, startsTrailer } from "./trailer.ts";
+import { JUNK_BYTES, startsTrailer } from "../trailer.ts";
 
 /** A 32-bit size wraps round at this. */
 const SIZE_MODULUS = 2 ** 32;

@@ -7,8 +7,8 @@ import { has, isSet } from "../../bytes/fields.ts";
 import type { ByteReader } from "../../bytes/reader.ts";
 import { tagBytesAt } from "../../bytes/tags.ts";
 import { paddingAfter } from "../chunks.ts";
-import { KNOWN_CHUNKS, startsWave, WAVE_MAGICS, type WaveDialect } from "./chunks.ts";
-import { plausibleHeader } from "./trailer.ts";
+import { plausibleHeader, TRAILING_CHUNKS } from "../trailer.ts";
+import { WAVE_MAGICS, type WaveDialect } from "./chunks.ts";
 
 /** Enough to see that something may start. So much is held back until more bytes come. */
 const START_BYTES = 16;
@@ -17,7 +17,7 @@ const MAX_TRAILER_BYTES = 2 ** 24;
 /** An APE item's key follows its size and its flags, whose last three bytes are zeros. */
 const APE_KEY_AT = 8;
 const TAG_NAMES = ["ID3", "TAG", "APETAGEX", "LYRICSBEGIN"];
-const NAMES = [...TAG_NAMES, ...WAVE_MAGICS, ...KNOWN_CHUNKS];
+const NAMES = [...TAG_NAMES, ...WAVE_MAGICS, ...TRAILING_CHUNKS];
 
 const LETTERS = Array.from("ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz", (letter) => letter.charCodeAt(0));
 
@@ -81,7 +81,7 @@ async function leadsToEnd(reader: ByteReader, offset: number, dialect: WaveDiale
     const ahead = await reader.peek(at + dialect.fileHeaderBytes);
     if (ahead.length < at) return false;
     const bytes = ahead.subarray(at);
-    if (bytes.length === 0 || startsWave(bytes, 0) || has(bytes, "LYRICSBEGIN")) return true;
+    if (bytes.length === 0 || dialect.startsFile(bytes) || has(bytes, "LYRICSBEGIN")) return true;
     const header = plausibleHeader(bytes, dialect);
     const paddingBytes = at > offset && bytes[0] === 0 && bytes[1] !== 0 ? 1 : 0;
     const chunkBytes = header ? dialect.headerBytes + header.size : 0;

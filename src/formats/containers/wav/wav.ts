@@ -7,12 +7,12 @@ import type { AudioFormat } from "../../codecs/audio.ts";
 import type { UnitCodec } from "../../codecs/pcm.ts";
 import { type Chunk, peekBody } from "../chunks.ts";
 import { type Container, type Piece, type Pieces, singleStream } from "../container.ts";
+import { JUNK_BYTES, notAllTags, walkTrailer } from "../trailer.ts";
 import { type Extent, readUnits } from "../units.ts";
 import type { AdmReader } from "./adm.ts";
 import { dialectAt, statedEndAt, walkWave, type WaveDialect } from "./chunks.ts";
 import { holdsMpeg, MAX_DESCRIPTION_BYTES, parseWaveFormat, unitsOfWave, type WaveFormat } from "./description.ts";
 import { mayBeAudio, settledExtent, streamedExtent, type WaveLayout } from "./extent.ts";
-import { JUNK_BYTES, walkTrailer } from "./trailer.ts";
 
 const FACT_BYTES = 4;
 const ADM_CHUNKS = ["chna", "axml"];
@@ -137,7 +137,7 @@ class WaveFile implements WaveLayout {
   /** What follows a finished file and is not like audio loses nothing. */
   async #reportUnexplained(audioEnd: number, units: UnitCodec): Promise<void> {
     const { reader } = this.#decoding;
-    const sentence = `What follows the audio, from byte ${audioEnd} on, is not all tags; it was not measured.`;
+    const sentence = notAllTags(audioEnd);
     const next = await reader.peek(JUNK_BYTES);
     const isPadding = next.length > 0 && next.every((byte) => byte === 0);
     const isAfterFile = reader.position + this.dialect.alignment > this.riffEnd && !has(next, "data");
