@@ -87,7 +87,7 @@ export class PcmStream {
 
   /** The work so far, with what was trimmed away or not selected. */
   get decodedSamples(): number {
-    return this.#frames * this.#first.format.channelCount + this.#reading.decoding.trimmedSamples;
+    return this.#reading.decoding.decodedSamples;
   }
 
   /** Whether mono streams were taken for one programme, and turned out not to be. */
@@ -106,8 +106,7 @@ export class PcmStream {
     const guard = isFile ? new CarriedAudioGuard(setup.channels.length) : undefined;
     for (let block: Block | void = this.#first; block; block = await this.#next()) {
       const count = framesIn(block);
-      this.#frames += count;
-      this.#checkLimits();
+      this.#count(block);
       if (count > 0) {
         const widened = this.#widener?.widen(block) ?? block;
         if (widened.format !== format) this.#checkSameFormat(widened.format, this.#frames - count);
@@ -180,11 +179,10 @@ export class PcmStream {
     throw new LoudnessError("unsupported-format", `The audio changes ${change}, so it is not one programme.`);
   }
 
-  #checkLimits(): void {
-    const { maxSamples = Infinity, maxSeconds = Infinity } = this.#options;
-    if (this.decodedSamples > maxSamples) {
-      throw new LoudnessError("limit-exceeded", `The audio is too long: the limit is ${maxSamples} samples.`);
-    }
+  #count(block: Block): void {
+    const { maxSeconds = Infinity } = this.#options;
+    this.#frames += framesIn(block);
+    this.#reading.decoding.countSamples(framesIn(block) * block.format.channelCount);
     if (this.#frames > maxSeconds * this.setup.sampleRate) {
       throw new LoudnessError("limit-exceeded", `The audio is too long: the limit is ${maxSeconds} seconds.`);
     }

@@ -47,6 +47,7 @@ export class Reading {
     this.pacer = new Pacer(watch);
     this.decoding = new Decoding(this.pacer.readerOf(this.#source), options.maxBufferBytes);
     this.decoding.range = mode.range ?? { start: options.start ?? 0, end: options.end ?? Infinity };
+    this.decoding.maxSamples = options.maxSamples ?? Infinity;
     this.decoding.mayWait = !mode.isLive;
     this.decoding.needsLayout = options.channels === undefined && !options.weights;
   }

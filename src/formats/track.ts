@@ -136,7 +136,7 @@ export class Track {
     }
     if (kept.length === 0) kept.push(sliceBlock(block, 0, 0));
     const keptFrames = kept.reduce((sum, each) => sum + framesIn(each), 0);
-    this.#decoding.trimmedSamples += (framesIn(decoded) - keptFrames) * channelCount;
+    this.#decoding.countSamples((framesIn(decoded) - keptFrames) * channelCount);
     this.#decoding.earnDecoders(keptFrames / sampleRate);
     for (const each of kept) each.stream = this.#stream;
     return kept;

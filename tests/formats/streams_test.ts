@@ -8,7 +8,7 @@ import { failure, sameLevels } from "../support/assert.ts";
 import { ffmpeg, inFolder } from "../support/encode.ts";
 import { FFMPEG, itWith } from "../support/needs.ts";
 import { read, scanned } from "../support/read.ts";
-import { programme, streamOf } from "../support/signals.ts";
+import { programme, streamOf, tone } from "../support/signals.ts";
 import { wav } from "../support/wav.ts";
 
 const it = itWith(FFMPEG);
@@ -111,6 +111,17 @@ describe("a choice of streams", () => {
       sameLevels(narrow, await analyze(wav([planes[2].subarray(12000, 48000)])), 1e-9, args);
       assert.match((await scanned(file, { streams: [9] })).error.message, /no audio stream 9.* 2 \(spa\).* 8 /);
     }
+  });
+
+  it("is kept in step in a file that holds one stream after the other", async () => {
+    const long = wav([tone([[40, -20]], 8000)], 8000);
+    const graph = "-filter_complex asplit[a][b];[b]asetpts=PTS+60/TB[late] -map [a] -map [late]";
+    const file = await ffmpeg(long, `${graph} -c:a flac -frame_size 500 -strict -2 -movflags +faststart -f mp4`);
+    const options = { maxBufferBytes: 8 * 100000 };
+    const report = await analyze(file, options);
+    assert.deepEqual([report.duration, report.channels, report.complete], [40, ["L", "R"], true]);
+    const streamed = await analyze(streamOf(file), options);
+    assert.deepEqual([streamed.complete, /too far apart/.test(streamed.warnings[0])], [false, true]);
   });
 
   it("must be of one rate, and may differ in length", async () => {

@@ -20,8 +20,10 @@ export class Decoding {
   readonly maxBufferBytes: number;
   /** The seconds to read, of a format that has `seekableFrames`. */
   range: { start: number; end: number } = { start: 0, end: Infinity };
-  /** Samples that were decoded and then trimmed away. They cost as much as the rest, so limits count them. */
-  trimmedSamples = 0;
+  /** The most samples that may be decoded. */
+  maxSamples = Infinity;
+  /** Samples that were decoded, whether they were then measured or not. They cost as much either way. */
+  decodedSamples = 0;
   /** Whether audio may wait while later bytes are looked at. */
   mayWait = true;
   /** Whether the channels' positions are wanted from the file. */
@@ -90,6 +92,12 @@ export class Decoding {
   countJunk(): void {
     this.#badPlaces++;
     if (this.#badPlaces > MAX_BAD_PLACES) throw this.#tooDamaged();
+  }
+
+  countSamples(count: number): void {
+    this.decodedSamples += count;
+    if (this.decodedSamples <= this.maxSamples) return;
+    throw new LoudnessError("limit-exceeded", `The audio is too long: the limit is ${this.maxSamples} samples.`);
   }
 
   /** Counts a decoder that is about to be started. */

@@ -7,8 +7,10 @@ import { type AudioFormat, type Block, type Blocks, framesIn } from "../codecs/a
 import { copyChannel } from "../codecs/planes.ts";
 import { type Choice, LENGTH_TOLERANCE } from "./choose.ts";
 
-/** When more samples than this are waiting, a stream that has none is taken to have ended. They take 64 MiB. */
+/** When more samples than this are waiting, a stream that has none is taken to have ended. */
 const MAX_WAITING_SAMPLES = 2 ** 24;
+/** A float, and as much room again to grow into. */
+const BYTES_A_WAITING_SAMPLE = 8;
 
 /** The audio of one stream that waits for the others. */
 class Lane {
@@ -97,7 +99,7 @@ class Joiner {
 
     const waiting = this.#lanes.map((each) => each.waiting);
     const samples = this.#lanes.reduce((sum, each) => sum + each.waiting * (each.format?.channelCount ?? 0), 0);
-    const isFull = samples > MAX_WAITING_SAMPLES;
+    const isFull = samples > Math.min(MAX_WAITING_SAMPLES, this.#decoding.maxBufferBytes / BYTES_A_WAITING_SAMPLE);
     const frames = isFull ? Math.min(...waiting.filter((count) => count > 0)) : Math.min(...waiting);
     return frames > 0 ? this.#take(frames) : undefined;
   }

@@ -21,7 +21,7 @@ export async function* keepStretch(
     position ??= Math.min(from, seekableFrames ?? 0);
     const kept = sliceBlock(block, Math.max(0, from - position), to - position);
     position += framesIn(block);
-    decoding.trimmedSamples += (framesIn(block) - framesIn(kept)) * block.format.channelCount;
+    decoding.countSamples((framesIn(block) - framesIn(kept)) * block.format.channelCount);
     yield kept;
     if (position >= to) return;
   }
