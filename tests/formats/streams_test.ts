@@ -116,7 +116,10 @@ describe("a choice of streams", () => {
   it("is kept in step in a file that holds one stream after the other", async () => {
     const long = wav([tone([[40, -20]], 8000)], 8000);
     const graph = "-filter_complex asplit[a][b];[b]asetpts=PTS+60/TB[late] -map [a] -map [late]";
-    const file = await ffmpeg(long, `${graph} -c:a flac -frame_size 500 -strict -2 -movflags +faststart -f mp4`);
+    const file = await ffmpeg(
+      long,
+      `${graph} -max_interleave_delta 0 -c:a flac -frame_size 500 -strict -2 -movflags +faststart -f mp4`,
+    );
     const options = { maxBufferBytes: 8 * 100000 };
     const report = await analyze(file, options);
     assert.deepEqual([report.duration, report.channels, report.complete], [40, ["L", "R"], true]);
