@@ -102,7 +102,8 @@ export function parseCall(args: readonly string[]): Call | "help" | "version" {
     ...parseSelection((name) => flags[name]),
     backend: choiceOption("--backend", flags.backend ?? "auto", ["auto", "gpu", "cpu"] as const),
     jobs: numberFlag(flags.jobs),
-    channels,
+    // With --raw, --channels describes the stream, of which --select then takes a part.
+    channels: flags.raw !== undefined && flags.select !== undefined ? undefined : channels,
     dualMono: flags["dual-mono"],
     truePeak: !flags["no-true-peak"],
     timeline: flags.timeline || flags.plot !== undefined,

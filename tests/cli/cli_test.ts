@@ -164,6 +164,7 @@ describe("kweight", () => {
     near(level("--channels", "1"), -23, 0.01);
     near(level("--channels", "1", "--dual-mono"), -19.99, 0.01);
     near(level("--channels", "Ls"), -21.51, 0.01);
+    near(level("--channels", "Ls", "--select", "1"), -23, 0.01);
   });
 
   it("keeps a file's name as text in the table, CSV, JSON and SVG", () => {
