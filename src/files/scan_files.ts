@@ -29,6 +29,9 @@ export interface FileProgress extends Progress {
   file: string;
 }
 
+/** dBFS. A stretch too short to have a loudness holds sound if its peak is above this. */
+const AUDIBLE_PEAK = -60;
+
 async function findInputs(paths: readonly string[], cue: boolean, options: ScanFilesOptions): Promise<Found[]> {
   if (cue && (options.start !== undefined || options.end !== undefined)) {
     throw new LoudnessError("invalid-option", "A cue sheet gives the times, so start and end cannot be given with it.");
@@ -50,7 +53,8 @@ function resultsOf(
     const name: TrackName = title === undefined ? { file, track: number } : { file, track: number, title };
     return { ...name, ...reports[n] };
   });
-  return before.status === "ok" ? [{ file, track: 0, ...before }, ...named] : named;
+  const holdsSound = before.status === "ok" || (before.samplePeak ?? -Infinity) > AUDIBLE_PEAK;
+  return holdsSound ? [{ file, track: 0, ...before }, ...named] : named;
 }
 
 /**
