@@ -7,9 +7,10 @@ import { identify } from "./sniff.ts";
 const AUDIO_EXTENSIONS = new Set(
   `wav wave bwf rf64 bw64 w64 amb aif aiff aifc afc caf au snd voc sph nist ircam paf pvf 8svx svx flac oga ogg opus spx
   mp1 mp2 mp3 mpa m1a m2a mp4 m4a m4b m4r m4p m4v mov f4a f4b 3ga aac adts latm loas webm weba mka mkv ac3 eac3 ec3 dts
-  dtshd dtsma cpt mlp thd truehd wv ape apl tta tak shn ofr ofs la mpc mp+ mpp wma asf xwma ra rm dsf dff dst wsd aob amr
+  dtshd dtsma cpt mlp thd truehd wv ape tta tak shn ofr mpc mp+ mpp wma asf xwma ra rm dsf dff dst wsd aob amr
   awb gsm qcp g722 g726 g729 ilbc lbc oma omg aa3 at3 at9 aea aa aax vqf adx hca brstm bfstm xa xma wve sox bonk rka osq
-  qoa wavarc dss`.split(/\s+/),
+  qoa dss mpga sbc aptx aptxhd lc3 ast aix acm mmf sds sln vag binka dfpwm eb3 ac4 iamf xm it s3m mptm spc nsf vgm`
+    .split(/\s+/),
 );
 /** What belongs to a track, and reads like one: the correction files of WavPack, OptimFROG and lossyWAV. */
 const COMPANION = /\.(wvc|ofc|lwcdf\.\w+)$/i;

@@ -26,7 +26,7 @@ describe("WAV", () => {
   });
 
   it("is read to its end when its size is a pipe's placeholder", async () => {
-    for (const size of [0, 0xffffffff, 0x7ffff000, 0x7fffffff]) {
+    for (const size of [0, 0xffffffff, 0x7ffff000, 0x7fffffff, 0x7fff0000, 0xffffffdb]) {
       assert.deepEqual(await read(riff(header, chunk("data", audio, size))), expected);
     }
     assert.equal(

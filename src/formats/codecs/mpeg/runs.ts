@@ -41,6 +41,8 @@ function runAt(bytes: Uint8Array, start: number): MpegRun | undefined {
   const first = parseMpegHeader(bytes, start);
   if (!first) return undefined;
   const { layer } = first;
+  // A UTF-16 mark is a header of layer I, so a short text could pass for one frame.
+  if (layer === 1 && start + first.bytes === bytes.length) return undefined;
   const count = start === 0 ? FRAMES_AT_START : FRAMES_LATER;
   if (first.bytes > 0) return isRun(bytes, start, first, count, 0) ? { layer, freeBytes: 0 } : undefined;
   const longest = Math.min(MAX_FRAME_BYTES, (bytes.length - start) / FRAMES_AT_START);

@@ -69,9 +69,9 @@ export async function dialectAt(reader: ByteReader): Promise<WaveDialect> {
   return has(magic, "RIFX") ? RIFX : RIFF;
 }
 
-/** What programs that write to a pipe leave as the size. sox rounds its own down to a whole frame. */
+/** Programs that write to a pipe leave a size at or just under the most that 31 or 32 bits hold. */
 function isPlaceholder(size: number): boolean {
-  return [0xffffffff, 0x7fffffff, 0x80000000].includes(size) || (size > 0x7fffee00 && size <= 0x7ffff000);
+  return (size >= 0x7fff0000 && size <= 0x80000000) || size >= 0xffff0000;
 }
 
 function readDataSize(ds64: Uint8Array): number {
