@@ -1,9 +1,10 @@
 /**
- * The body of a FLAC frame (RFC 9639, section 9). Headers and metadata are read in src/formats/codecs/flac_headers.ts.
+ * The body of a FLAC frame (RFC 9639, section 9). Headers and metadata are read in src/formats/codecs/flac.
  */
 
 import * as at from "../../src/formats/codecs/flac/memory.ts";
-import { end, moveTo, position, prepare } from "./bits.ts";
+import { INPUT_AT } from "../../src/formats/codecs/input_memory.ts";
+import { end, moveTo, position, prepare } from "../codec/bits.ts";
 import { readSubframe } from "./subframe.ts";
 
 export { prepare };
@@ -76,5 +77,5 @@ export function decodeFrame(start: i32, headerBytes: i32, block: i32, assignment
   }
   const stop = (position + 7 >> 3) + 2;
   if (stop * 8 > end) return at.INCOMPLETE;
-  return valid && crc16(at.INPUT_AT + start, at.INPUT_AT + stop) == 0 ? stop : at.DAMAGED;
+  return valid && crc16(INPUT_AT + start, INPUT_AT + stop) == 0 ? stop : at.DAMAGED;
 }

@@ -1,7 +1,7 @@
 /** One channel of a frame (RFC 9639, section 9.2). Samples are i64, since the side of 32-bit stereo has 33 bits. */
 
 import { COEFFICIENTS_AT } from "../../src/formats/codecs/flac/memory.ts";
-import { end, moveTo, position, signed, unary, unsigned, wordAt } from "./bits.ts";
+import { end, moveTo, position, signed, unary, unsigned, wordAt } from "../codec/bits.ts";
 
 function readPlain(to: usize, count: i32, bits: i32): void {
   for (const stop = to + count * 8; to < stop && position <= end; to += 8) store<i64>(to, bits > 0 ? signed(bits) : 0);

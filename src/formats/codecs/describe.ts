@@ -2,7 +2,7 @@
 
 import { unlessDamaged } from "../bytes/refusals.ts";
 import { PARAMETRIC_STEREO, parseAacConfig } from "./aac/config.ts";
-import { parseAlacConfig } from "./alac_config.ts";
+import { parseAlacConfig } from "./alac/config.ts";
 import type { CodecConfig } from "./codec.ts";
 import { parseFlacDescription } from "./flac/metadata.ts";
 import { parseOpusHead } from "./opus/head.ts";

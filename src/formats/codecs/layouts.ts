@@ -36,3 +36,10 @@ export function vorbisOrder(count: number): string[] | undefined {
 export function flacOrder(count: number, mask: number | undefined): string[] | undefined {
   return mask === undefined ? usualLayout(count) : fromMask(mask, count);
 }
+
+/** A codec's channels in WAV's order: `order` has the index of each among those given. Unknown ones come last. */
+export function inWaveOrder(given: readonly string[]): { positions: string[]; order: number[] } {
+  const rank = (channel: number): number => (MASK_BITS.indexOf(given[channel]) + 1) || MASK_BITS.length + 1;
+  const order = [...given.keys()].sort((one, other) => rank(one) - rank(other));
+  return { positions: nameSurrounds(order.map((channel) => given[channel])), order };
+}

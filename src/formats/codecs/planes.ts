@@ -1,7 +1,7 @@
 /** Samples of any packing as floats, one channel at a time. They round as the back ends' own unpacking does. */
 
 import { SAMPLE_BYTES, type Samples } from "../../standard/pcm.ts";
-import { type Block, framesIn } from "./audio.ts";
+import { type AudioFormat, type Block, framesIn } from "./audio.ts";
 
 /** Writes one channel of `block` to the start of `plane`. */
 export function copyChannel(block: Block, channel: number, plane: Float32Array): void {
@@ -52,4 +52,34 @@ export function copyBlock(block: Block): Block {
     return plane;
   });
   return { ...block, samples: { packing: "planar", planes } };
+}
+
+/** Gathers the audio of many packets into one block. */
+export class PlaneGatherer {
+  frames = 0;
+  #planes: Float32Array[] = [];
+
+  /** Adds `frames` of each channel, from the given indices of `samples`. */
+  add(samples: Float32Array, starts: readonly number[], frames: number): void {
+    const needed = this.frames + frames;
+    for (let channel = 0; channel < starts.length; channel++) {
+      const old = this.#planes[channel];
+      if (!(old?.length >= needed)) {
+        this.#planes[channel] = new Float32Array(2 * needed);
+        if (old) this.#planes[channel].set(old);
+      }
+      this.#planes[channel].set(samples.subarray(starts[channel], starts[channel] + frames), this.frames);
+    }
+    this.frames = needed;
+  }
+
+  /** What has been gathered, which is lent until more is added. */
+  take(format: AudioFormat): Block {
+    const planes = Array.from(
+      { length: format.channelCount },
+      (_, n) => this.#planes[n]?.subarray(0, this.frames) ?? new Float32Array(0),
+    );
+    this.frames = 0;
+    return { format, samples: { packing: "planar", planes } };
+  }
 }

@@ -3,7 +3,7 @@
 import { importOptional } from "../../../optional.ts";
 import type { Decoding } from "../../bytes/decoding.ts";
 import { noDecoder } from "../../bytes/refusals.ts";
-import { parseAlacConfig } from "../alac_config.ts";
+import { parseAlacConfig } from "../alac/config.ts";
 import type { Block } from "../audio.ts";
 import { type Codec, type CodecConfig, planarBlock } from "../codec.ts";
 import { AAC_RATES, aacPositions, PARAMETRIC_STEREO, parseAacConfig } from "./config.ts";

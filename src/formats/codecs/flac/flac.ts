@@ -3,9 +3,9 @@
 import type { Decoding } from "../../bytes/decoding.ts";
 import type { Block } from "../audio.ts";
 import type { Codec, CodecConfig } from "../codec.ts";
+import { MAX_INPUT } from "../input_memory.ts";
 import { FrameDecoder } from "./frame_decoder.ts";
 import { parseFrameHeader } from "./frame_header.ts";
-import { MAX_INPUT } from "./memory.ts";
 import { parseFlacDescription } from "./metadata.ts";
 
 export function openFlac({ description }: CodecConfig, decoding: Decoding): Codec {

@@ -1,32 +1,19 @@
 /** The driver of the WebAssembly that decodes FLAC frames. */
 
-import { LoudnessError } from "../../../errors.ts";
 import { FLAC_WASM } from "../../../generated/flac_wasm.ts";
-import { compileWasm } from "../../../wasm.ts";
 import { type AudioFormat, type Block, checkFormat } from "../audio.ts";
+import { type DecoderExports, Instances, loadInput } from "../instances.ts";
 import { flacOrder } from "../layouts.ts";
 import type { FrameHeader } from "./frame_header.ts";
 import * as at from "./memory.ts";
 import type { StreamInfo } from "./metadata.ts";
 
-interface Exports {
-  memory: WebAssembly.Memory;
+interface Exports extends DecoderExports {
   initialise(): void;
-  prepare(length: number): void;
   decodeFrame(start: number, header: number, block: number, assignment: number, bits: number, offset: number): number;
 }
 
-const module = compileWasm(FLAC_WASM);
-/** A stream has an instance to itself, since it lends out the planes. A few are kept for the streams after it. */
-const spare: Exports[] = [];
-const MAX_SPARE = 8;
-
-function instantiate(): Exports {
-  if (!module) throw new LoudnessError("unsupported-format", "FLAC needs WebAssembly, which cannot be compiled here.");
-  const wasm = new WebAssembly.Instance(module).exports as unknown as Exports;
-  wasm.initialise();
-  return wasm;
-}
+const instances = new Instances<Exports>("FLAC", FLAC_WASM, (wasm) => wasm.initialise());
 
 /** Decodes the frames of one stream, and gathers them into blocks. */
 export class FrameDecoder {
@@ -39,13 +26,12 @@ export class FrameDecoder {
     checkFormat(info);
     this.#info = info;
     this.#format = this.#formatOf(info);
-    this.#wasm = spare.pop() ?? instantiate();
+    this.#wasm = instances.take();
   }
 
   /** Makes `bytes` the input. There may be at most `MAX_INPUT` of them. */
   load(bytes: Uint8Array): void {
-    new Uint8Array(this.#wasm.memory.buffer).set(bytes, at.INPUT_AT);
-    this.#wasm.prepare(bytes.length);
+    loadInput(this.#wasm, bytes);
   }
 
   /** Whether the frames so far must be taken before this one is decoded. */
@@ -75,7 +61,7 @@ export class FrameDecoder {
   }
 
   close(): void {
-    if (spare.length < MAX_SPARE) spare.push(this.#wasm);
+    instances.giveBack(this.#wasm);
   }
 
   #formatOf({ sampleRate, channelCount }: AudioFormat): AudioFormat {

@@ -1,16 +1,13 @@
 /** The FLAC decoder's memory, shared by its AssemblyScript and its driver. */
 
+import { INPUT_END } from "../input_memory.ts";
+
 export const MAX_BLOCK = 65536;
-/** More than a frame of the largest block, eight channels and 32 bits takes when it is stored verbatim. */
-export const MAX_INPUT = 2359296;
 
 export const CRC_TABLES_AT = 1024;
 export const COEFFICIENTS_AT = CRC_TABLES_AT + 4096;
-export const INPUT_AT = 8192;
-/** The input again, backward, after room for loads that pass its end. */
-export const REVERSED_AT = INPUT_AT + MAX_INPUT + 4096;
 /** Two channels of a block as i64, each after room for a predictor's history. */
-export const WORK_AT = REVERSED_AT + MAX_INPUT + 4096;
+export const WORK_AT = INPUT_END;
 export const WORK_BYTES = MAX_BLOCK * 8 + 320;
 /** Eight planes of f32. */
 export const OUTPUT_AT = WORK_AT + 2 * WORK_BYTES;

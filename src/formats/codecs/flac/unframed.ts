@@ -4,9 +4,10 @@ import type { Decoding } from "../../bytes/decoding.ts";
 import { has } from "../../bytes/fields.ts";
 import { skipTags } from "../../bytes/tags.ts";
 import type { Block, Blocks } from "../audio.ts";
+import { MAX_INPUT } from "../input_memory.ts";
 import { FrameDecoder } from "./frame_decoder.ts";
 import { type FrameHeader, MAX_HEADER_BYTES, parseFrameHeader } from "./frame_header.ts";
-import { INCOMPLETE, MAX_INPUT } from "./memory.ts";
+import { INCOMPLETE } from "./memory.ts";
 import { FLAC_MARKER, type StreamInfo } from "./metadata.ts";
 
 /** Frames are numbered by frame or by sample, and old encoders do not say which. */

@@ -2,8 +2,9 @@ import { OggVorbisDecoder } from "@wasm-audio-decoders/ogg-vorbis";
 import type { Decoding } from "../../bytes/decoding.ts";
 import { corrupt } from "../../bytes/refusals.ts";
 import { type Block, checkFormat } from "../audio.ts";
-import { type Codec, type CodecConfig, planarBlock } from "../codec.ts";
+import type { Codec, CodecConfig } from "../codec.ts";
 import { startDecoder } from "../library.ts";
+import { PlaneGatherer } from "../planes.ts";
 import { parseIdentification, splitVorbisDescription } from "./headers.ts";
 
 /** A view of the library's memory. */
@@ -49,10 +50,10 @@ export async function openVorbis({ description }: CodecConfig, decoding: Decodin
   const { wasm } = decoder._common;
   const addresses = new Uint32Array(wasm.HEAP);
   const samples = new Float32Array(wasm.HEAP);
-  let planes = Array.from({ length: format.channelCount }, () => new Float32Array(0));
+  const gatherer = new PlaneGatherer();
+  const starts = new Array<number>(format.channelCount).fill(0);
 
-  /** Puts a packet's audio in the planes from frame `at` on, and gives its length. */
-  function decodePacket(packet: Uint8Array, at: number): number {
+  function decodePacket(packet: Uint8Array): void {
     decoder._input.buf.set(packet);
     decoder._inputLen.buf[0] = packet.length;
     decoder._errorsLength.buf[0] = 0;
@@ -60,28 +61,19 @@ export async function openVorbis({ description }: CodecConfig, decoding: Decodin
     wasm.decode_packets(decoder._decoder);
     const frames = decoder._samplesDecoded.buf[0];
     if (decoder._errorsLength.buf[0] > 0) decoding.damaged("a bad Vorbis packet");
-    if (at + frames > planes[0].length) planes = planes.map((plane) => enlarged(plane, 2 * (at + frames)));
-    for (let channel = 0; frames > 0 && channel < planes.length; channel++) {
-      const start = addresses[decoder._outputBufferPtr.buf[0] / 4 + channel] / 4;
-      planes[channel].set(samples.subarray(start, start + frames), at);
-    }
-    return frames;
+    if (frames === 0) return;
+    const startsAt = decoder._outputBufferPtr.buf[0] / addresses.BYTES_PER_ELEMENT;
+    for (let n = 0; n < starts.length; n++) starts[n] = addresses[startsAt + n] / samples.BYTES_PER_ELEMENT;
+    gatherer.add(samples, starts, frames);
   }
 
   return {
     *decode(packets: readonly Uint8Array[]): Generator<Block> {
-      let frames = 0;
       for (const packet of packets) {
         if (packet.length > MAX_PACKET) decoding.damaged("an oversized Vorbis packet");
-        else if (packet.length > 0) frames += decodePacket(packet, frames);
+        else if (packet.length > 0) decodePacket(packet);
       }
-      yield planarBlock(planes.map((plane) => plane.subarray(0, frames)), format.sampleRate, format.positions);
+      yield gatherer.take(format);
     },
   };
-}
-
-function enlarged(plane: Float32Array, length: number): Float32Array<ArrayBuffer> {
-  const larger = new Float32Array(length);
-  larger.set(plane);
-  return larger;
 }

@@ -8,7 +8,7 @@ import { isSet } from "../../bytes/fields.ts";
 import { concat } from "../../bytes/reader.ts";
 import { unlessDamaged } from "../../bytes/refusals.ts";
 import { ima4Codec } from "../../codecs/adpcm.ts";
-import { ALAC_CONFIG_BYTES } from "../../codecs/alac_config.ts";
+import { ALAC_CONFIG_BYTES } from "../../codecs/alac/config.ts";
 import { type AudioFormat, checkFormat } from "../../codecs/audio.ts";
 import type { CodecConfig } from "../../codecs/codec.ts";
 import { channelsInDescription } from "../../codecs/describe.ts";

@@ -3,7 +3,7 @@
  * a little-endian load from that copy is a big-endian load from the input.
  */
 
-import { INPUT_AT, MAX_INPUT, REVERSED_AT } from "../../src/formats/codecs/flac/memory.ts";
+import { INPUT_AT, MAX_INPUT, REVERSED_AT } from "../../src/formats/codecs/input_memory.ts";
 
 /** In bits. */
 export let position: i32 = 0;
@@ -32,6 +32,19 @@ export function unsigned(count: i32): i32 {
   const word = wordAt(position);
   position += count;
   return i32(word >> (64 - count));
+}
+
+export function flag(): bool {
+  return unsigned(1) !== 0;
+}
+
+export function skip(count: i32): void {
+  position += count;
+}
+
+/** Moves on to the next whole byte. */
+export function align(): void {
+  position = (position + 7) & ~7;
 }
 
 /** 1 to 33 bits. */

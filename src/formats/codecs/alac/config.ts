@@ -1,6 +1,6 @@
 /** The ALACSpecificConfig (Apple's ALACMagicCookieDescription.txt). */
 
-import { Fields } from "../bytes/fields.ts";
+import { Fields } from "../../bytes/fields.ts";
 
 export const ALAC_CONFIG_BYTES = 24;
 
