@@ -7,7 +7,8 @@ export const DELAY = 5.5;
 
 const BETA = 5;
 
-function besselI0(x: number): number {
+/** The modified Bessel function that Kaiser windows are made of. */
+export function besselI0(x: number): number {
   let sum = 1;
   let term = 1;
   for (let k = 1; k < 30; k++) {
