@@ -5,6 +5,8 @@
 
 import { toBase64 } from "../src/base64.ts";
 import { MEMORY_BYTES as CROSSFEED_MEMORY } from "../src/crossfeed/memory.ts";
+import { MEMORY_BYTES as AAC_MEMORY } from "../src/formats/codecs/aac/memory.ts";
+import { MEMORY_BYTES as ALAC_MEMORY } from "../src/formats/codecs/alac/memory.ts";
 import { MEMORY_BYTES as FLAC_MEMORY } from "../src/formats/codecs/flac/memory.ts";
 import { MEMORY_BYTES as METER_MEMORY } from "../src/meter/memory.ts";
 import { buildPage } from "./build_page.ts";
@@ -33,6 +35,12 @@ await generate("src/generated/meter_wasm.ts", "assembly/meter", {
 });
 await generate("src/generated/flac_wasm.ts", "assembly/flac", {
   FLAC_WASM: await wasm("assembly/flac/mod.ts", FLAC_MEMORY),
+});
+await generate("src/generated/aac_wasm.ts", "assembly/aac", {
+  AAC_WASM: await wasm("assembly/aac/mod.ts", AAC_MEMORY),
+});
+await generate("src/generated/alac_wasm.ts", "assembly/alac", {
+  ALAC_WASM: await wasm("assembly/alac/mod.ts", ALAC_MEMORY),
 });
 await generate("src/generated/crossfeed_wasm.ts", "assembly/crossfeed.ts", {
   CROSSFEED_WASM: await wasm("assembly/crossfeed.ts", CROSSFEED_MEMORY),
