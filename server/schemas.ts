@@ -51,6 +51,7 @@ const REPORT: FieldsOf<Report> = {
   backend: { enum: ["gpu", "simd", "scalar"] },
   streams: list(number),
   decoder: { enum: ["built-in", "gpu", "registered", "webcodecs", "package", "ffmpeg"] },
+  dialnorm: number,
   start: number,
   warnings: list(text),
   summary: ref("Summary"),

@@ -7,16 +7,18 @@ import { Measurement } from "./measurement.ts";
 import type { FileOptions } from "./options.ts";
 import type { Watch } from "./pacer.ts";
 import { PcmStream } from "./pcm_stream.ts";
-import type { Input } from "./sources.ts";
+import type { Input, Way } from "./sources.ts";
 
-/** Calls `work` on `input`, and again through its fallback if there is no decoder for it. */
-export async function withFallback<T>(input: Input, work: (way: Pick<Input, "open">) => Promise<T>): Promise<T> {
+/** Calls `work` on `input`, and again through its fallback if there is no decoder for it, or else without one. */
+export async function withFallback<T>(input: Input, work: (way: Way) => Promise<T>): Promise<T> {
   try {
     return await work(input);
   } catch (error) {
     if (!(error instanceof UnreadableError) || !input.fallback) throw error;
-    const foreign = await input.fallback(error);
-    return work({ open: () => foreign });
+    const foreign = await input.fallback(error).catch((failure) => {
+      if (failure !== error || !error.hasLastResort) throw failure;
+    });
+    return work({ open: () => foreign ?? input.open() });
   }
 }
 
@@ -27,7 +29,7 @@ export function withStream<T>(
   watch: Watch,
   work: (stream: PcmStream) => Promise<T>,
 ): Promise<T> {
-  async function read(way: Pick<Input, "open">, keepsStreamsApart: boolean): Promise<T> {
+  async function read(way: Way, keepsStreamsApart: boolean): Promise<T> {
     const stream = await PcmStream.open(way, options, watch, { keepsStreamsApart });
     const result = await work(stream).finally(() => stream.close());
     return stream.isMisjoined && input.rereadable ? read(way, true) : result;

@@ -6,14 +6,14 @@ import { type AudioFormat, type Block, type Blocks, checkFormat, framesIn } from
 import { PlanePicker } from "../formats/codecs/planes.ts";
 import { CarriedAudioGuard } from "../formats/programme/carried.ts";
 import { type ChannelPlan, planChannels } from "../formats/programme/channels.ts";
-import type { Widener } from "../formats/programme/mono_and_stereo.ts";
+import type { MonoWatcher } from "../formats/programme/mono_and_stereo.ts";
 import type { Programme } from "../loudness/programme.ts";
 import { buildReport, type Findings, type Outcome, type Report, withLoss } from "../loudness/report.ts";
 import { resolveSetup, type Setup } from "../loudness/setup.ts";
 import type { FileOptions } from "./options.ts";
 import type { Watch } from "./pacer.ts";
 import { Reading, type ReadingMode } from "./reading.ts";
-import type { Input } from "./sources.ts";
+import type { Way } from "./sources.ts";
 
 const MPEG_CODECS = ["mp1", "mp2", "mp3"];
 
@@ -42,7 +42,7 @@ export class PcmStream {
   setup!: Setup;
   /** The format of the source, before any channels are picked. */
   format!: AudioFormat;
-  /** Set for MPEG audio that starts in mono. It is given as stereo in case it turns so; these settings hold if not. */
+  /** Set for audio that is given as stereo but may be mono throughout. These settings hold if it is. */
   monoSetup: Setup | undefined;
   readonly #reading: Reading;
   readonly #options: FileOptions;
@@ -50,7 +50,7 @@ export class PcmStream {
   #blocks: Blocks | undefined;
   #first!: Block;
   #plan!: ChannelPlan;
-  #widener: Widener | undefined;
+  #monoWatcher: MonoWatcher | undefined;
   #frames = 0;
 
   private constructor(reading: Reading, options: FileOptions) {
@@ -60,7 +60,7 @@ export class PcmStream {
 
   /** Reads as far as the format. */
   static async open(
-    input: Pick<Input, "open">,
+    input: Way,
     options: FileOptions,
     watch: Watch,
     mode: ReadingMode = {},
@@ -78,9 +78,10 @@ export class PcmStream {
 
   /** What has been found so far. */
   get notes(): StreamNotes {
-    const { decoding: { complete, warnings, decoder }, streams } = this.#reading;
+    const { decoding: { complete, warnings, decoder, dialnorm }, streams } = this.#reading;
     const findings: Findings = { complete, warnings };
     if (streams.length > 0) Object.assign(findings, { streams: streams.map((stream) => stream.number), decoder });
+    if (dialnorm !== undefined) findings.dialnorm = dialnorm;
     if (this.#options.start !== undefined) findings.start = this.#options.start;
     return { findings, unrendered: this.#plan.unrendered };
   }
@@ -97,7 +98,7 @@ export class PcmStream {
 
   /** For a stream that has a `monoSetup`: whether it has been mono so far. */
   get isAllMono(): boolean {
-    return this.#widener?.isAllMono ?? false;
+    return this.#monoWatcher?.isAllMono ?? false;
   }
 
   async *[Symbol.asyncIterator](): Blocks {
@@ -108,7 +109,7 @@ export class PcmStream {
       const count = framesIn(block);
       this.#count(block);
       if (count > 0) {
-        const widened = this.#widener?.widen(block) ?? block;
+        const widened = this.#monoWatcher?.watch(block) ?? block;
         if (widened.format !== format) this.#checkSameFormat(widened.format, this.#frames - count);
         const picked = this.#pick(widened);
         guard?.watch(picked);
@@ -135,9 +136,13 @@ export class PcmStream {
     const sampleRate = Math.round(first.format.sampleRate);
     if (this.#widens(mode)) {
       const { Widener } = await import("../formats/programme/mono_and_stereo.ts");
-      this.#widener = new Widener(decoding);
+      this.#monoWatcher = new Widener(decoding);
       this.format = { sampleRate, channelCount: 2 };
       if (first.format.channelCount === 1) this.monoSetup = resolveSetup(sampleRate, 1, this.#options);
+    } else if (decoding.mayDoubleMono && first.format.channelCount === 2 && this.#mayChooseLater(mode)) {
+      const { TwinFinder } = await import("../formats/programme/mono_and_stereo.ts");
+      this.#monoWatcher = new TwinFinder();
+      this.monoSetup = resolveSetup(sampleRate, 1, this.#options);
     }
     this.#plan = planChannels(this.format, this.#options, decoding);
     if (sampleRate !== first.format.sampleRate) {
@@ -146,13 +151,18 @@ export class PcmStream {
     this.setup = resolveSetup(sampleRate, this.#plan.positions, this.#options);
   }
 
-  /** Mono MPEG audio is left as it is if the caller has spoken of its channels, or watches it live. */
-  #widens({ isLive }: ReadingMode): boolean {
+  /** Whether mono or stereo can be settled at the end: not if the caller has spoken of the channels, or watches live. */
+  #mayChooseLater({ isLive }: ReadingMode): boolean {
+    const { streams, decoding } = this.#reading;
+    return streams.length === 1 && !isLive && decoding.needsLayout && !this.#options.select;
+  }
+
+  #widens(mode: ReadingMode): boolean {
     const { streams, decoding } = this.#reading;
     if (streams.length !== 1 || !MPEG_CODECS.includes(streams[0].codec) || decoding.decoder === "ffmpeg") return false;
     const { channelCount, positions } = this.#first.format;
     if (channelCount !== 1) return channelCount === 2 && !positions;
-    return !isLive && decoding.needsLayout && !this.#options.select;
+    return this.#mayChooseLater(mode);
   }
 
   async #next(): Promise<Block | void> {

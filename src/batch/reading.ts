@@ -9,7 +9,7 @@ import { decode, openContainer } from "../formats/decode.ts";
 import { resolveChannels } from "../standard/channels.ts";
 import type { FileOptions } from "./options.ts";
 import { Pacer, type Watch } from "./pacer.ts";
-import { type Input, type Opened, openInput } from "./sources.ts";
+import { type Opened, openInput, type Way } from "./sources.ts";
 
 const DECODED_SAMPLES_A_STEP = 65536;
 const NO_BYTES: ByteSource = { size: 0, read: () => undefined };
@@ -39,7 +39,7 @@ export class Reading {
   readonly #mode: ReadingMode;
   readonly #source: ByteSource;
 
-  constructor(input: Pick<Input, "open">, options: FileOptions, watch: Watch, mode: ReadingMode = {}) {
+  constructor(input: Way, options: FileOptions, watch: Watch, mode: ReadingMode = {}) {
     this.#opened = openInput(input);
     this.#options = options;
     this.#mode = mode;
@@ -48,6 +48,7 @@ export class Reading {
     this.decoding = new Decoding(this.pacer.readerOf(this.#source), options.maxBufferBytes);
     this.decoding.range = mode.range ?? { start: options.start ?? 0, end: options.end ?? Infinity };
     this.decoding.maxSamples = options.maxSamples ?? Infinity;
+    this.decoding.hasFallback = input.fallback !== undefined;
     this.decoding.mayWait = !mode.isLive;
     this.decoding.needsLayout = options.channels === undefined && !options.weights;
   }

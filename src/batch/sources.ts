@@ -47,6 +47,9 @@ export interface Input {
   local?: boolean;
 }
 
+/** One way to the audio, and whether there is another. */
+export type Way = Pick<Input, "open" | "fallback">;
+
 /** A file that another program reads. */
 export interface ForeignFile {
   container(decoding: Decoding): Container;

@@ -20,6 +20,7 @@ const HEADER = [
   "decoder",
   "track",
   "title",
+  "dialnorm",
 ];
 
 type Cell = string | number | boolean | null | undefined;
@@ -48,7 +49,7 @@ function levelCells(entry: Levels & Pick<AlbumResult, "warnings" | "verdict">): 
 function trackRow(track: TrackResult): Row {
   const named = { file: track.file, kind: "track", track: track.track, title: track.title };
   if ("error" in track) return { ...named, status: track.error.code, error: track.error.message };
-  const { sampleRate, channels, streams, decoder } = track;
+  const { sampleRate, channels, streams, decoder, dialnorm } = track;
   return {
     ...named,
     ...levelCells(track),
@@ -56,6 +57,7 @@ function trackRow(track: TrackResult): Row {
     channels: channels.join(" "),
     streams: streams?.join(" "),
     decoder,
+    dialnorm,
   };
 }
 

@@ -57,6 +57,8 @@ export interface Report extends Levels, Peaks {
   streams?: number[];
   /** What decoded the file. Absent if there was none. */
   decoder?: DecoderName;
+  /** The level of dialogue that AC-3 and E-AC-3 state, in LKFS. It is never applied. */
+  dialnorm?: number;
   /** Seconds into the source at which the measurement starts, if it was told to. Other times count from there. */
   start?: number;
   /** Sentences on anything that may make the figures differ from what is expected. Any loss comes first. */
@@ -75,7 +77,7 @@ export interface Outcome {
 }
 
 /** What the reader of a source knows of it. */
-export interface Findings extends Pick<Report, "streams" | "decoder" | "start"> {
+export interface Findings extends Pick<Report, "streams" | "decoder" | "dialnorm" | "start"> {
   complete: boolean;
   warnings: string[];
 }

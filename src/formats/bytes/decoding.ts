@@ -28,7 +28,13 @@ export class Decoding {
   mayWait = true;
   /** Whether the channels' positions are wanted from the file. */
   needsLayout = true;
+  /** Whether another program may be tried on what is refused here. */
+  hasFallback = false;
   decoder: DecoderName = "built-in";
+  /** Whether two channels that stay equal are one that the decoder gives twice. */
+  mayDoubleMono = false;
+  /** The dialogue level that AC-3 states, in LKFS. */
+  dialnorm: number | undefined;
   /** Whether mono streams that were taken for one programme turned out not to be one. */
   isMisjoined = false;
   readonly #losses = new Set<string>();
@@ -58,6 +64,11 @@ export class Decoding {
   /** Tells of something that loses no audio. */
   warn(sentence: string): void {
     this.#warnings.add(sentence);
+  }
+
+  noteDialnorm(level: number): void {
+    this.dialnorm ??= level;
+    if (level !== this.dialnorm) this.warn("The dialnorm is not the same throughout; the first is given.");
   }
 
   /** Tells of audio that was lost, left out or estimated. */

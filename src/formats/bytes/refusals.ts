@@ -4,6 +4,11 @@ import { LoudnessError } from "../../errors.ts";
 
 /** Audio that this package has no decoder for, but that another program may be able to read. */
 export class UnreadableError extends LoudnessError {
+  /** Whether a reading that has no fallback might serve after all, if less well. */
+  hasLastResort = false;
+  /** Whether the other program may give the audio's one channel twice, where that is known. */
+  mayDoubleMono?: boolean;
+
   constructor(message: string) {
     super("unsupported-format", message);
   }

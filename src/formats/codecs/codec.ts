@@ -13,6 +13,8 @@ export interface CodecConfig {
   channelCount: number;
   /** The codec's set-up data, in the form that WebCodecs takes. */
   description?: Uint8Array;
+  /** Set if an AAC packet may hold several raw data blocks, as in ADTS: the bytes of checksum after each. */
+  blockGap?: number;
 }
 
 /** Turns a track's packets into audio. */
@@ -30,4 +32,12 @@ export interface Codec {
 /** A block of planar audio. */
 export function planarBlock(planes: readonly Float32Array[], sampleRate: number, positions?: readonly string[]): Block {
   return { format: { sampleRate, channelCount: planes.length, positions }, samples: { packing: "planar", planes } };
+}
+
+/** Planar mono as stereo. Any other block is left as it is. */
+export function onBothChannels(block: Block): Block {
+  const { format, samples } = block;
+  if (format.channelCount !== 1 || samples.packing !== "planar") return block;
+  const [plane] = samples.planes;
+  return planarBlock([plane, plane], format.sampleRate);
 }

@@ -31,7 +31,7 @@ export class PlanePicker {
   #planes: Float32Array[] = [];
 
   /** `channels` count from 0. */
-  pick(block: Block, channels: readonly number[]): Samples {
+  pick(block: Block, channels: readonly number[]): Extract<Samples, { packing: "planar" }> {
     const { samples } = block;
     if (samples.packing === "planar") return { packing: "planar", planes: channels.map((n) => samples.planes[n]) };
     const frames = framesIn(block);

@@ -1,11 +1,19 @@
-/** MPEG audio that changes between mono and stereo, as podcasts with inserted advertisements do. */
+/** Audio that is measured as stereo, but may turn out to have been mono throughout. */
 
 import type { Decoding } from "../bytes/decoding.ts";
 import type { Block } from "../codecs/audio.ts";
-import { planarBlock } from "../codecs/codec.ts";
+import { onBothChannels } from "../codecs/codec.ts";
+import { PlanePicker } from "../codecs/planes.ts";
 
-/** Gives every block as stereo, with mono on both channels. */
-export class Widener {
+export interface MonoWatcher {
+  /** Whether all the audio so far has been mono. */
+  readonly isAllMono: boolean;
+  /** Gives the block as stereo. */
+  watch(block: Block): Block;
+}
+
+/** For MPEG audio, which changes between the two in podcasts with inserted advertisements. */
+export class Widener implements MonoWatcher {
   readonly #decoding: Decoding;
   readonly #channelCounts = new Set<number>();
 
@@ -13,19 +21,28 @@ export class Widener {
     this.#decoding = decoding;
   }
 
-  /** Whether all the audio so far has been mono. */
   get isAllMono(): boolean {
     return !this.#channelCounts.has(2);
   }
 
-  widen(block: Block): Block {
-    const { format, samples } = block;
-    this.#channelCounts.add(format.channelCount);
+  watch(block: Block): Block {
+    this.#channelCounts.add(block.format.channelCount);
     if (this.#channelCounts.size > 1) {
       this.#decoding.warn("The audio changes between mono and stereo; the mono part counts on both channels.");
     }
-    if (format.channelCount !== 1 || samples.packing !== "planar") return block;
-    const [plane] = samples.planes;
-    return planarBlock([plane, plane], format.sampleRate);
+    return onBothChannels(block);
+  }
+}
+
+/** For HE-AAC with one coded channel. Decoders give it twice, since parametric stereo could start at any time. */
+export class TwinFinder implements MonoWatcher {
+  isAllMono = true;
+  readonly #picker = new PlanePicker();
+
+  watch(block: Block): Block {
+    if (!this.isAllMono || block.format.channelCount !== 2) return block;
+    const [left, right] = this.#picker.pick(block, [0, 1]).planes;
+    this.isAllMono = left.every((sample, frame) => sample === right[frame]);
+    return block;
   }
 }
