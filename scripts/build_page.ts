@@ -3,7 +3,8 @@ import { bundle } from "./bundle.ts";
 
 const NOTICE = `/*! Includes, unchanged, these npm packages, whose sources and licences are published with them:
  * @wasm-audio-decoders/common and /ogg-vorbis, mpg123-decoder, opus-decoder and simple-yenc (MIT), @eshaz/web-worker
- * (Apache-2.0) and codec-parser (LGPL-3.0), with mpg123 (LGPL-2.1), libvorbis and libopus (BSD-3-Clause) inside them. */`;
+ * (Apache-2.0), codec-parser (LGPL-3.0) and @audio/decode-eac3 (LGPL-2.1-or-later), with mpg123 (LGPL-2.1), libvorbis and
+ * libopus (BSD-3-Clause) and FFmpeg's AC-3 decoder (LGPL-2.1-or-later) inside them. */`;
 
 /** The page as one document, and the policy that keeps it from loading or sending anything. */
 export async function buildPage(): Promise<{ PAGE: string; PAGE_POLICY: string }> {

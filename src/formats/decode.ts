@@ -23,6 +23,7 @@ const OPENERS: Record<FormatName, () => Opener | Promise<Opener>> = {
   mp4: async () => (await import("./containers/mp4/mp4.ts")).openMp4,
   mpeg: async () => (await import("./containers/mpeg/mpeg.ts")).openMpeg,
   adts: async () => (await import("./containers/adts.ts")).openAdts,
+  ac3: async () => (await import("./containers/ac3.ts")).openBareAc3,
 };
 
 /** Reads a file as far as the list of its streams. Its format is told by its content unless it is `raw`. */
@@ -31,7 +32,7 @@ export async function openContainer(decoding: Decoding, raw?: RawFormat): Promis
   const sniffed = await identify(decoding.reader);
   if (!sniffed) {
     throw new UnreadableError(
-      "The file is not in a known audio format: WAV, AIFF, CAF, FLAC, MP3, Ogg, WebM, Matroska or MP4.",
+      "The file is not in a known audio format: WAV, AIFF, CAF, FLAC, MP3, AAC, AC-3, Ogg, WebM, Matroska or MP4.",
     );
   }
   if ("notAudio" in sniffed) {

@@ -6,7 +6,7 @@ import { type ByteReader, SEARCH_BYTES } from "./bytes/reader.ts";
 import { skipId3 } from "./bytes/tags.ts";
 
 /** The formats that have a reader here. */
-export type FormatName = "wav" | "aiff" | "caf" | "flac" | "ogg" | "matroska" | "mp4" | "mpeg" | "adts";
+export type FormatName = "wav" | "aiff" | "caf" | "flac" | "ogg" | "matroska" | "mp4" | "mpeg" | "adts" | "ac3";
 
 /** What a file is: one of ours, audio that needs another program, or no audio at all. */
 export type Sniffed = { format: FormatName } | { foreign: string } | { notAudio: string };
@@ -25,7 +25,7 @@ const SIGNATURES: [RegExp, Sniffed][] = [
   [/^%PDF/, { notAudio: "a PDF document" }],
   [/^(PK\x03\x04|Rar!|7z\xbc\xaf|\x1f\x8b)/, { notAudio: "an archive" }],
   [/^(\0...(ftyp|moov|free|skip|wide)|....mdat)/s, { format: "mp4" }],
-  [/^\x0b\x77/, { foreign: "AC-3" }],
+  [/^\x0b\x77/, { format: "ac3" }],
   [/^\x7f\xfe\x80\x01/, { foreign: "DTS" }],
   [/^wvpk/, { foreign: "WavPack" }],
   [/^MAC .\x0f/s, { foreign: "Monkey's Audio" }],

@@ -4,13 +4,14 @@ import { type ForeignFile, streamSource } from "../../batch/sources.ts";
 import { Decoding } from "../../formats/bytes/decoding.ts";
 import { ByteReader } from "../../formats/bytes/reader.ts";
 import type { UnreadableError } from "../../formats/bytes/refusals.ts";
+import { findAc3Header } from "../../formats/codecs/ac3/header.ts";
 import type { Piece, Pieces } from "../../formats/containers/container.ts";
 import { openMatroska } from "../../formats/containers/matroska/matroska.ts";
 import { SAMPLE_BYTES } from "../../standard/pcm.ts";
 import { firstComplaint, LOG_ARGUMENTS, runError } from "./complaints.ts";
 import { type HeaderFacts, readHeaderFacts } from "./header.ts";
 import { type FfmpegStream, type Listing, listWithFfmpeg } from "./listing.ts";
-import { askFfmpeg, inputArguments, startFfmpeg } from "./process.ts";
+import { askFfmpeg, inputArguments, runFfmpeg, startFfmpeg } from "./process.ts";
 
 /** DSD is brought to this rate. Above half of it lies the modulator's noise, which K-weighting would count in full. */
 const DSD_RATE = 48000;
@@ -19,6 +20,9 @@ const DSD_CODECS = /^(dsd_\w+|dst)$/;
 const LENGTH_SLACK = 0.2;
 /** The last packet of a stream lies within this many seconds of its end. */
 const LAST_PACKET_SECONDS = 0.25;
+
+/** A capture may start inside a frame. */
+const DIALNORM_FRAMES = 3;
 
 /** What is to be read, and how. */
 interface Order extends HeaderFacts {
@@ -83,7 +87,18 @@ async function judge(order: Order, log: string, seconds: number | undefined, dec
   else decoding.lost(`Audio may be missing, as ffmpeg reported: ${complaint}`);
 }
 
-async function* readStreams(order: Order, decoding: Decoding, refusal: Error): Pieces {
+/** ffmpeg does not print it, so it is read from the stream's first frame. */
+async function noteDialnorm(path: string, { codec, index }: FfmpegStream, decoding: Decoding): Promise<void> {
+  if (codec !== "ac3" && codec !== "eac3") return;
+  const firstFrames = ["-map", `0:${index}`, "-c", "copy", "-frames:a", String(DIALNORM_FRAMES), "-f", codec, "pipe:1"];
+  const { output } = await runFfmpeg([...inputArguments(path), ...firstFrames]);
+  const header = findAc3Header(output);
+  if (header) decoding.noteDialnorm(header.dialnorm);
+}
+
+async function* readStreams(order: Order, decoding: Decoding, refusal: UnreadableError): Pieces {
+  decoding.mayDoubleMono = refusal.mayDoubleMono ?? order.streams[0].isParametric;
+  for (const stream of order.streams) await noteDialnorm(order.path, stream, decoding);
   const run = startFfmpeg([...decodingArguments(order), "-f", "matroska", "pipe:1"]);
   if (!run) throw refusal;
   let seconds: number | undefined;

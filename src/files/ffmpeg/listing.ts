@@ -18,6 +18,8 @@ const ENDLESS_FORMATS = /^(mpegts|mpeg|ac3|eac3|dts|mlp|truehd|aac|loas|mp3|amr\
 export interface FfmpegStream extends AudioStream {
   /** Among all of the file's streams, from 0. */
   index: number;
+  /** ffmpeg says so of any mono HE-AAC that could turn to parametric stereo. */
+  isParametric: boolean;
 }
 
 export interface Listing {
@@ -57,6 +59,7 @@ async function parseStream(
     number,
     index: Number(index),
     codec: codec!,
+    isParametric: details!.startsWith(" (HE-AACv2)"),
     sampleRate: Number(rate),
     ...await parseFfmpegLayout(layout),
     language: statedLanguage(language),

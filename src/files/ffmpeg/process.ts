@@ -45,12 +45,17 @@ export function startFfmpeg(args: readonly string[]): FfmpegRun | undefined {
   }
 }
 
-/** All that a short run prints, on either stream. It is empty if ffmpeg cannot be run. */
-export async function askFfmpeg(args: readonly string[]): Promise<string> {
+/** What a short run writes and says. Both are empty if ffmpeg cannot be run. */
+export async function runFfmpeg(args: readonly string[]): Promise<{ output: Uint8Array; log: string }> {
   const run = startFfmpeg(args);
-  if (!run) return "";
   const chunks: Uint8Array[] = [];
-  for await (const chunk of run.output) chunks.push(chunk);
-  const { log } = await run.ended;
-  return new TextDecoder().decode(concat(chunks)) + log;
+  for await (const chunk of run?.output ?? []) chunks.push(chunk);
+  const ended = await run?.ended;
+  return { output: concat(chunks), log: ended?.log ?? "" };
+}
+
+/** All that a short run prints, on either stream. */
+export async function askFfmpeg(args: readonly string[]): Promise<string> {
+  const { output, log } = await runFfmpeg(args);
+  return new TextDecoder().decode(output) + log;
 }

@@ -7,6 +7,7 @@ import { LoudnessError } from "../../../errors.ts";
 import { isSet } from "../../bytes/fields.ts";
 import { concat } from "../../bytes/reader.ts";
 import { unlessDamaged } from "../../bytes/refusals.ts";
+import { channelsInAc3Box } from "../../codecs/ac3/header.ts";
 import { ima4Codec } from "../../codecs/adpcm.ts";
 import { ALAC_CONFIG_BYTES } from "../../codecs/alac/config.ts";
 import { type AudioFormat, checkFormat } from "../../codecs/audio.ts";
@@ -80,6 +81,13 @@ function compressionOf(type: string, extensions: Box): Pick<CodecConfig, "codec"
   }
 }
 
+function ac3Channels(extensions: Box): number | undefined {
+  for (const type of ["dac3", "dec3"] as const) {
+    const found = box(codecBoxes(extensions), type);
+    if (found) return channelsInAc3Box(type, found.body);
+  }
+}
+
 function layoutOf(extensions: Box, channelCount: number): Pick<AudioFormat, "positions" | "objects"> {
   const chnl = box(extensions, "chnl");
   if (chnl) return unlessDamaged(() => parseChannelLayout(chnl, channelCount)) ?? {};
@@ -93,7 +101,7 @@ export function parseSampleEntry(entry: Box, timescale: number): SampleEntry {
   const coding = pcm ? { codec: pcmName(pcm), pcm } : compressionOf(entry.type, sound.extensions);
   const config = { sampleRate: sound.sampleRate, channelCount: sound.channelCount, ...coding };
   // Most writers put two channels in the entry of any compressed audio.
-  const channelCount = channelsInDescription(config) ?? config.channelCount;
+  const channelCount = channelsInDescription(config) ?? ac3Channels(sound.extensions) ?? config.channelCount;
   const hasOwnOrder = !pcm && coding.codec !== IMA4 && channelCount > 1;
   return { ...config, channelCount, ...hasOwnOrder ? {} : layoutOf(sound.extensions, channelCount) };
 }
