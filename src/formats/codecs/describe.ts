@@ -1,23 +1,15 @@
 /** What a codec's description says of its audio, read without loading its decoder. */
 
 import { unlessDamaged } from "../bytes/refusals.ts";
-import { PARAMETRIC_STEREO, parseAacConfig } from "./aac/config.ts";
+import { aacChannelCount, parseAacConfig } from "./aac/config.ts";
 import { parseAlacConfig } from "./alac/config.ts";
 import type { CodecConfig } from "./codec.ts";
 import { parseFlacDescription } from "./flac/metadata.ts";
 import { parseOpusHead } from "./opus/head.ts";
 import { parseIdentification, splitVorbisDescription } from "./vorbis/headers.ts";
 
-/** By AAC's channelConfiguration. */
-const AAC_CHANNELS = [undefined, 1, 2, 3, 4, 5, 6, 8];
-
-function aacChannels(description: Uint8Array): number | undefined {
-  const { objectType, channelConfiguration } = parseAacConfig(description);
-  return objectType === PARAMETRIC_STEREO ? 2 : AAC_CHANNELS[channelConfiguration];
-}
-
 const CHANNELS = new Map<string, (description: Uint8Array) => number | undefined>([
-  ["aac", aacChannels],
+  ["aac", (description) => aacChannelCount(parseAacConfig(description))],
   ["alac", (description) => parseAlacConfig(description)?.numChannels],
   ["flac", (description) => parseFlacDescription(description).channelCount],
   ["opus", (description) => parseOpusHead(description).channelCount],

@@ -5,47 +5,38 @@ import type { Decoding } from "../bytes/decoding.ts";
 import { noDecoder } from "../bytes/refusals.ts";
 import type { Codec, CodecConfig } from "./codec.ts";
 import { cannotStart } from "./library.ts";
-import { adapt, registered } from "./registered.ts";
-
-const NAMES = new Map([["aac", "AAC"], ["alac", "ALAC"], ["ac3", "AC-3"], ["eac3", "E-AC-3"], ["dts", "DTS"]]);
+import { adapt, type DecoderFactory, registered } from "./registered.ts";
 
 type Opener = (config: CodecConfig, decoding: Decoding) => Codec | Promise<Codec>;
 
+const NAMES = new Map([["dts", "DTS"], ["truehd", "TrueHD"]]);
+const openAc3 = (): Promise<Opener> => import("./ac3/ac3.ts").then((module) => module.openAc3, cannotStart("AC-3"));
 const BUILT_IN = new Map<string, () => Promise<Opener>>([
+  ["aac", () => import("./aac/aac.ts").then((module) => module.openAac)],
+  ["ac3", openAc3],
+  ["alac", () => import("./alac/alac.ts").then((module) => module.openAlac)],
+  ["eac3", openAc3],
   ["flac", () => import("./flac/flac.ts").then((module) => module.openFlac)],
   ["mp3", () => import("./mpeg/mpeg.ts").then((module) => module.openMp3, cannotStart("MP3"))],
   ["opus", () => import("./opus/opus.ts").then((module) => module.openOpus, cannotStart("Opus"))],
   ["vorbis", () => import("./vorbis/vorbis.ts").then((module) => module.openVorbis, cannotStart("Vorbis"))],
 ]);
 
-/** AAC and ALAC: by the optional package, or else by the runtime. */
-async function openBorrowed(config: CodecConfig, decoding: Decoding, name: string): Promise<Codec> {
-  const { canOpenAac, openAac } = await import("./aac/package.ts");
-  const byPackage = await openAac(config, decoding);
-  if (byPackage) {
-    decoding.decoder = "package";
-    return byPackage;
+async function openRegistered(factory: DecoderFactory, config: CodecConfig, decoding: Decoding): Promise<Codec> {
+  decoding.decoder = "registered";
+  if (config.codec === "aac" && config.description) {
+    const { mayDoubleMono, parseAacConfig } = await import("./aac/config.ts");
+    decoding.mayDoubleMono = mayDoubleMono(parseAacConfig(config.description));
   }
-  const { openWebCodecs } = await import("./web_codecs.ts");
-  const byRuntime = await openWebCodecs(config);
-  if (byRuntime) {
-    decoding.decoder = "webcodecs";
-    return byRuntime;
-  }
-  if (canOpenAac(config)) throw noDecoder(name, "Install one: npm install @audio/decode-aac");
-  throw noDecoder(`${name} in this layout`);
+  return adapt(await factory(config));
 }
 
 export async function openCodec(config: CodecConfig, decoding: Decoding): Promise<Codec> {
   const { codec } = config;
   const factory = registered.get(codec);
-  if (factory) {
-    decoding.decoder = "registered";
-    return adapt(await factory(config));
-  }
+  // A program's decoder is promised one block to a packet.
+  if (factory && config.blockGap === undefined) return openRegistered(factory, config, decoding);
   const open = await BUILT_IN.get(codec)?.();
-  if (open) return open(config, decoding);
-  const name = NAMES.get(codec) ?? `the codec ${show(codec)}`;
-  if (codec === "aac" || codec === "alac") return openBorrowed(config, decoding, name);
-  throw noDecoder(name);
+  if (!open) throw noDecoder(NAMES.get(codec) ?? `the codec ${show(codec)}`);
+  return open(config, decoding);
 }

@@ -1,3 +1,12 @@
+function instantiateNow(
+  source: WebAssembly.Module | BufferSource,
+  imports: WebAssembly.Imports,
+): WebAssembly.Instance | WebAssembly.WebAssemblyInstantiatedSource {
+  if (source instanceof WebAssembly.Module) return new WebAssembly.Instance(source, imports);
+  const module = new WebAssembly.Module(source);
+  return { module, instance: new WebAssembly.Instance(module, imports) };
+}
+
 async function loadAll(): Promise<void> {
   const { compile, instantiate } = WebAssembly;
   const hasWorker = "Worker" in globalThis;
@@ -8,14 +17,16 @@ async function loadAll(): Promise<void> {
     Object.assign(globalThis, { Worker: class {} });
     Object.assign(WebAssembly, {
       compile: (bytes: BufferSource) => now(() => new WebAssembly.Module(bytes)),
-      instantiate: (module: WebAssembly.Module, imports: WebAssembly.Imports) =>
-        module instanceof WebAssembly.Module
-          ? now(() => new WebAssembly.Instance(module, imports))
-          : instantiate(module, imports),
+      instantiate: (source: WebAssembly.Module | BufferSource, imports: WebAssembly.Imports) =>
+        now(() => instantiateNow(source, imports)),
     });
   }
   try {
+    await import("./aac/aac.ts");
+    await import("./alac/alac.ts");
     await import("./flac/flac.ts");
+    const ac3 = await (await import("./ac3/ac3.ts")).startAc3();
+    ac3.free();
     await (await import("./mpeg/mpeg.ts")).startMp3();
     await (await import("./opus/opus.ts")).startOpus();
     await (await import("./vorbis/vorbis.ts")).startVorbis();

@@ -32,7 +32,7 @@ export type DecoderFactory = (config: CodecConfig) => Decoder | Promise<Decoder>
 export const registered: Map<string, DecoderFactory> = new Map();
 
 /**
- * Supplies the decoder for a codec in MP4, Matroska or ADTS, ahead of any other. Returns the function that removes it.
+ * Supplies the decoder for a codec in MP4, Matroska, CAF, ADTS or bare AC-3, ahead of any other. Returns the function that removes it.
  * While one is registered, albums are measured in this thread, since a function cannot be sent to a worker.
  *
  * @example
@@ -40,8 +40,8 @@ export const registered: Map<string, DecoderFactory> = new Map();
  * import { registerDecoder } from "@kweight/loudness";
  * import assert from "node:assert/strict";
  *
- * const remove = registerDecoder("ac3", ({ sampleRate }) => ({
- *   decode: (packets) => ({ sampleRate, channelData: [new Float32Array(1536 * packets.length)] }),
+ * const remove = registerDecoder("dts", ({ sampleRate }) => ({
+ *   decode: (packets) => ({ sampleRate, channelData: [new Float32Array(512 * packets.length)] }),
  * }));
  * assert.equal(remove(), true);
  * ```

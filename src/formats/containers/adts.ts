@@ -1,9 +1,9 @@
 /** Bare AAC, as in `.aac` files and radio streams (ISO/IEC 14496-3, section 1.A.2.2). */
 
 import type { Decoding } from "../bytes/decoding.ts";
-import { noDecoder } from "../bytes/refusals.ts";
 import { type AdtsHeader, MAX_ADTS_FRAME_BYTES, parseAdtsHeader } from "../codecs/aac/adts_header.ts";
 import { AAC_RATES, writeAacConfig } from "../codecs/aac/config.ts";
+import { configuredPositions } from "../codecs/aac/layout.ts";
 import type { CodecConfig } from "../codecs/codec.ts";
 import { type Container, ONLY_STREAM, type Pieces, singleStream } from "./container.ts";
 import { type Frames, type Framing, peekFirst, readFrames, uncountedMishaps } from "./framed.ts";
@@ -14,18 +14,26 @@ const FRAMING: Framing = {
   frameBytes: (bytes, at) => parseAdtsHeader(bytes, at)?.bytes ?? 0,
 };
 
+/** The bytes of CRC after each block of a frame that has several. */
+const BLOCK_CRC_BYTES = 2;
+
 function configOf(header: AdtsHeader): CodecConfig {
-  return {
+  const { objectType, samplingFrequencyIndex, channelConfiguration, rawDataBlocks, isProtected } = header;
+  const config: CodecConfig = {
     codec: "aac",
-    sampleRate: AAC_RATES[header.samplingFrequencyIndex],
-    channelCount: header.channelConfiguration,
-    description: writeAacConfig(header),
+    sampleRate: AAC_RATES[samplingFrequencyIndex],
+    channelCount: configuredPositions(channelConfiguration)?.length ?? 0,
+    description: writeAacConfig(objectType, samplingFrequencyIndex, channelConfiguration),
   };
+  if (rawDataBlocks > 1) config.blockGap = isProtected ? BLOCK_CRC_BYTES : 0;
+  return config;
 }
 
-function isSameConfig(one: AdtsHeader, other: AdtsHeader): boolean {
-  return one.objectType === other.objectType && one.samplingFrequencyIndex === other.samplingFrequencyIndex &&
-    one.channelConfiguration === other.channelConfiguration;
+/** Whether the decoder that was started for `first` can go on with `next`. */
+function continues(first: AdtsHeader, next: AdtsHeader): boolean {
+  const fitsBlocks = next.rawDataBlocks === 1 || (first.rawDataBlocks > 1 && first.isProtected === next.isProtected);
+  return first.objectType === next.objectType && first.samplingFrequencyIndex === next.samplingFrequencyIndex &&
+    first.channelConfiguration === next.channelConfiguration && fitsBlocks;
 }
 
 async function* readPackets(frames: Frames): Pieces {
@@ -33,8 +41,7 @@ async function* readPackets(frames: Frames): Pieces {
   let current: AdtsHeader | undefined;
   for await (const frame of frames) {
     const header = parseAdtsHeader(frame, 0)!;
-    if (header.rawDataBlocks > 1) throw noDecoder("AAC with several blocks to an ADTS frame");
-    if (!current || !isSameConfig(current, header)) {
+    if (!current || !continues(current, header)) {
       if (current) yield { kind: "end", stream };
       yield { kind: "start", stream, config: configOf(header) };
       current = header;

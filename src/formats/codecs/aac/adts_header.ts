@@ -7,6 +7,8 @@ const SYNCWORD = 0xfff;
 const SYNC_BYTE = 0xff;
 const HEADER_BYTES = 7;
 const CRC_BYTES = 2;
+/** A protected frame says where each block after the first starts. */
+const POSITION_BYTES = 2;
 /** The most that aac_frame_length can state. */
 export const MAX_ADTS_FRAME_BYTES = 8191;
 
@@ -16,8 +18,9 @@ export interface AdtsHeader {
   channelConfiguration: number;
   /** The length of the whole frame. */
   bytes: number;
-  /** Where the first raw data block starts, if it is the only one. */
+  /** Where the first raw data block starts. */
   payloadAt: number;
+  isProtected: boolean;
   rawDataBlocks: number;
 }
 
@@ -43,7 +46,8 @@ export function parseAdtsHeader(bytes: Uint8Array, at: number): AdtsHeader | und
     samplingFrequencyIndex,
     channelConfiguration,
     bytes: aacFrameLength,
-    payloadAt: protectionAbsent ? HEADER_BYTES : HEADER_BYTES + CRC_BYTES,
+    payloadAt: HEADER_BYTES + (protectionAbsent ? 0 : POSITION_BYTES * numberOfRawDataBlocksInFrame + CRC_BYTES),
+    isProtected: !protectionAbsent,
     rawDataBlocks: numberOfRawDataBlocksInFrame + 1,
   };
 }

@@ -1,63 +1,61 @@
-/** AAC and ALAC, through `@audio/decode-aac` if the user has installed it. It is GPL, so it is never required. */
+/**
+ * `@audio/decode-aac`, if the user has installed it. It is GPL, so it is never required. It doubles low rates and
+ * differs from other decoders on HE-AAC, so it gets only the rare kinds of AAC on which it equals them.
+ */
 
 import { importOptional } from "../../../optional.ts";
 import type { Decoding } from "../../bytes/decoding.ts";
-import { noDecoder } from "../../bytes/refusals.ts";
-import { parseAlacConfig } from "../alac/config.ts";
 import type { Block } from "../audio.ts";
 import { type Codec, type CodecConfig, planarBlock } from "../codec.ts";
-import { AAC_RATES, aacPositions, PARAMETRIC_STEREO, parseAacConfig } from "./config.ts";
+import { aacChannelCount, type AacConfig, decodedPositions, OBJECT_TYPE } from "./config.ts";
 
 interface Library {
-  decoder(options: { asc?: Uint8Array; alac?: Uint8Array }): Promise<{
+  decoder(options: { asc?: Uint8Array }): Promise<{
     decode(packets: readonly Uint8Array[]): { channelData: Float32Array[]; sampleRate: number; errors?: number };
     free(): void;
   }>;
 }
 
-const AAC_FRAME_LENGTH = 1024;
-/** The package allocates from ALAC's stated frame length. */
-const MAX_ALAC_FRAME_LENGTH = 0xffff;
+const FRAME_LENGTH = { usual: 1024, short: 960 };
+/** It takes a rate up to this for the core of HE-AAC. */
+const MAX_DOUBLED_RATE = 24000;
+const LAST_PLAIN_CONFIGURATION = 6;
+const RANGE_CONTROL = "This was decoded by @audio/decode-aac, which applies any range control that the stream carries.";
 
-/** Whether the package would know which channel is which. */
-export function canOpenAac({ codec, description }: CodecConfig): boolean {
-  if (!description) return false;
-  if (codec === "alac") {
-    const alac = parseAlacConfig(description);
-    // It puts AAC's channels in WAV order but not ALAC's, and says so nowhere, so that may change.
-    return alac !== undefined && alac.frameLength <= MAX_ALAC_FRAME_LENGTH && alac.numChannels <= 2;
-  }
-  const { samplingFrequencyIndex, channelConfiguration } = parseAacConfig(description);
-  return samplingFrequencyIndex < AAC_RATES.length && channelConfiguration >= 1 && channelConfiguration <= 6;
+export function suitsPackage({ blockGap }: CodecConfig, config: AacConfig): boolean {
+  const { objectType, channelConfiguration, sampleRate, isShortFrame, hasSbr } = config;
+  const isPredictive = objectType === OBJECT_TYPE.main || objectType === OBJECT_TYPE.ltp;
+  const isShortLc = objectType === OBJECT_TYPE.lc && isShortFrame;
+  const hasPlainLayout = channelConfiguration >= 1 && channelConfiguration <= LAST_PLAIN_CONFIGURATION;
+  return (isPredictive || isShortLc) && hasPlainLayout && !hasSbr && sampleRate > MAX_DOUBLED_RATE &&
+    blockGap === undefined;
 }
 
-/** Gives `undefined` if the package is not installed or cannot serve. */
-export async function openAac(config: CodecConfig, decoding: Decoding): Promise<Codec | undefined> {
-  if (!canOpenAac(config)) return undefined;
-  const { codec, description } = config;
-  const aac = codec === "aac" ? parseAacConfig(description!) : undefined;
+/** Gives `undefined` if the package is not installed. */
+export async function openPackage(
+  track: CodecConfig,
+  config: AacConfig,
+  decoding: Decoding,
+): Promise<Codec | undefined> {
   const library = await importOptional<Library>("@audio/decode-aac");
-  const decoder = await library?.decoder(aac ? { asc: description } : { alac: description });
+  const decoder = await library?.decoder({ asc: track.description });
   if (!decoder) return undefined;
-  const isMono = aac?.channelConfiguration === 1 && aac.objectType !== PARAMETRIC_STEREO;
-  let started = !aac;
+  decoding.decoder = "package";
+  decoding.warn(RANGE_CONTROL);
+  let isPrimed = false;
   return {
-    withheld: aac ? AAC_FRAME_LENGTH / AAC_RATES[aac.samplingFrequencyIndex] : 0,
+    // It gives nothing for the first packet that it is given.
+    withheld: (config.isShortFrame ? FRAME_LENGTH.short : FRAME_LENGTH.usual) / config.sampleRate,
     *decode(packets: readonly Uint8Array[]): Generator<Block> {
-      if (!started) decoder.decode(packets.slice(0, 1));
-      const rest = packets.slice(started ? 0 : 1);
-      started = true;
+      if (!isPrimed) decoder.decode(packets.slice(0, 1));
+      const rest = packets.slice(isPrimed ? 0 : 1);
+      isPrimed = true;
       const { channelData, sampleRate, errors } = decoder.decode(rest);
-      if (errors || (channelData.length === 0 && rest.length > 0)) {
-        decoding.damaged(`a bad ${codec.toUpperCase()} packet`);
-      }
+      if (errors || (channelData.length === 0 && rest.length > 0)) decoding.damaged("a bad AAC packet");
       if (channelData.length === 0) return;
-      // The library gives mono twice, in case it should turn out to be parametric stereo.
-      if (isMono && channelData[1]?.some((value, n) => value !== channelData[0][n])) {
-        throw noDecoder("HE-AAC v2 that is marked as mono");
-      }
-      const planes = isMono ? channelData.slice(0, 1) : channelData;
-      yield planarBlock(planes, sampleRate, aacPositions(planes.length));
+      // It gives mono twice.
+      const planes = channelData.slice(0, aacChannelCount(config));
+      yield planarBlock(planes, sampleRate, decodedPositions(config, planes.length));
     },
     close: () => decoder.free(),
   };

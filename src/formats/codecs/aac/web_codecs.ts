@@ -1,29 +1,27 @@
-/** The runtime's own decoders. */
+/** The runtime's own AAC decoder. */
 
-import { aacPositions, parseAacConfig } from "./aac/config.ts";
-import type { Block } from "./audio.ts";
-import { type Codec, type CodecConfig, planarBlock } from "./codec.ts";
-
-/** AC-3 is left out: WebCodecs has no way to turn off its dynamic range compression. */
-function codecString({ codec, description }: CodecConfig): string | undefined {
-  if (codec === "aac" && description) return `mp4a.40.${parseAacConfig(description).objectType}`;
-  return codec === "alac" ? codec : undefined;
-}
+import type { Decoding } from "../../bytes/decoding.ts";
+import type { Block } from "../audio.ts";
+import { type Codec, type CodecConfig, planarBlock } from "../codec.ts";
+import { aacChannelCount, type AacConfig, decodedPositions, mayDoubleMono } from "./config.ts";
 
 /** Gives `undefined` if the runtime cannot decode the track. */
-export async function openWebCodecs(track: CodecConfig): Promise<Codec | undefined> {
-  const codec = codecString(track);
-  if (typeof AudioDecoder === "undefined" || !codec) return undefined;
-  const { sampleRate, channelCount, description } = track;
-  const layout = track.codec === "aac" ? parseAacConfig(description!).channelConfiguration : channelCount;
+export async function openWebCodecs(
+  track: CodecConfig,
+  aac: AacConfig,
+  decoding: Decoding,
+): Promise<Codec | undefined> {
+  if (typeof AudioDecoder === "undefined" || track.blockGap !== undefined) return undefined;
   const config = {
-    codec,
-    sampleRate,
-    numberOfChannels: layout >= 1 && layout <= 6 ? layout : channelCount,
-    description,
+    codec: `mp4a.40.${aac.statedType}`,
+    sampleRate: track.sampleRate,
+    numberOfChannels: aacChannelCount(aac) ?? track.channelCount,
+    description: track.description,
   };
   const support = await AudioDecoder.isConfigSupported(config).catch(() => undefined);
   if (!support?.supported) return undefined;
+  decoding.decoder = "webcodecs";
+  decoding.mayDoubleMono = mayDoubleMono(aac);
 
   const ready: Block[] = [];
   let failure: Error | undefined;
@@ -32,7 +30,7 @@ export async function openWebCodecs(track: CodecConfig): Promise<Codec | undefin
     output(data): void {
       const planes = Array.from({ length: data.numberOfChannels }, () => new Float32Array(data.numberOfFrames));
       planes.forEach((plane, planeIndex) => data.copyTo(plane, { planeIndex, format: "f32-planar" }));
-      ready.push(planarBlock(planes, data.sampleRate, layout > 0 ? aacPositions(planes.length) : undefined));
+      ready.push(planarBlock(planes, data.sampleRate, decodedPositions(aac, planes.length)));
       data.close();
     },
     error(error): void {

@@ -1,0 +1,136 @@
+/** The driver of the WebAssembly that decodes AAC-LC, which is also the core of HE-AAC. */
+
+import { AAC_WASM } from "../../../generated/aac_wasm.ts";
+import { BitFields } from "../../bytes/bits.ts";
+import type { AudioFormat, Block } from "../audio.ts";
+import { type DecoderExports, Instances, loadInput } from "../instances.ts";
+import { PlaneGatherer } from "../planes.ts";
+import { bandsAt } from "./bands.ts";
+import type { AacConfig } from "./config.ts";
+import { arrange, channelsOf, type ElementKey, type ProgramConfig, readProgramConfig } from "./layout.ts";
+import * as at from "./memory.ts";
+import { writeTables } from "./tables.ts";
+
+interface Exports extends DecoderExports {
+  configure(longBands: number, shortBands: number, longTnsBands: number, shortTnsBands: number): void;
+  readBlock(start: number): number;
+  synthesiseBlock(): void;
+  blockHasSbr(): number;
+  programConfigAt(): number;
+  blockEnd(): number;
+}
+
+/** What most of a stream's first packets are: plain LC, LC with SBR, of a kind that is not decoded here, or bad. */
+type StreamKind = "lc" | "sbr" | "unsupported" | "damaged";
+
+const SURVEYED_PACKETS = 64;
+
+const instances = new Instances<Exports>("AAC", AAC_WASM, (wasm) => writeTables(wasm.memory.buffer));
+
+export class CoreDecoder {
+  /** Whether a block that was decoded had SBR data. */
+  hasMetSbr = false;
+  readonly #config: AacConfig;
+  readonly #blockGap: number | undefined;
+  readonly #wasm = instances.take();
+  readonly #elements = new Uint8Array(this.#wasm.memory.buffer, at.ELEMENTS_AT, at.MAX_CHANNELS);
+  readonly #output = new Float32Array(this.#wasm.memory.buffer, at.OUTPUT_AT);
+  readonly #gatherer = new PlaneGatherer();
+  #program: ProgramConfig | undefined;
+  #format: AudioFormat | undefined;
+  /** Where each channel of that format starts in the output, for blocks with the elements of `#known`. */
+  #starts: number[] = [];
+  #known: ElementKey[] = [];
+
+  /** See `CodecConfig` for `blockGap`. */
+  constructor(config: AacConfig, blockGap: number | undefined) {
+    this.#config = config;
+    this.#blockGap = blockGap;
+    this.#program = config.program;
+    this.#reset();
+  }
+
+  /** Reads packets without decoding them, and settles the format by what most of them hold. */
+  survey(packets: readonly Uint8Array[]): StreamKind {
+    const sound: ElementKey[][] = [];
+    let unsupported = 0;
+    let withSbr = 0;
+    for (const packet of packets.slice(0, SURVEYED_PACKETS)) {
+      loadInput(this.#wasm, packet.subarray(0, at.MAX_PACKET_BYTES));
+      const count = this.#wasm.readBlock(0);
+      if (count === at.UNSUPPORTED) unsupported++;
+      if (count <= 0) continue;
+      this.#program ??= this.#programIn(packet);
+      sound.push([...this.#elements.subarray(0, count)]);
+      if (this.#wasm.blockHasSbr()) withSbr++;
+    }
+    this.#reset();
+    if (unsupported > sound.length) return "unsupported";
+    if (sound.length === 0) return "damaged";
+    const byChannels = sound.sort((one, other) => channelsOf(one) - channelsOf(other));
+    this.#follow(byChannels[byChannels.length >> 1]);
+    return withSbr > sound.length / 2 ? "sbr" : "lc";
+  }
+
+  /** Decodes a packet, and tells whether all of it was sound. */
+  decode(packet: Uint8Array): boolean {
+    loadInput(this.#wasm, packet.subarray(0, at.MAX_PACKET_BYTES));
+    for (let start = 0;; start = this.#wasm.blockEnd() + this.#blockGap) {
+      const count = this.#wasm.readBlock(start);
+      if (count <= 0 || !this.#fits(count)) return false;
+      if (this.#wasm.blockHasSbr()) this.hasMetSbr = true;
+      this.#wasm.synthesiseBlock();
+      this.#gatherer.add(this.#output, this.#starts, at.FRAME_LENGTH);
+      if (this.#blockGap === undefined || this.#wasm.blockEnd() + this.#blockGap >= packet.length) return true;
+    }
+  }
+
+  /** The frames since the last call. */
+  get frames(): number {
+    return this.#gatherer.frames;
+  }
+
+  take(): Block {
+    return this.#gatherer.take(this.#format!);
+  }
+
+  close(): void {
+    instances.giveBack(this.#wasm);
+  }
+
+  #reset(): void {
+    const { long, short, longTns, shortTns } = bandsAt(this.#config.sampleRate);
+    new Int32Array(this.#wasm.memory.buffer, at.LONG_BANDS_AT).set(long);
+    new Int32Array(this.#wasm.memory.buffer, at.SHORT_BANDS_AT).set(short);
+    this.#wasm.configure(long.length - 1, short.length - 1, longTns, shortTns);
+  }
+
+  #programIn(packet: Uint8Array): ProgramConfig | undefined {
+    const bit = this.#wasm.programConfigAt();
+    if (bit < 0) return undefined;
+    const bits = new BitFields(packet);
+    bits.skip({ earlierElements: bit });
+    return readProgramConfig(bits);
+  }
+
+  /** Whether the block that was read, with `count` elements, has the stream's channels. */
+  #fits(count: number): boolean {
+    if (count === this.#known.length && this.#known.every((key, n) => key === this.#elements[n])) return true;
+    return this.#follow([...this.#elements.subarray(0, count)]);
+  }
+
+  /** Takes up blocks that hold `elements`, unless that would change the format. */
+  #follow(elements: ElementKey[]): boolean {
+    const { sampleRate, channelConfiguration } = this.#config;
+    const channelCount = channelsOf(elements);
+    const { positions, order } = arrange(elements, channelConfiguration, this.#program);
+    const format = { sampleRate, channelCount, positions };
+    this.#format ??= format;
+    if (channelCount !== this.#format.channelCount || String(format.positions) !== String(this.#format.positions)) {
+      return false;
+    }
+    this.#known = elements;
+    this.#starts = order.map((channel) => channel * at.FRAME_LENGTH);
+    return true;
+  }
+}
