@@ -1,4 +1,4 @@
-/** Apple's Core Audio Format (Specification 1.0): the Audio Description, Channel Layout and Audio Data chunks. */
+/** Apple's Core Audio Format (Specification 1.0): its chunks, and audio whose packets are all of one size. */
 
 import { show } from "../../errors.ts";
 import type { Decoding } from "../bytes/decoding.ts";
@@ -7,8 +7,9 @@ import { corrupt, noDecoder } from "../bytes/refusals.ts";
 import { ima4Codec } from "../codecs/adpcm.ts";
 import { type AudioFormat, checkFormat } from "../codecs/audio.ts";
 import { pcmCodec, type UnitCodec } from "../codecs/pcm.ts";
+import { type PacketChunks, packetContainer } from "./caf_packets.ts";
 import { type ChunkDialect, peekBody, walkChunks } from "./chunks.ts";
-import type { Container, UnitConfig } from "./container.ts";
+import type { Container } from "./container.ts";
 import { fromCoreAudio, MAX_LAYOUT_BYTES } from "./core_audio.ts";
 import { unitContainer } from "./units.ts";
 
@@ -25,7 +26,8 @@ const FILE_HEADER_BYTES = 8;
 const DESCRIPTION_BYTES = 32;
 const EDIT_COUNT_BYTES = 4;
 const LINEAR_PCM_FLAG = { isFloat: 1, isLittleEndian: 2 };
-const CODEC_NAMES = new Map([["alac", "ALAC"], ["aac ", "AAC"]]);
+/** The formats whose packets differ in size. */
+const CODECS = new Map([["alac", "alac"], ["aac ", "aac"], ["aach", "aac"], ["aacp", "aac"]]);
 
 interface Description {
   format: AudioFormat;
@@ -50,35 +52,63 @@ function parseDescription(chunk: Uint8Array): Description {
 function unitsOf({ format: { channelCount }, formatId, formatFlags, bytesPerPacket }: Description): UnitCodec {
   if (formatId === "ima4") return ima4Codec(channelCount);
   if (formatId === "alaw" || formatId === "ulaw") return pcmCodec({ kind: formatId, bytes: 1 }, channelCount);
-  if (formatId !== "lpcm") throw noDecoder(`${CODEC_NAMES.get(formatId) ?? show(formatId)} in CAF`);
+  if (formatId !== "lpcm") throw noDecoder(`${show(formatId)} in CAF`);
   const kind = isSet(formatFlags, LINEAR_PCM_FLAG.isFloat) ? "float" : "int";
   const bigEndian = !isSet(formatFlags, LINEAR_PCM_FLAG.isLittleEndian);
   return pcmCodec({ kind, bytes: bytesPerPacket / channelCount, bigEndian }, channelCount);
 }
 
-export async function openCaf(decoding: Decoding): Promise<Container> {
+/** What the chunks say. */
+interface Contents {
+  description: Description;
+  data?: PacketChunks["data"];
+  cookie?: Uint8Array;
+  packetTable?: Uint8Array;
+}
+
+async function readChunks(decoding: Decoding): Promise<Contents> {
   const { reader } = decoding;
-  await reader.skip(FILE_HEADER_BYTES);
-  let config: UnitConfig | undefined;
-  let data: { start: number; bytes: number } | undefined;
+  let contents: Contents | undefined;
   for await (const chunk of walkChunks(reader, CAF_CHUNKS)) {
-    if (!config) {
+    if (!contents) {
       if (chunk.id !== "desc") break;
       // It has only one size, whatever its header says.
       chunk.size = DESCRIPTION_BYTES;
-      const description = parseDescription(await reader.peek(DESCRIPTION_BYTES));
-      config = { format: description.format, units: unitsOf(description) };
-    } else if (chunk.id === "chan") {
+      contents = { description: parseDescription(await reader.peek(DESCRIPTION_BYTES)) };
+      continue;
+    }
+    const { format, formatId } = contents.description;
+    const hasPackets = CODECS.has(formatId);
+    if (chunk.id === "chan") {
       const layout = await peekBody(reader, chunk, MAX_LAYOUT_BYTES);
-      config.format.positions = fromCoreAudio(layout, config.format.channelCount);
+      format.positions = fromCoreAudio(layout, format.channelCount);
+    } else if (chunk.id === "kuki" && hasPackets) {
+      contents.cookie = await decoding.element(chunk.size, "magic cookie");
+    } else if (chunk.id === "pakt" && hasPackets) {
+      contents.packetTable = await decoding.element(chunk.size, "packet table");
     } else if (chunk.id === "data") {
       // A size of -1 says that the audio runs to the end of the file.
       const isStated = chunk.size >= EDIT_COUNT_BYTES;
-      data ??= { start: chunk.bodyAt + EDIT_COUNT_BYTES, bytes: isStated ? chunk.size - EDIT_COUNT_BYTES : Infinity };
+      const bytes = isStated ? chunk.size - EDIT_COUNT_BYTES : Infinity;
+      contents.data ??= { start: chunk.bodyAt + EDIT_COUNT_BYTES, bytes };
+      if (hasPackets && !(contents.cookie && contents.packetTable)) await reader.spool(decoding.maxBufferBytes);
       if (!isStated || reader.size === undefined) break;
     }
   }
-  if (!config) throw corrupt("it does not start with a desc chunk");
+  if (!contents) throw corrupt("it does not start with a desc chunk");
+  return contents;
+}
+
+export async function openCaf(decoding: Decoding): Promise<Container> {
+  await decoding.reader.skip(FILE_HEADER_BYTES);
+  const { description, data, cookie, packetTable } = await readChunks(decoding);
   if (!data) throw corrupt("it has no data chunk");
-  return unitContainer(decoding, config, data.start, data.bytes, CAF_CHUNKS);
+  const { format, formatId } = description;
+  const codec = CODECS.get(formatId);
+  if (!codec) {
+    return unitContainer(decoding, { format, units: unitsOf(description) }, data.start, data.bytes, CAF_CHUNKS);
+  }
+  if (!cookie) throw corrupt("it has no magic cookie (kuki chunk)");
+  if (!packetTable) throw corrupt("it has no packet table (pakt chunk), as happens when a recording is cut short");
+  return packetContainer(decoding, { format, codec, cookie, packetTable, data });
 }
