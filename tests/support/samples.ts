@@ -1,0 +1,41 @@
+/** A file's samples, from our decoders and from ffmpeg's. */
+
+import assert from "node:assert/strict";
+import { PcmStream } from "../../src/batch/pcm_stream.ts";
+import { toInput } from "../../src/batch/sources.ts";
+import { concat } from "../../src/formats/bytes/reader.ts";
+import { copyBlock } from "../../src/formats/codecs/planes.ts";
+import { convert } from "./encode.ts";
+import { interleave } from "./signals.ts";
+
+/** Interleaved, with what else the reading found. */
+export async function ourSamples(file: Uint8Array) {
+  const stream = await PcmStream.open(toInput(file), {}, {});
+  const parts: Uint8Array[] = [];
+  for await (const block of stream) parts.push(new Uint8Array(interleave(copyBlock(block).samples.planes).buffer));
+  await stream.close();
+  const { sampleRate, channels } = stream.setup;
+  return { samples: new Float32Array(concat(parts).buffer), sampleRate, channels, ...stream.notes.findings };
+}
+
+export async function ffmpegSamples(file: Uint8Array) {
+  const bytes = await convert(file, "ffmpeg -v error -xerror -drc_scale 0 -i IN -map 0:a:0 -f f32le OUT");
+  return new Float32Array(bytes.buffer);
+}
+
+/**
+ * Asserts that no sample is further from ffmpeg's than `tolerance` times the peak. ffmpeg 5.1 leaves the last packet's
+ * padding in, so it may give up to `padding` more frames.
+ */
+export async function matchesFfmpeg(file: Uint8Array, what: string, tolerance = 0, padding = 0) {
+  const ours = await ourSamples(file);
+  const theirs = await ffmpegSamples(file);
+  const extraFrames = (theirs.length - ours.samples.length) / ours.channels.length;
+  assert.ok(extraFrames >= 0 && extraFrames <= padding, `${what}: ffmpeg gives ${extraFrames} more frames`);
+  const peak = theirs.reduce((most, sample) => Math.max(most, Math.abs(sample)), 0);
+  const error = ours.samples.reduce((most, sample, n) => Math.max(most, Math.abs(sample - theirs[n])), 0);
+  assert.ok(peak > 0 && error <= tolerance * peak, `${what}: off by ${error / peak} of the peak`);
+  assert.equal(ours.decoder, "built-in", what);
+  assert.equal(ours.complete, true, `${what}: ${ours.warnings}`);
+  return { ...ours, error: error / peak };
+}
