@@ -69,7 +69,7 @@ async function peer(name: keyof typeof PEERS, files: string[], atOnce: number, e
   return result;
 }
 
-for (const format of ["wav", "flac", "ogg"] as const) {
+for (const format of ["wav", "flac", "alac", "aac", "ogg"] as const) {
   const files = albumFiles(format).sort((a, b) => statSync(b).size - statSync(a).size);
   const [deno, bun] = [await ours(RUNTIMES.Deno, ...files), await ours(RUNTIMES.Bun, ...files)];
   const level = (result: Run): number => JSON.parse(result.outputs[0]).album.integrated;

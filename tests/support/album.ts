@@ -1,4 +1,4 @@
-/** The reference album, from Debian's singularity-music. Its WAV and FLAC forms are made once, outside the project. */
+/** The reference album, from Debian's singularity-music. Its other forms are made once, outside the project. */
 
 import { execFileSync } from "node:child_process";
 import { copyFileSync, existsSync, mkdirSync, readdirSync, renameSync } from "node:fs";
@@ -8,18 +8,26 @@ import { basename } from "node:path";
 const MUSIC = "/usr/share/games/singularity/music";
 export const ALBUM = { name: "Debian's singularity-music", met: existsSync(MUSIC) };
 
+/** How each form is made from the WAV form, and what its files are called. */
+const FORMS = {
+  flac: { extension: "flac", args: ["-f", "flac"] },
+  aac: { extension: "m4a", args: ["-c:a", "aac", "-b:a", "256k", "-f", "ipod"] },
+  alac: { extension: "m4a", args: ["-c:a", "alac", "-f", "ipod"] },
+};
+
 /** The paths of the 16 tracks in one format. */
-export function albumFiles(format: "ogg" | "wav" | "flac") {
+export function albumFiles(format: "ogg" | "wav" | keyof typeof FORMS) {
+  const { extension = format, args = ["-f", format] } = FORMS[format] ?? {};
   const folder = `${tmpdir()}/kweight-reference-album/${format}`;
   mkdirSync(folder, { recursive: true });
-  const sources = format === "flac"
+  const sources = format in FORMS
     ? albumFiles("wav")
     : readdirSync(MUSIC, { recursive: true }).filter((name) => name.endsWith(".ogg")).map((name) => `${MUSIC}/${name}`);
   return sources.map((source) => {
-    const path = `${folder}/${basename(source).replace(/\w+$/, format)}`;
+    const path = `${folder}/${basename(source).replace(/\w+$/, extension)}`;
     if (existsSync(path)) return path;
     if (format === "ogg") copyFileSync(source, `${folder}.part`);
-    else execFileSync("ffmpeg", ["-nostdin", "-v", "error", "-y", "-i", source, "-f", format, `${folder}.part`]);
+    else execFileSync("ffmpeg", ["-nostdin", "-v", "error", "-y", "-i", source, ...args, `${folder}.part`]);
     renameSync(`${folder}.part`, path);
     return path;
   }).sort();
