@@ -27,6 +27,8 @@ const ESC_FLAG = 16;
 const MAX_ESCAPE_PREFIX = 8;
 /** The entry of a codeword has the number of its sign bits after its length, and its lines in its top half. */
 const SIGN_COUNT_MASK = 0xff;
+/** 20 dB over full scale, in the standard's units. */
+const MAX_RMS: f32 = 10 * 32768;
 const WINDOW_BYTES = 4 * at.SHORT_LENGTH;
 
 /** Each pulse's offset in bytes and its amplitude, as i32. */
@@ -217,6 +219,20 @@ function scaleBands(channel: Channel): void {
   }
 }
 
+/** A bad gain can leave a block valid but deafening, and one such block would set a whole file's loudness. */
+function isPlausible(channel: Channel): bool {
+  let sums = f32x4.splat(0);
+  for (let offset = 0; offset < 4 * at.FRAME_LENGTH; offset += 16) {
+    const lines = v128.load(spectrumOf(channel) + offset);
+    sums = f32x4.add(sums, f32x4.mul(lines, lines));
+  }
+  sums = f32x4.add(sums, f32x4.shuffle(sums, sums, 2, 3, 0, 1));
+  const energy = f32x4.extract_lane(sums, 0) + f32x4.extract_lane(sums, 1);
+  const windowLength = isShort(channel) ? at.SHORT_LENGTH : at.FRAME_LENGTH;
+  const meanSquare = energy / (2 * f32(at.FRAME_LENGTH) * f32(windowLength));
+  return meanSquare <= MAX_RMS * MAX_RMS;
+}
+
 /** Reads the spectral data, and leaves the channel's lines as f32. Tells whether they were sound. */
 export function readSpectrum(channel: Channel): bool {
   const spectrum = spectrumOf(channel);
@@ -228,5 +244,5 @@ export function readSpectrum(channel: Channel): bool {
   // A pulse counts only in a band that has lines.
   const bandsEnd = bandStart(channel, channel.maxSfb);
   if (pulseCount > 0) memory.fill(spectrum + bandsEnd, 0, 4 * at.FRAME_LENGTH - bandsEnd);
-  return !hasBadEscape;
+  return !hasBadEscape && isPlausible(channel);
 }

@@ -79,6 +79,17 @@ function unmix(count: i32, mixBits: i32, mixRes: i32): void {
   }
 }
 
+/** Whether the samples fit `bits`. Damage sets the predictor off, and a pair has a spare bit that then shows it. */
+function fits(samples: usize, count: i32, bits: i32): bool {
+  const whole = count & ~3;
+  let lanes = i32x4.splat(0);
+  for (let n = 0; n < whole; n += 4) {
+    const four = v128.load(samples + 4 * n);
+    lanes = v128.or(lanes, v128.xor(four, i32x4.shr_s(four, 31)));
+  }
+  return !v128.any_true(i32x4.shr_u(lanes, bits - 1));
+}
+
 /** Puts under each sample the low bits that were not predicted, which start at `bit`. */
 function appendLowBits(channels: i32, count: i32, bit: i32, lowBits: i32): void {
   for (let n = 0; n < count; n++) {
@@ -102,6 +113,7 @@ function readCompressed(channels: i32, count: i32, lowBits: i32): bool {
     if (!decodeChannel(channel, count, bits)) return false;
   }
   if (channels === 2 && mixRes !== 0) unmix(count, mixBits, mixRes);
+  if (channels === 2 && !(fits(workOf(0), count, bits - 1) && fits(workOf(1), count, bits - 1))) return false;
   if (lowBits > 0) appendLowBits(channels, count, lowBitsAt, lowBits);
   return true;
 }

@@ -5,7 +5,8 @@ import { readFileSync } from "node:fs";
 import { describe } from "node:test";
 import { analyze, registerDecoder } from "../../mod.ts";
 import { concat } from "../../src/formats/bytes/reader.ts";
-import { AacWriter, adtsFrame, Bits, ELEMENT } from "../support/aac.ts";
+import { AacWriter, adtsFrame, ELEMENT } from "../support/aac.ts";
+import { Bits } from "../support/bits.ts";
 import { failure, near } from "../support/assert.ts";
 import { aacCaf } from "../support/caf.ts";
 import { ffmpeg } from "../support/encode.ts";
@@ -95,7 +96,7 @@ describe("the other profiles of AAC", () => {
     const shortConfig = new Bits().put({
       type: [2, 5],
       ...AT_48000,
-      channels: [2, 4],
+      channels: [1, 4],
       frameLengthFlag: [1, 1],
       rest: [0, 2],
     });
@@ -103,7 +104,7 @@ describe("the other profiles of AAC", () => {
       // The two differ a little where prediction meets intensity stereo.
       await ffmpeg(source, "-c:a aac -aac_pns 0 -profile:a aac_main -aac_pred 1 -aac_is 0 -f adts"),
       await ffmpeg(source, "-c:a aac -aac_pns 0 -profile:a aac_ltp -strict -2 -f adts"),
-      aacCaf(blocksOf(ELEMENT.pair, 48000, true), shortConfig.bytes(), { frameLength: 960 }),
+      aacCaf(blocksOf(ELEMENT.single, 48000, true), shortConfig.bytes(), { frameLength: 960 }),
     ];
     for (const file of files) {
       const { samples, decoder } = await ourSamples(file);

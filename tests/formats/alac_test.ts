@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { describe } from "node:test";
+import { alacCaf, alacPackets } from "../support/alac.ts";
 import { ffmpeg } from "../support/encode.ts";
 import { FFMPEG, itWith, SHARED, SHARED_AUDIO } from "../support/needs.ts";
 import { read } from "../support/read.ts";
@@ -39,6 +40,12 @@ describe("ALAC", () => {
         const file = await ffmpeg(wav(varied(2), 48000, "s24"), `-c:a alac -sample_fmt ${format} ${args} -f ipod`);
         await matchesFfmpeg(file, `${format} ${args}`);
       }
+    }
+  });
+
+  it("equals it on random packets of 16, 20, 24 and 32 bits", async () => {
+    for (const bitDepth of [16, 20, 24, 32]) {
+      await matchesFfmpeg(alacCaf(alacPackets(bitDepth, bitDepth), bitDepth), `${bitDepth} bits`);
     }
   });
 

@@ -8,6 +8,7 @@ import { bandsAt } from "../../src/formats/codecs/aac/bands.ts";
 import { SCALEFACTOR_CODEBOOK, SPECTRUM_CODEBOOKS } from "../../src/formats/codecs/aac/codebooks.ts";
 import { AAC_RATES } from "../../src/formats/codecs/aac/config.ts";
 import { codewordsOf } from "../../src/formats/codecs/huffman.ts";
+import { Bits } from "./bits.ts";
 import { random } from "./signals.ts";
 
 export const ELEMENT = { single: 0, pair: 1, lfe: 3, data: 4, program: 5, fill: 6, end: 7 };
@@ -22,28 +23,6 @@ const NO_DIFFERENCE = 60;
 const byIndex = (book) => codewordsOf(book, (index) => index).sort((one, other) => one.payload - other.payload);
 const SCALEFACTORS = byIndex(SCALEFACTOR_CODEBOOK);
 const SPECTRA = [[], ...SPECTRUM_CODEBOOKS.map(byIndex)];
-
-export class Bits {
-  readonly #bits: number[] = [];
-
-  /** Takes each field as its value and its width. */
-  put(fields: Record<string, number[]>) {
-    for (const [value, width] of Object.values(fields)) {
-      for (let bit = width - 1; bit >= 0; bit--) this.#bits.push(value >> bit & 1);
-    }
-    return this;
-  }
-
-  align() {
-    return this.put({ padding: [0, -this.#bits.length & 7] });
-  }
-
-  bytes() {
-    const bytes = new Uint8Array(Math.ceil(this.#bits.length / 8));
-    for (const [at, bit] of this.#bits.entries()) bytes[at >> 3] |= bit << 7 - (at & 7);
-    return bytes;
-  }
-}
 
 export class AacWriter {
   readonly #next: () => number;

@@ -24,6 +24,8 @@ interface Exports extends DecoderExports {
 type StreamKind = "lc" | "sbr" | "unsupported" | "damaged";
 
 const SURVEYED_PACKETS = 64;
+/** A remuxer may leave a CRC of ADTS at the end of a packet. */
+const MAX_STRAY_BYTES = 2;
 
 const instances = new Instances<Exports>("AAC", AAC_WASM, (wasm) => writeTables(wasm.memory.buffer));
 
@@ -77,7 +79,7 @@ export class CoreDecoder {
     loadInput(this.#wasm, packet.subarray(0, at.MAX_PACKET_BYTES));
     for (let start = 0;; start = this.#wasm.blockEnd() + this.#blockGap) {
       const count = this.#wasm.readBlock(start);
-      if (count <= 0 || !this.#fits(count)) return false;
+      if (count <= 0 || this.#endsEarly(packet) || !this.#fits(count)) return false;
       if (this.#wasm.blockHasSbr()) this.hasMetSbr = true;
       this.#wasm.synthesiseBlock();
       this.#gatherer.add(this.#output, this.#starts, at.FRAME_LENGTH);
@@ -111,6 +113,13 @@ export class CoreDecoder {
     const bits = new BitFields(packet);
     bits.skip({ earlierElements: bit });
     return readProgramConfig(bits);
+  }
+
+  /** There is no checksum, but a damaged block seldom ends where its packet does. Zeros may pad it. */
+  #endsEarly(packet: Uint8Array): boolean {
+    if (this.#blockGap !== undefined) return false;
+    const end = this.#wasm.blockEnd() + MAX_STRAY_BYTES;
+    return end < packet.length && packet.subarray(end).some((byte) => byte !== 0);
   }
 
   /** Whether the block that was read, with `count` elements, has the stream's channels. */
