@@ -9,13 +9,10 @@ import { CASES_ARE_THERE, FFMPEG, itWith, SHARED_CASES } from "../support/needs.
 
 const it = itWith(FFMPEG, CASES_ARE_THERE);
 
-/** Those with `codec` need an AAC decoder of our own. */
-const entries = CASES_ARE_THERE.met
-  ? JSON.parse(readFileSync(`${SHARED_CASES}expected.json`, "utf8")).filter(({ codec }) => !codec)
-  : [];
+const entries = CASES_ARE_THERE.met ? JSON.parse(readFileSync(`${SHARED_CASES}expected.json`, "utf8")) : [];
 
 describe("the shared cases", () => {
-  it("are there", () => assert.ok(entries.length >= 36));
+  it("are there", () => assert.ok(entries.length >= 45));
 
   for (const expected of entries) {
     it(`${expected.file}: ${expected.what}`, () => {

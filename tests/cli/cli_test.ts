@@ -104,8 +104,8 @@ describe("kweight", () => {
       assert.match(stdout, /FAIL incomplete +cut\.wav \(incomplete\)\n.*pass +q\.wav\n/);
       assert.match(stdout, /FAIL incomplete +Album \(incomplete\)\n\ncut\.wav: The file is cut short/);
       const [header, row] = run(["--csv", ...args]).stdout.split("\n");
-      assert.ok(header.endsWith(",warnings,error,complete,streams,decoder,track,title"));
-      assert.match(row, /,false,.*cut short.*,,false,1,built-in,,$/);
+      assert.ok(header.endsWith(",warnings,error,complete,streams,decoder,track,title,dialnorm"));
+      assert.match(row, /,false,.*cut short.*,,false,1,built-in,,,$/);
     }));
 
   itWith(FFMPEG)("lists streams, with their names as text", async () => {
@@ -184,31 +184,34 @@ describe("kweight", () => {
 
   itWith(FFMPEG)("hands what it cannot decode to ffmpeg, with its layout and range kept", async () => {
     const surround = wav([-40, -40, -6, -20, -12, -12].map((db) => tone([[2, db]], 48000, 100)), 48000, "s16", 0x3f);
-    const name = "http:$(x) -i.ac3";
-    await withFiles({ [name]: await ffmpeg(surround, "-f ac3"), "noise.wav": Uint8Array.of(1, 2, 3) }, async (run) => {
-      const [track] = run(["--json", name]).json().tracks;
-      assert.deepEqual([track.channels.join(" "), track.decoder, track.warnings], ["L R C LFE Ls Rs", "ffmpeg", []]);
-      near(track.integrated, (await analyze(surround)).integrated, 0.1);
-      for (
-        const result of [
-          run(["--no-ffmpeg", name]),
-          run([name], { env: { ...process.env, PATH: "" } }),
-          run([name], { permissions: ["--allow-read"] }),
-        ]
-      ) {
-        assert.equal(result.status, 2);
-        assert.match(result.stderr, /no decoder for AC-3/);
-      }
-      assert.match(run(["noise.wav"]).stderr, /not in a known audio format/);
-    });
+    const name = "http:$(x) -i.ts";
+    await withFiles(
+      { [name]: await ffmpeg(surround, "-c:a ac3 -f mpegts"), "noise.wav": Uint8Array.of(1, 2, 3) },
+      async (run) => {
+        const [track] = run(["--json", name]).json().tracks;
+        assert.deepEqual([track.channels.join(" "), track.decoder, track.warnings], ["L R C LFE Ls Rs", "ffmpeg", []]);
+        near(track.integrated, (await analyze(surround)).integrated, 0.1);
+        for (
+          const result of [
+            run(["--no-ffmpeg", name]),
+            run([name], { env: { ...process.env, PATH: "" } }),
+            run([name], { permissions: ["--allow-read"] }),
+          ]
+        ) {
+          assert.equal(result.status, 2);
+          assert.match(result.stderr, /no decoder for an MPEG transport stream/);
+        }
+        assert.match(run(["noise.wav"]).stderr, /not in a known audio format/);
+      },
+    );
   });
 
-  itWith(FFMPEG)("gives no figure when ffmpeg meets a change of format", async () => {
+  itWith(FFMPEG)("gives no figure when it or ffmpeg meets a change of format", async () => {
     const joined = concat([await ffmpeg(quiet, "-f ac3"), await ffmpeg(quiet, "-ac 6 -f ac3")]);
-    await withFiles(
-      { "a.ac3": joined },
-      (run) => assert.equal(run(["--json", "a.ac3"]).json().tracks[0].error?.code, "unsupported-format"),
-    );
+    await withFiles({ "a.ac3": joined, "b.ts": await ffmpeg(joined, "-c copy -f mpegts") }, (run) => {
+      const { tracks } = run(["--json", "a.ac3", "b.ts"]).json();
+      assert.deepEqual(tracks.map(({ error }) => error?.code), ["unsupported-format", "unsupported-format"]);
+    });
   });
 
   it("meters a stream that does not end, and reports on Ctrl-C", async () => {

@@ -14,8 +14,7 @@ const it = itWith(FFMPEG);
 const source = wav(programme(1, 3 * 48000, 2));
 const VIDEO = "-f lavfi -i testsrc=d=3:s=64x48:r=25";
 const LENGTHLESS = [
-  "-f ac3",
-  "-f eac3",
+  "-c:a ac3 -f mpegts",
   "-strict -2 -f dts",
   "-strict -2 -f truehd",
   `${VIDEO} -c:v libx264 -f mpegts`,
@@ -27,9 +26,9 @@ const WITH_LENGTH = [
   "-f asf",
   `${VIDEO} -c:a ac3 -f avi`,
   "-ar 8000 -ac 1 -c:a gsm_ms -f wav",
-  "-c:a ac3 -f matroska",
+  "-c:a dca -strict -2 -f matroska",
   `${VIDEO} -f mxf`,
-  "-c:a eac3 -movflags +faststart -f mp4",
+  "-c:a dca -strict -2 -movflags +faststart -f mp4",
 ];
 
 /** A DSF file of a 1 kHz tone at -40 dBFS, from a second-order modulator. */
@@ -67,7 +66,7 @@ describe("through ffmpeg", () => {
   });
 
   it("damage is a loss", async () => {
-    for (const args of ["-f ac3", "-f wv", "-f tta", "-f mpegts"]) {
+    for (const args of ["-c:a ac3 -f avi", "-f wv", "-f tta", "-f mpegts"]) {
       const file = await ffmpeg(source, args);
       const track = await scanned(file.fill(0x55, file.length >> 1, (file.length >> 1) + 600));
       assert.equal(track.complete, false, args);

@@ -21,6 +21,10 @@ const MONO_STREAMS = "-filter_complex channelsplit";
 const MORE = [
   "-c:a aac -f adts",
   "-c:a aac -f ipod",
+  "-c:a aac -ac 6 -f matroska",
+  "-c:a alac -sample_fmt s32p -f caf",
+  "-c:a ac3 -f ac3",
+  "-c:a eac3 -f mp4",
   "-c:a adpcm_ima_qt -f mov",
   "-c:a adpcm_ms -f matroska",
   "-seekable 0 -f wav",

@@ -21,12 +21,6 @@ describe("files from other encoders", () => {
   it("give the source's exact report if they are lossless", async () => {
     const expected = await analyze(source);
     for (const args of LOSSLESS) assert.deepEqual(await analyze(await ffmpeg(source, args)), expected, args);
-    for (const container of ["ipod", "matroska"]) {
-      assert.deepEqual(await analyze(await ffmpeg(source, `-c:a alac -f ${container}`)), {
-        ...expected,
-        decoder: "package",
-      });
-    }
   });
 
   it("have their encoder's delay and padding trimmed exactly once", async () => {
@@ -216,14 +210,10 @@ describe("files from other encoders", () => {
   });
 
   it("name a codec that has no decoder, and use one that is registered", async () => {
-    const file = await ffmpeg(source, "-c:a ac3 -f matroska");
-    await assert.rejects(analyze(file), failure("unsupported-format", /AC-3.*ffmpeg -i/));
-    await assert.rejects(
-      analyze(await ffmpeg(source, "-ac 6 -c:a alac -f ipod")),
-      failure("unsupported-format", /ALAC.*ffmpeg -i/),
-    );
+    const file = await ffmpeg(source, "-c:a dca -strict -2 -f matroska");
+    await assert.rejects(analyze(file), failure("unsupported-format", /DTS.*ffmpeg -i/));
     let closed = false;
-    const remove = registerDecoder("ac3", ({ sampleRate }) => ({
+    const remove = registerDecoder("dts", ({ sampleRate }) => ({
       decode: (packets) => ({ sampleRate, channelData: [tone([[0.032 * packets.length, -20]])] }),
       close: () => closed = true,
     }));

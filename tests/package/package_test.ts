@@ -30,6 +30,14 @@ const run = (cwd: string, program: string, args: string[], env = {}) =>
     env: { ...process.env, ...env },
   });
 
+const ALBUM = {
+  "1.flac": "-f flac",
+  "2.m4a": "-c:a aac -f ipod",
+  "3.ogg": "-f ogg",
+  "4.m4a": "-c:a alac -f ipod",
+  "5.ac3": "-f ac3",
+};
+
 /** Counts the workers that answered, since the library would fall back to one thread without a word. */
 const USER_PROGRAM = `
 import { readFileSync } from "node:fs";
@@ -46,7 +54,7 @@ if (globalThis.Worker) {
 }
 const { analyzeAlbum } = await import("@kweight/loudness");
 for (const path of ["meter", "crossfeed", "web", "server", "cli"]) await import("@kweight/loudness/" + path);
-const files = ["1.flac", "2.flac", "3.ogg"].map((name) => readFileSync("../album/" + name));
+const files = ${JSON.stringify(Object.keys(ALBUM))}.map((name) => readFileSync("../album/" + name));
 const { album, tracks } = await analyzeAlbum(files, { jobs: 2, backend: process.argv[2] });
 const libraryWorkers = workers;
 const { scanFiles } = await import("@kweight/loudness/files");
@@ -100,8 +108,8 @@ describe("the package", () => {
     if (!NEEDS.every((need) => need.met)) return;
     mkdirSync(`${folder}/album`);
     const files: Uint8Array[] = [];
-    for (const [n, name] of ["1.flac", "2.flac", "3.ogg"].entries()) {
-      files.push(await ffmpeg(wav(programme(n, 480000, 2)), `-f ${name.slice(2)}`));
+    for (const [n, [name, args]] of Object.entries(ALBUM).entries()) {
+      files.push(await ffmpeg(wav(programme(n, 480000, 2)), args));
       writeFileSync(`${folder}/album/${name}`, files[n]);
     }
     expected = (await analyzeAlbum(files)).album.integrated!;

@@ -86,23 +86,19 @@ describe("the server", () => {
             "-c:a libvorbis -f ogg",
             "-c:a libopus -f webm",
             "-c:a libopus -f mp4",
+            "-c:a aac -f ipod",
+            "-c:a alac -f ipod",
+            "-c:a ac3 -f mp4",
           ]
         ) {
           const encoded = await ffmpeg(file, args);
           sameLevels(await json(runtime, "/v1/analyze", encoded), await analyze(encoded), 1e-6, args);
         }
         await assertProblem(
-          post(runtime, "/v1/analyze", await ffmpeg(file, "-c:a ac3 -f mp4")),
+          post(runtime, "/v1/analyze", await ffmpeg(file, "-c:a dca -strict -2 -f matroska")),
           415,
           "unsupported-format",
-          /AC-3/,
-        );
-        if (runtime !== "workerd") return;
-        await assertProblem(
-          post(runtime, "/v1/analyze", await ffmpeg(file, "-f ipod")),
-          415,
-          "unsupported-format",
-          /AAC.*npm install/,
+          /DTS/,
         );
       });
 

@@ -45,6 +45,7 @@ export const LOSSLESS = [
   "-f flac",
   "-sample_fmt s32 -compression_level 12 -f flac",
   "-c:a flac -f ogg",
+  ...["ipod", "matroska", "caf"].map((container) => `-c:a alac -f ${container}`),
   ...["flac", "pcm_s16le", "pcm_s24be", "pcm_f32le"].map((codec) => `-c:a ${codec} -f matroska`),
   "-c:a flac -live 1 -f matroska",
   "-c:a flac -strict -2 -f mp4",

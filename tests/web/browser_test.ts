@@ -8,7 +8,7 @@ import { near, sameLevels } from "../support/assert.ts";
 import { CHROMIUM, openBrowser } from "../support/browser.ts";
 import { eventually, kweight } from "../support/command.ts";
 import { ffmpeg, inFolder } from "../support/encode.ts";
-import { FFMPEG, itWith } from "../support/needs.ts";
+import { CASES_ARE_THERE, FFMPEG, itWith, SHARED_CASES } from "../support/needs.ts";
 import { programme, tone } from "../support/signals.ts";
 import { wav } from "../support/wav.ts";
 
@@ -193,23 +193,38 @@ describe("in Chromium", () => {
     },
   );
 
-  itWith(CHROMIUM, FFMPEG)("the page decodes AAC with WebCodecs", async () => {
+  itWith(CHROMIUM, FFMPEG)("the page decodes AAC, ALAC and AC-3 by itself", async () => {
     const { page } = await browser.open("/");
     const surround = wav([-10, -14, -18, -22, -26, -30].map((db) => tone([[2, db]], 48000, 90)), 48000, "s16", 0x3f);
     const files = {
       "1.m4a": await ffmpeg(wav(programme(1, 100003, 2)), "-f ipod"),
       "2.m4a": await ffmpeg(wav([tone([[2, -20]], 44100)], 44100), "-f ipod"),
       "3.m4a": await ffmpeg(surround, "-f ipod"),
+      "4.m4a": await ffmpeg(surround, "-c:a alac -f ipod"),
+      "5.ac3": await ffmpeg(surround, "-f ac3"),
     };
     await drop(page, files);
     for (const track of (await download(page)).tracks) {
       const expected = await analyze(files[track.file]);
       assert.deepEqual(
-        [track.frames, track.channels],
-        [expected.frames, expected.channels],
+        [track.frames, track.channels, track.decoder],
+        [expected.frames, expected.channels, "built-in"],
         JSON.stringify(track.error),
       );
-      near(track.integrated, expected.integrated, 0.02);
+      near(track.integrated, expected.integrated, 1e-6);
+    }
+  });
+
+  itWith(CHROMIUM, CASES_ARE_THERE)("the page decodes HE-AAC whole, with WebCodecs", async () => {
+    const { page } = await browser.open("/");
+    const cases = JSON.parse(Deno.readTextFileSync(`${SHARED_CASES}expected.json`))
+      .filter(({ file, complete }) => file.startsWith("he-") && complete);
+    await drop(page, Object.fromEntries(cases.map(({ file }) => [file, Deno.readFileSync(SHARED_CASES + file)])));
+    const { tracks } = await download(page);
+    assert.equal(tracks.length, 3);
+    for (const { file, decoder, complete, integrated, error } of tracks) {
+      assert.deepEqual([decoder, complete], ["webcodecs", true], JSON.stringify(error));
+      near(integrated, cases.find((expected) => expected.file === file).integrated, 0.05, file);
     }
   });
 
