@@ -2,6 +2,7 @@
 
 import { has } from "./bytes/fields.ts";
 import { startsAdtsRun } from "./codecs/aac/adts_header.ts";
+import { findAc3Run } from "./codecs/ac3/header.ts";
 import { mpegRunAt } from "./codecs/mpeg/runs.ts";
 import type { Sniffed } from "./sniff.ts";
 
@@ -44,5 +45,6 @@ export function sniffContent(head: Uint8Array): Sniffed | undefined {
   if (isTransportStream(head)) return { foreign: "an MPEG transport stream" };
   const format = findFrames(head);
   if (format) return { format };
+  if (findAc3Run(head)) return { format: "ac3" };
   return isText(head) ? { notAudio: "text" } : undefined;
 }

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { describe } from "node:test";
-import { analyze } from "../../mod.ts";
+import { analyze, listStreams } from "../../mod.ts";
 import { concat } from "../../src/formats/bytes/reader.ts";
 import { AAC_RATES, writeAacConfig } from "../../src/formats/codecs/aac/config.ts";
 import { AacWriter, adtsFrame, ELEMENT } from "../support/aac.ts";
@@ -89,6 +89,7 @@ describe("AAC-LC from ffmpeg's encoder", () => {
         const file = await ffmpeg(source(layout.split(" ").length, mask), `-c:a aac -aac_pns 0 -f ${container}`);
         const { channels, warnings } = await matchesFfmpeg(file, layout, ROUNDING, FRAME_LENGTH);
         assert.deepEqual([channels.join(" "), warnings], [layout, []]);
+        assert.equal((await listStreams(file))[0].channelCount, channels.length);
       }
     }
   });

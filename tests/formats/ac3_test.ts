@@ -82,6 +82,13 @@ describe("AC-3 and E-AC-3", () => {
     assert.deepEqual([dialnorm, warnings], [-27, ["The dialnorm is not the same throughout; the first is given."]]);
   });
 
+  it("are found in a capture that starts inside a frame", async () => {
+    const report = await read((await ffmpeg(source(), "-f ac3")).subarray(300));
+    assert.deepEqual([report.frames, report.complete], [19 * FRAME_LENGTH, true]);
+    const inContainer = (await ffmpeg(source(), "-c:a ac3 -f vob")).subarray(300);
+    await assert.rejects(analyze(inContainer), failure("unsupported-format"));
+  });
+
   it("leave out a frame that fails its CRC", async () => {
     const frames = framesOf(await ffmpeg(source(), "-f ac3"));
     frames[7][300] ^= 1;

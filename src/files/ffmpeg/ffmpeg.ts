@@ -4,7 +4,7 @@ import { type ForeignFile, streamSource } from "../../batch/sources.ts";
 import { Decoding } from "../../formats/bytes/decoding.ts";
 import { ByteReader } from "../../formats/bytes/reader.ts";
 import type { UnreadableError } from "../../formats/bytes/refusals.ts";
-import { findAc3Header } from "../../formats/codecs/ac3/header.ts";
+import { findAc3Run } from "../../formats/codecs/ac3/header.ts";
 import type { Piece, Pieces } from "../../formats/containers/container.ts";
 import { openMatroska } from "../../formats/containers/matroska/matroska.ts";
 import { SAMPLE_BYTES } from "../../standard/pcm.ts";
@@ -22,7 +22,7 @@ const LENGTH_SLACK = 0.2;
 const LAST_PACKET_SECONDS = 0.25;
 
 /** A capture may start inside a frame. */
-const DIALNORM_FRAMES = 3;
+const DIALNORM_FRAMES = 4;
 
 /** What is to be read, and how. */
 interface Order extends HeaderFacts {
@@ -92,7 +92,7 @@ async function noteDialnorm(path: string, { codec, index }: FfmpegStream, decodi
   if (codec !== "ac3" && codec !== "eac3") return;
   const firstFrames = ["-map", `0:${index}`, "-c", "copy", "-frames:a", String(DIALNORM_FRAMES), "-f", codec, "pipe:1"];
   const { output } = await runFfmpeg([...inputArguments(path), ...firstFrames]);
-  const header = findAc3Header(output);
+  const header = findAc3Run(output);
   if (header) decoding.noteDialnorm(header.dialnorm);
 }
 

@@ -3,7 +3,7 @@
 import type { Decoding } from "../bytes/decoding.ts";
 import { type AdtsHeader, MAX_ADTS_FRAME_BYTES, parseAdtsHeader } from "../codecs/aac/adts_header.ts";
 import { AAC_RATES, writeAacConfig } from "../codecs/aac/config.ts";
-import { configuredPositions } from "../codecs/aac/layout.ts";
+import { channelsInBlock, configuredPositions } from "../codecs/aac/layout.ts";
 import type { CodecConfig } from "../codecs/codec.ts";
 import { type Container, ONLY_STREAM, type Pieces, singleStream } from "./container.ts";
 import { type Frames, type Framing, peekFirst, readFrames, uncountedMishaps } from "./framed.ts";
@@ -17,12 +17,14 @@ const FRAMING: Framing = {
 /** The bytes of CRC after each block of a frame that has several. */
 const BLOCK_CRC_BYTES = 2;
 
-function configOf(header: AdtsHeader): CodecConfig {
+function configOf(frame: Uint8Array): CodecConfig {
+  const header = parseAdtsHeader(frame, 0)!;
   const { objectType, samplingFrequencyIndex, channelConfiguration, rawDataBlocks, isProtected } = header;
   const config: CodecConfig = {
     codec: "aac",
     sampleRate: AAC_RATES[samplingFrequencyIndex],
-    channelCount: configuredPositions(channelConfiguration)?.length ?? 0,
+    channelCount: configuredPositions(channelConfiguration)?.length ??
+      channelsInBlock(frame.subarray(header.payloadAt)),
     description: writeAacConfig(objectType, samplingFrequencyIndex, channelConfiguration),
   };
   if (rawDataBlocks > 1) config.blockGap = isProtected ? BLOCK_CRC_BYTES : 0;
@@ -43,7 +45,7 @@ async function* readPackets(frames: Frames): Pieces {
     const header = parseAdtsHeader(frame, 0)!;
     if (!current || !continues(current, header)) {
       if (current) yield { kind: "end", stream };
-      yield { kind: "start", stream, config: configOf(header) };
+      yield { kind: "start", stream, config: configOf(frame) };
       current = header;
     }
     yield { kind: "packets", stream, packets: [frame.subarray(header.payloadAt)] };
@@ -53,5 +55,5 @@ async function* readPackets(frames: Frames): Pieces {
 
 export async function openAdts(decoding: Decoding): Promise<Container> {
   const { first, all } = await peekFirst(readFrames(decoding, FRAMING, uncountedMishaps(decoding)));
-  return singleStream("aac", configOf(parseAdtsHeader(first, 0)!), () => readPackets(all));
+  return singleStream("aac", configOf(first), () => readPackets(all));
 }

@@ -2,7 +2,7 @@
 
 import { BitFields } from "../../bytes/bits.ts";
 import { inWaveOrder } from "../layouts.ts";
-import { configuredPositions, type ProgramConfig, readProgramConfig } from "./layout.ts";
+import { channelsInProgram, configuredPositions, type ProgramConfig, readProgramConfig } from "./layout.ts";
 
 /** By samplingFrequencyIndex. */
 export const AAC_RATES = [96000, 88200, 64000, 48000, 44100, 32000, 24000, 22050, 16000, 12000, 11025, 8000, 7350];
@@ -88,8 +88,8 @@ export function parseAacConfig(bytes: Uint8Array): AacConfig {
 
 /** The number of channels that the config promises, if it does. */
 export function aacChannelCount({ channelConfiguration, program, hasParametricStereo }: AacConfig): number | undefined {
-  const count = configuredPositions(channelConfiguration)?.length ?? [...program?.values() ?? []].flat().length;
-  if (count === 0) return undefined;
+  const count = configuredPositions(channelConfiguration)?.length ?? (program && channelsInProgram(program));
+  if (!count) return undefined;
   return count === 1 && hasParametricStereo ? 2 : count;
 }
 

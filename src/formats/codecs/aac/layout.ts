@@ -1,7 +1,7 @@
 /** Where AAC's channels stand: by a channel configuration (ISO/IEC 14496-3, table 1.19) or a program config (table 4.2). */
 
 import { UNKNOWN } from "../../../standard/channels.ts";
-import type { BitFields } from "../../bytes/bits.ts";
+import { BitFields } from "../../bytes/bits.ts";
 import { inWaveOrder } from "../layouts.ts";
 
 /** An audio element as one number: its id_syn_ele times 16, plus its element_instance_tag. */
@@ -11,7 +11,7 @@ export type ProgramConfig = Map<ElementKey, string[]>;
 
 /** Beyond this, ffmpeg's encoder writes the same program config for different layouts. */
 const MAX_PLAIN_CHANNELS = 6;
-const ID_SYN_ELE = { single: 0, pair: 1, lfe: 3 };
+const ID_SYN_ELE = { single: 0, pair: 1, lfe: 3, program: 5 };
 
 /** In the order of the elements. Configuration 7 is meant to have two front pairs, but encoders use it for plain 7.1. */
 // deno-fmt-ignore
@@ -85,6 +85,16 @@ export function readProgramConfig(bits: BitFields): ProgramConfig {
   for (let n = 0; n < lfeCount; n++) config.set(16 * ID_SYN_ELE.lfe + bits.read(4), [n === 0 ? "LFE" : "LFE2"]);
   bits.skip({ assoc_data_elements: 4 * assocDataCount, cc_elements: 5 * couplingCount });
   return config;
+}
+
+export function channelsInProgram(program: ProgramConfig): number {
+  return channelsOf([...program.keys()]);
+}
+
+/** The number of channels by the program config element that starts a block; 0 if none does. */
+export function channelsInBlock(block: Uint8Array): number {
+  const bits = new BitFields(block);
+  return bits.read(3) === ID_SYN_ELE.program ? channelsInProgram(readProgramConfig(bits)) : 0;
 }
 
 /** Channels in WAV's order. */

@@ -94,12 +94,22 @@ export function parseAc3Header(bytes: Uint8Array, at: number): Ac3Header | undef
   return bsid <= BSID.lastAc3 ? readAc3(bits) : readEac3(bits);
 }
 
-/** The header of the first frame in `bytes` that is whole and sound. */
-export function findAc3Header(bytes: Uint8Array): Ac3Header | undefined {
-  for (let at = bytes.indexOf(SYNCWORD[0]); at >= 0; at = bytes.indexOf(SYNCWORD[0], at + 1)) {
+/** Whether frames follow each other from `start` to the end. In a container, its own headers would come between. */
+function runsToEnd(bytes: Uint8Array, start: number): boolean {
+  for (let at = start; at + AC3_HEADER_BYTES <= bytes.length;) {
+    const header = parseAc3Header(bytes, at);
+    if (!header) return false;
+    at += header.bytes;
+  }
+  return true;
+}
+
+/** The first header of the bare frames that `bytes` hold, perhaps after a part of one. That frame must pass its CRC. */
+export function findAc3Run(bytes: Uint8Array): Ac3Header | undefined {
+  for (let at = 0; at < MAX_AC3_FRAME_BYTES; at++) {
     const header = parseAc3Header(bytes, at);
     if (!header || header.isDependent || at + header.bytes > bytes.length) continue;
-    if (ac3Remainder(bytes.subarray(at, at + header.bytes)) === 0) return header;
+    if (ac3Remainder(bytes.subarray(at, at + header.bytes)) === 0 && runsToEnd(bytes, at)) return header;
   }
 }
 
