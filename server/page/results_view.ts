@@ -1,12 +1,12 @@
-import { COLUMNS, formatGain, formatVerdict, GAIN_NOTE } from "../../src/display/columns.ts";
-import { plotSvg } from "../../src/display/plot.ts";
 import type { Verdict } from "../../src/delivery/check.ts";
-import type { Levels } from "../../src/loudness/report.ts";
 import type { Results } from "../../src/delivery/results.ts";
 import type { Target } from "../../src/delivery/targets.ts";
+import { COLUMNS, formatGain, formatVerdict, GAIN_NOTE, statedLevels } from "../../src/display/columns.ts";
+import { plotSvg } from "../../src/display/plot.ts";
+import type { Levels } from "../../src/loudness/report.ts";
 import { byId, element } from "./dom.ts";
 
-type Measured = Levels & { warnings: string[]; verdict?: Verdict };
+type Measured = Levels & { warnings: string[]; verdict?: Verdict; dialnorm?: number };
 
 const HEADINGS = [...COLUMNS, { title: "Gain", unit: "dB" }, { title: "Verdict", unit: "" }];
 
@@ -15,8 +15,8 @@ function row(name: (Node | string)[], entry: Measured): HTMLElement {
   const cells = [...COLUMNS.map((column) => column.text(entry)), formatGain(verdict), formatVerdict(verdict, entry)]
     .map((text, n) => element("td", { "data-label": `${HEADINGS[n].title} ${HEADINGS[n].unit}` }, text));
   cells.at(-1)!.className = verdict.pass ? "pass" : "fail";
-  const warnings = entry.warnings.map((warning) => element("small", {}, warning));
-  return element("tr", {}, element("th", { scope: "row" }, element("div", {}, ...name), ...warnings), ...cells);
+  const notes = [...entry.warnings, ...statedLevels(entry)].map((note) => element("small", {}, note));
+  return element("tr", {}, element("th", { scope: "row" }, element("div", {}, ...name), ...notes), ...cells);
 }
 
 /** Shows the table. `play` is called with the index of a track. */

@@ -1,7 +1,7 @@
 import type { Verdict } from "../delivery/check.ts";
 import type { AlbumResult, Results, TrackResult } from "../delivery/results.ts";
 import type { Target } from "../delivery/targets.ts";
-import { COLUMNS, formatGain, formatVerdict, GAIN_NOTE, nameOfTrack } from "../display/columns.ts";
+import { COLUMNS, formatGain, formatVerdict, GAIN_NOTE, nameOfTrack, statedLevels } from "../display/columns.ts";
 import { formatLevel, printable } from "../display/text.ts";
 import type { Levels } from "../loudness/report.ts";
 
@@ -17,8 +17,8 @@ function sharedFolder(paths: readonly string[]): string {
 interface Row {
   cells: string[];
   name: string;
-  /** Why its figures are not of the whole. */
-  footnote?: string;
+  /** Why its figures are not of the whole, and what level it states. */
+  footnotes?: string[];
 }
 
 function figuresOf(levels: Levels & { verdict?: Verdict }): string[] {
@@ -35,11 +35,12 @@ function albumName({ complete, missingTracks }: AlbumResult, trackCount: number)
 function trackRow(track: TrackResult, folder: string): Row {
   const name = printable(nameOfTrack(track).slice(folder.length));
   if ("error" in track) return { cells: ["failed"], name };
-  if (track.complete !== false) return { cells: figuresOf(track), name };
+  const isComplete = track.complete !== false;
+  const notes = [...isComplete ? [] : [printable(track.warnings[0])], ...statedLevels(track)];
   return {
     cells: figuresOf(track),
-    name: `${name} (incomplete)`,
-    footnote: `${name}: ${printable(track.warnings[0])}`,
+    name: isComplete ? name : `${name} (incomplete)`,
+    footnotes: notes.map((note) => `${name}: ${note}`),
   };
 }
 
@@ -74,7 +75,7 @@ export function formatTable(results: Results, target?: Target): string {
   const rows = rowsOf(results);
   const lines = align([{ cells: titles, name: "Track" }, { cells: units, name: "" }, ...rows]);
   if (results.album) lines.splice(-1, 0, "-".repeat(lines[0].length));
-  const footnotes = rows.flatMap((row) => row.footnote ?? []);
+  const footnotes = rows.flatMap((row) => row.footnotes ?? []);
   if (footnotes.length > 0) lines.push("", ...footnotes);
   if (target) lines.push("", describeTarget(target), ...target.notes ?? []);
   const hasStar = rows.some(({ cells }) => cells.some((cell) => cell.endsWith("*")));

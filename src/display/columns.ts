@@ -2,7 +2,7 @@
 
 import type { RuleCheck, Verdict } from "../delivery/check.ts";
 import type { TrackName } from "../delivery/results.ts";
-import type { Levels } from "../loudness/report.ts";
+import type { Levels, Report } from "../loudness/report.ts";
 import { formatLevel, formatTime } from "./text.ts";
 
 export interface Column {
@@ -52,4 +52,9 @@ export const GAIN_NOTE = "* This gain would leave the true peak over the ceiling
 export function nameOfTrack({ file, track, title }: TrackName): string {
   if (track === undefined) return file;
   return `${file} #${track}${title ? ` ${title}` : ""}`;
+}
+
+/** A sentence for each level that the file itself states. */
+export function statedLevels({ dialnorm }: Pick<Report, "dialnorm">): string[] {
+  return dialnorm === undefined ? [] : [`The stated dialnorm is ${dialnorm} LKFS.`];
 }

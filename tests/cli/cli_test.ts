@@ -191,6 +191,7 @@ describe("kweight", () => {
         const [track] = run(["--json", name]).json().tracks;
         assert.deepEqual([track.channels.join(" "), track.decoder, track.warnings], ["L R C LFE Ls Rs", "ffmpeg", []]);
         near(track.integrated, (await analyze(surround)).integrated, 0.1);
+        assert.match(run([name]).stdout, /\.ts: The stated dialnorm is -31 LKFS\.$/m);
         for (
           const result of [
             run(["--no-ffmpeg", name]),
