@@ -71,7 +71,12 @@ const results = {
     "`analyze`, 16-bit mono WAV": await analysing(files.mono),
     "scalar kernel": await metering(music, 16384, { kernel: "scalar" }),
   },
-  decode: { FLAC: await decoding(trackFile("flac")), "Ogg Vorbis": await decoding(trackFile("ogg")) },
+  decode: {
+    FLAC: await decoding(trackFile("flac")),
+    ALAC: await decoding(trackFile("alac")),
+    AAC: await decoding(trackFile("aac")),
+    "Ogg Vorbis": await decoding(trackFile("ogg")),
+  },
   crossfeed: {
     f64: await crossfeeding(Float64Array.from(music)),
     f32: await crossfeeding(music),

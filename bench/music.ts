@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { albumFiles } from "../tests/support/album.ts";
 
 /** One track of the reference album, in a format. */
-export function trackFile(format: "ogg" | "wav" | "flac"): Uint8Array<ArrayBuffer> {
+export function trackFile(format: Parameters<typeof albumFiles>[0]): Uint8Array<ArrayBuffer> {
   return new Uint8Array(readFileSync(albumFiles(format).find((path) => path.includes("Awakening"))!));
 }
 

@@ -89,6 +89,7 @@ const source = trackFile("wav");
 const tracks = {
   WAV: source,
   FLAC: trackFile("flac"),
+  AAC: trackFile("aac"),
   MP3: await ffmpeg(source, "-f mp3"),
   Vorbis: trackFile("ogg"),
   Opus: await ffmpeg(source, "-f opus"),
