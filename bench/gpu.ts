@@ -1,15 +1,17 @@
 /** This machine's WebGPU adapter beside its CPU, whole and by stage. It needs no files or tools. */
 
 import { analyze } from "../mod.ts";
-import { openGpu } from "../src/gpu/device.ts";
+import { describeAdapter, openGpu } from "../src/gpu/device.ts";
 import type { Slice } from "../src/gpu/slice.ts";
 import { programme } from "../tests/support/signals.ts";
 import { pcm, wav } from "../tests/support/wav.ts";
 import { millions, mustAgree, ratio, table, time } from "./timing.ts";
 
 const started = performance.now();
-const device = await (await navigator.gpu.requestAdapter({ powerPreference: "high-performance" }))?.requestDevice();
-if (!device) throw new Error("There is no WebGPU adapter.");
+const adapter = await navigator.gpu.requestAdapter({ powerPreference: "high-performance" });
+if (!adapter) throw new Error("There is no WebGPU adapter.");
+const { name, isSoftware } = describeAdapter(adapter.info);
+const device = await adapter.requestDevice();
 const gpu = (await openGpu(device, false))!;
 const startMs = performance.now() - started;
 
@@ -62,8 +64,8 @@ const row = (
   samples: number,
   seconds: number,
 ): string[] => [name, millions(samples, seconds), ratio(onCpu / total / (seconds / samples))];
-const kind = gpu.isSoftware ? "SOFTWARE adapter, not a GPU" : "hardware";
-table(`WebGPU on ${gpu.name} (${kind}; ready in ${startMs.toFixed(0)} ms), as a ratio to one CPU thread`, [
+const kind = isSoftware ? "SOFTWARE adapter, not a GPU" : "hardware";
+table(`WebGPU on ${name} (${kind}; ready in ${startMs.toFixed(0)} ms), as a ratio to one CPU thread`, [
   "Work",
   "M samples/s",
   "ratio",

@@ -8,9 +8,6 @@ import { gpuError, type SliceRunner } from "./slice.ts";
 
 /** A proven device at work. */
 export interface OpenGpu {
-  /** The adapter's own description. */
-  name: string;
-  isSoftware: boolean;
   run: SliceRunner;
   /** Frees the buffers, and the device unless it is the caller's. */
   close(): Promise<void>;
@@ -23,7 +20,7 @@ const proven = new WeakMap<GPUDevice, Promise<Pipelines>>();
 /** Dawn lives only as long as its GPU object, and keeps the process alive for as long as that is held. */
 const held = new Set<{ gpu: GPU }>();
 
-function describe(info: GPUAdapterInfo | undefined): Pick<OpenGpu, "name" | "isSoftware"> {
+export function describeAdapter(info: GPUAdapterInfo | undefined): { name: string; isSoftware: boolean } {
   const words = [info?.vendor, info?.architecture, info?.device, info?.description].filter(Boolean).join(" ");
   return {
     name: info?.description || words || "unnamed adapter",
@@ -53,23 +50,22 @@ export async function openGpu(given: GPU | GPUDevice | undefined, hardwareOnly: 
   };
   try {
     let device = given && "queue" in given ? given : undefined;
-    // Deno 2.9 aborts on reading this once the adapter has been garbage-collected, so it is read only if it decides.
-    let info = hardwareOnly ? device?.adapterInfo : undefined;
+    // Deno 2.9 aborts on reading adapterInfo once the adapter has been garbage-collected, so it is read only if it decides.
+    if (device && hardwareOnly && describeAdapter(device.adapterInfo).isSoftware) return undefined;
     if (!device) {
       const gpu = given as GPU | undefined ?? await findGpu();
       const adapter = await gpu?.requestAdapter({ powerPreference: "high-performance" });
-      if (hardwareOnly && (!adapter || describe(adapter.info).isSoftware)) return undefined;
+      if (hardwareOnly && (!adapter || describeAdapter(adapter.info).isSoftware)) return undefined;
       if (!gpu) throw gpuError("this runtime has no WebGPU. In Node and Bun, run: npm install webgpu");
       if (!adapter) throw gpuError("WebGPU found no adapter");
       holder = { gpu };
       held.add(holder);
-      info = adapter.info;
       own = await adapter.requestDevice();
       device = own;
-    } else if (hardwareOnly && describe(info).isSoftware) return undefined;
+    }
     if (!proven.has(device)) proven.set(device, prove(device));
     const engine = new Engine(device, await proven.get(device)!);
-    return { ...describe(info), run: (slice) => engine.run(slice), close: () => engine.close().finally(release) };
+    return { run: (slice) => engine.run(slice), close: () => engine.close().finally(release) };
   } catch (error) {
     release();
     throw error instanceof LoudnessError ? error : gpuError(messageOf(error), error);
