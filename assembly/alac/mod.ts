@@ -12,8 +12,8 @@ import {
   readFillCount,
   skipDataStream,
 } from "../codec/elements.ts";
-import { integrate, predict } from "./predictor.ts";
-import { readResiduals } from "./residuals.ts";
+import { predict } from "./predictor.ts";
+import { startResiduals, wereResidualsSound } from "./residuals.ts";
 
 export { prepare };
 
@@ -62,10 +62,9 @@ function decodeChannel(channel: i32, count: i32, bits: i32): bool {
   const denShift = i32x4.extract_lane(header, 1);
   const pbFactor = i32x4.extract_lane(header, 2);
   const order = i32x4.extract_lane(header, 3);
-  if (!readResiduals(workOf(channel), count, bits, mb, pb * pbFactor / 4, kb)) return false;
-  if (mode !== 0) integrate(workOf(channel), count, bits);
-  predict(workOf(channel), count, bits, coefficientsOf(channel), order, denShift);
-  return true;
+  startResiduals(count, bits, mb, pb * pbFactor / 4, kb);
+  predict(workOf(channel), count, bits, coefficientsOf(channel), order, denShift, mode !== 0);
+  return wereResidualsSound();
 }
 
 /** From a weighted mean and a difference to left and right. */

@@ -3,8 +3,10 @@
  * coefficients by one, from the oldest on, until they would have made up for the residual.
  */
 
+import { nextResidual, readResiduals } from "./residuals.ts";
+
 /** This order means no more than that each residual is a difference from the sample before. */
-export const FIRST_DIFFERENCE = 31;
+const FIRST_DIFFERENCE = 31;
 const VECTOR_ORDER = 8;
 const MAX_COEFFICIENT = 32767;
 
@@ -17,7 +19,7 @@ function signOf(value: i32): i32 {
 }
 
 /** Sums the first `count` values, in place. */
-export function integrate(samples: usize, count: i32, bits: i32): void {
+function integrate(samples: usize, count: i32, bits: i32): void {
   let sum = load<i32>(samples);
   for (let n = 1; n < count; n++) {
     sum = wrap(sum + load<i32>(samples + 4 * n), bits);
@@ -47,8 +49,8 @@ function predictAnyOrder(samples: usize, count: i32, bits: i32, coefficients: us
 /** Each lane plus all those before it. */
 function runningSums(lanes: v128): v128 {
   const zero = i32x4.splat(0);
-  const pairs = i32x4.add(lanes, i32x4.shuffle(zero, lanes, 0, 4, 5, 6));
-  return i32x4.add(pairs, i32x4.shuffle(zero, pairs, 0, 1, 4, 5));
+  const pairs = i32x4.add(lanes, i32x4.shuffle(zero, lanes, 3, 4, 5, 6));
+  return i32x4.add(pairs, i32x4.shuffle(zero, pairs, 2, 3, 4, 5));
 }
 
 function signsOf(lanes: v128): v128 {
@@ -57,7 +59,7 @@ function signsOf(lanes: v128): v128 {
 
 /**
  * The same for up to eight coefficients, with the window in two vectors and no branch. A coefficient moves if the
- * residual is larger than what the moves before it make up for, and that is a running sum.
+ * residual is larger than what the moves before it make up for, and that is a running sum. It reads its own residuals.
  */
 function predictInVectors(samples: usize, count: i32, bits: i32, coefficients: usize, order: i32, shift: i32): void {
   const zero = i32x4.splat(0);
@@ -75,7 +77,7 @@ function predictInVectors(samples: usize, count: i32, bits: i32, coefficients: u
 
   for (let n = order + 1; n < count; n++) {
     const base = v128.load32_splat(samples + 4 * (n - order - 1));
-    const residual = v128.load32_splat(samples + 4 * n);
+    const residual = i32x4.splat(nextResidual());
     const olderDifferences = v128.and(i32x4.sub(older, base), olderUsed);
     const newerDifferences = v128.and(i32x4.sub(newer, base), newerUsed);
     let sum = i32x4.add(i32x4.mul(olderDifferences, olderCoefficients), i32x4.mul(newerDifferences, newerCoefficients));
@@ -110,14 +112,23 @@ function mayOverflow(count: i32, bits: i32, coefficients: usize, order: i32, shi
   return bits > 30 || bits - shift > 24;
 }
 
-/** Turns residuals into samples of `bits`, in place. */
-export function predict(samples: usize, count: i32, bits: i32, coefficients: usize, order: i32, shift: i32): void {
-  if (order === 0) return;
-  integrate(samples, order === FIRST_DIFFERENCE ? count : min(count, order + 1), bits);
-  if (order === FIRST_DIFFERENCE) return;
-  if (order > VECTOR_ORDER || mayOverflow(count, bits, coefficients, order, shift)) {
-    predictAnyOrder(samples, count, bits, coefficients, order, shift);
-  } else {
-    predictInVectors(samples, count, bits, coefficients, order, shift);
-  }
+/** Reads a channel's residuals, and writes its samples of `bits`. With `isSummed`, they are first summed once. */
+export function predict(
+  samples: usize,
+  count: i32,
+  bits: i32,
+  coefficients: usize,
+  order: i32,
+  shift: i32,
+  isSummed: bool,
+): void {
+  const isUsual = !isSummed && order > 0 && order <= VECTOR_ORDER &&
+    !mayOverflow(count, bits, coefficients, order, shift);
+  // The samples that have too few before them are plain differences.
+  const warmUp = order === FIRST_DIFFERENCE ? count : min(count, order + 1);
+  readResiduals(samples, isUsual ? warmUp : count);
+  if (isSummed) integrate(samples, count, bits);
+  integrate(samples, warmUp, bits);
+  if (isUsual) predictInVectors(samples, count, bits, coefficients, order, shift);
+  else if (order > 0 && order !== FIRST_DIFFERENCE) predictAnyOrder(samples, count, bits, coefficients, order, shift);
 }

@@ -8,7 +8,6 @@ import type { Codec, CodecConfig } from "../codec.ts";
 import { MAX_INPUT } from "../input_memory.ts";
 import { type DecoderExports, Instances, loadInput } from "../instances.ts";
 import { inWaveOrder } from "../layouts.ts";
-import { PlaneGatherer } from "../planes.ts";
 import { alacPositions, parseAlacConfig } from "./config.ts";
 import * as at from "./memory.ts";
 
@@ -20,8 +19,6 @@ interface Exports extends DecoderExports {
 const BIT_DEPTHS = [16, 20, 24, 32];
 /** A code's prefix and its remainder must fit one word of the reader. */
 const MAX_KB = 31;
-/** Packets of silence are tiny, so a block is ended by its length too. */
-const MAX_BLOCK_FRAMES = 2 ** 18;
 
 const instances = new Instances<Exports>("ALAC", ALAC_WASM);
 
@@ -41,17 +38,18 @@ export function openAlac({ description = new Uint8Array(0), sampleRate }: CodecC
   wasm.configure(frameLength, bitDepth, pb, mb, kb, numChannels);
   const output = new Float32Array(wasm.memory.buffer, at.OUTPUT_AT);
   const starts = order.map((channel) => channel * at.PLANE_FRAMES);
-  const gatherer = new PlaneGatherer();
   return {
     *decode(packets: readonly Uint8Array[]): Generator<Block> {
       for (const packet of packets) {
         loadInput(wasm, packet.subarray(0, MAX_INPUT));
         const frames = wasm.decodePacket();
-        if (frames === at.DAMAGED) decoding.damaged("a bad ALAC packet");
-        else gatherer.add(output, starts, frames);
-        if (gatherer.frames >= MAX_BLOCK_FRAMES) yield gatherer.take(format);
+        if (frames === at.DAMAGED) {
+          decoding.damaged("a bad ALAC packet");
+          continue;
+        }
+        const planes = starts.map((start) => output.subarray(start, start + frames));
+        yield { format, samples: { packing: "planar", planes } };
       }
-      yield gatherer.take(format);
     },
     close: () => instances.giveBack(wasm),
   };
