@@ -13,6 +13,10 @@ import type { Mp4Track } from "./movie.ts";
 import { configOfEntry, isSameCoding } from "./sample_entry.ts";
 import { type Span, type Spans, tableDuration, tableSpans } from "./sample_table.ts";
 
+/** The most that is read at a time, unless one packet is larger. */
+const RUN_PACKETS = 16;
+const RUN_BYTES = 32768;
+
 export class TrackReader {
   readonly #track: Mp4Track;
   readonly #decoding: Decoding;
@@ -78,24 +82,15 @@ export class TrackReader {
     this.#advance();
   }
 
-  /** Reads the next packet, or as many units as are read at a time. */
+  /** Reads the next few packets, or as many units as are read at a time. */
   async next(): Promise<Packets> {
-    const { reader } = this.#decoding;
-    const { start, bytes, progress = 0, decodeTime } = this.#span!;
-    const unitBytes = this.#units?.unitBytes;
-    if (start < 0 || (!unitBytes && bytes > MAX_ELEMENT_BYTES)) throw corrupt("its MP4 index has an impossible packet");
-    const length = unitBytes ? Math.min(bytes, CHUNK_BYTES - CHUNK_BYTES % unitBytes) : bytes;
-    await reader.seek(start);
-    const packet = await reader.read(length);
-    this.#cutShort = packet.length < length;
-    this.#bytesRead += packet.length;
-    // An index could otherwise make a small file last for ever, by pointing at the same bytes again and again.
-    if (this.#bytesRead > (reader.size ?? Infinity)) throw corrupt("its MP4 packets overlap");
-    this.#progress += (progress - this.#progress) * (length < bytes ? length / bytes : 1);
-    if (length < bytes) this.#span = { start: start + length, bytes: bytes - length, progress };
-    else this.#advance();
-    const time = decodeTime === undefined || this.#units ? undefined : decodeTime / this.#track.timescale;
-    return { kind: "packets", stream: this.#track.stream.number, packets: this.#usable(packet), time };
+    const { start, bytes, decodeTime } = this.#span!;
+    const units = this.#units;
+    if (start < 0 || (!units && bytes > MAX_ELEMENT_BYTES)) throw corrupt("its MP4 index has an impossible packet");
+    await this.#decoding.reader.seek(start);
+    const packets = units ? await this.#readUnits(units) : await this.#readPackets();
+    const time = decodeTime === undefined || units ? undefined : decodeTime / this.#track.timescale;
+    return { kind: "packets", stream: this.#track.stream.number, packets, time };
   }
 
   /** Ends a pass. */
@@ -112,9 +107,38 @@ export class TrackReader {
     this.#duration += this.#span?.duration ?? 0;
   }
 
-  /** What can be decoded of a packet that may be cut short. */
-  #usable(packet: Uint8Array): Uint8Array[] {
-    if (this.#units) return [packet.subarray(0, packet.length - packet.length % this.#units.unitBytes)];
-    return this.#cutShort ? [] : [packet.slice()];
+  async #read(length: number): Promise<Uint8Array> {
+    const { reader } = this.#decoding;
+    const bytes = await reader.read(length);
+    this.#cutShort = bytes.length < length;
+    this.#bytesRead += bytes.length;
+    // An index could otherwise make a small file last for ever, by pointing at the same bytes again and again.
+    if (this.#bytesRead > (reader.size ?? Infinity)) throw corrupt("its MP4 packets overlap");
+    return bytes;
+  }
+
+  async #readUnits({ unitBytes }: UnitCodec): Promise<Uint8Array[]> {
+    const { start, bytes, progress = 0 } = this.#span!;
+    const length = Math.min(bytes, CHUNK_BYTES - CHUNK_BYTES % unitBytes);
+    const packet = await this.#read(length);
+    this.#progress += (progress - this.#progress) * (length < bytes ? length / bytes : 1);
+    if (length < bytes) this.#span = { start: start + length, bytes: bytes - length, progress };
+    else this.#advance();
+    return [packet.subarray(0, packet.length - packet.length % unitBytes)];
+  }
+
+  /** Reads packets that lie one after another, up to any that has a time of its own. */
+  async #readPackets(): Promise<Uint8Array[]> {
+    const { start } = this.#span!;
+    const ends: number[] = [];
+    const joinsRun = (span: Span | undefined, length: number): boolean =>
+      span?.start === start + length && span.decodeTime === undefined && length + span.bytes <= RUN_BYTES;
+    do {
+      ends.push(this.#span!.start + this.#span!.bytes - start);
+      this.#progress = this.#span!.progress ?? 0;
+      this.#advance();
+    } while (ends.length < RUN_PACKETS && joinsRun(this.#span, ends.at(-1)!));
+    const run = await this.#read(ends.at(-1)!);
+    return ends.filter((end) => end <= run.length).map((end, n) => run.subarray(ends[n - 1] ?? 0, end));
   }
 }
