@@ -6,10 +6,10 @@ import type { Codec } from "./codecs/codec.ts";
 import { copyBlock } from "./codecs/planes.ts";
 import type { Cut, Edit, End, Packets, Start, UnitConfig } from "./containers/container.ts";
 import type { GapFinder } from "./gaps.ts";
+import { PacketBatch } from "./packet_batch.ts";
 
-/** Packets are decoded this many at a time. */
-const BATCH_PACKETS = 32;
-const BATCH_BYTES = 256 * 1024;
+/** Seconds of padding are believed up to this, which is longer than any packet. */
+const MAX_DISCARD = 1;
 /** An edit that ends within this many seconds of its track was meant to end with it. */
 const EDIT_SLACK = 0.002;
 
@@ -31,15 +31,14 @@ export class Track {
   readonly #stream: number;
   readonly #codec: Codec;
   readonly #decoding: Decoding;
-  readonly #packetsAreLent: boolean;
+  readonly #hasUnits: boolean;
   #gaps: GapFinder | undefined;
   /** The stretches that are still to be kept, the next one last. */
   readonly #edits: Edit[];
   readonly #editsEnd: number;
   /** No edit reaches past this. */
   #end = Infinity;
-  #waiting: Uint8Array[] = [];
-  #waitingBytes = 0;
+  readonly #waiting = new PacketBatch();
   /** Frames that have been decoded, and their rate. */
   #frames: number | undefined;
   #sampleRate = 0;
@@ -48,7 +47,7 @@ export class Track {
     this.#stream = piece.stream;
     this.#codec = codec;
     this.#decoding = decoding;
-    this.#packetsAreLent = "units" in piece.config;
+    this.#hasUnits = "units" in piece.config;
     const { start = codec.preSkip ?? 0, end = Infinity, edits = [{ start, end }] } = piece;
     this.#edits = edits.toReversed();
     this.#editsEnd = edits.at(-1)!.end;
@@ -63,26 +62,25 @@ export class Track {
   }
 
   async *add(piece: Packets): Blocks {
-    const { packets, time, cut } = piece;
+    const { packets, time, cut, discard } = piece;
     if (time !== undefined && !this.#gaps) {
       const { GapFinder } = await import("./gaps.ts");
       this.#gaps = new GapFinder();
     }
     this.#gaps?.add(piece);
-    const isFull = this.#waiting.length >= BATCH_PACKETS || this.#waitingBytes >= BATCH_BYTES;
-    if (isFull && !cut && packets.length > 0) yield* this.#decodeWaiting();
-    for (const packet of packets) {
-      this.#waiting.push(packet);
-      this.#waitingBytes += packet.length;
-    }
-    if (cut || this.#packetsAreLent) yield* this.#decodeWaiting(cut);
+    if (this.#hasUnits) return yield* this.#decode(packets, cut);
+    if (this.#waiting.isFull && !cut && packets.length > 0) yield* this.#decode(this.#waiting.take());
+    for (const packet of packets) this.#waiting.add(packet);
+    if (cut) yield* this.#decode(this.#waiting.take(), cut);
+    if (discard) yield* this.#decodeAllBut(discard);
   }
 
   /** Decodes all that is left. */
   async *finish({ end = Infinity, statedEnd }: End): Blocks {
     this.#end = end;
-    const last = statedEnd === undefined ? [] : this.#waiting.splice(-1);
-    yield* this.#decodeWaiting();
+    const packets = this.#waiting.take();
+    const last = statedEnd === undefined ? [] : packets.splice(-1);
+    yield* this.#decode(packets);
     const tail: Block[] = [];
     for await (const block of last.length > 0 ? this.#codec.decode(last) : []) tail.push(copyBlock(block));
     for await (const block of this.#codec.flush?.() ?? []) tail.push(copyBlock(block));
@@ -108,11 +106,28 @@ export class Track {
     }
   }
 
-  async *#decodeWaiting(cut?: Cut): Blocks {
-    const packets = this.#waiting;
+  /** Decodes what waits, and leaves out its last `seconds`. */
+  async *#decodeAllBut(seconds: number): Blocks {
+    const packets = this.#waiting.take();
+    const held: Block[] = [];
+    let keptFrames = 0;
+    for await (const block of packets.length > 0 ? this.#codec.decode(packets) : []) {
+      if (held.length === 0) keptFrames = -Math.round(Math.min(seconds, MAX_DISCARD) * block.format.sampleRate);
+      held.push(copyBlock(block));
+      keptFrames += framesIn(block);
+      while (held.length > 1 && framesIn(held[0]) <= keptFrames) {
+        keptFrames -= framesIn(held[0]);
+        yield* this.#trim(held.shift()!);
+      }
+    }
+    for (const block of held) {
+      yield* this.#trim(block, () => [0, Math.max(0, keptFrames)]);
+      keptFrames -= framesIn(block);
+    }
+  }
+
+  async *#decode(packets: readonly Uint8Array[], cut?: Cut): Blocks {
     if (packets.length === 0) return;
-    this.#waiting = [];
-    this.#waitingBytes = 0;
     for await (const block of this.#codec.decode(packets)) {
       for (const kept of this.#trim(block, cut)) yield kept;
     }

@@ -5,6 +5,7 @@ import { concat } from "../../src/formats/bytes/reader.ts";
 import { ac3Remainder } from "../../src/formats/codecs/ac3/checksum.ts";
 import { parseAc3Header } from "../../src/formats/codecs/ac3/header.ts";
 import { failure, near } from "../support/assert.ts";
+import { be32 } from "../support/boxes.ts";
 import { ffmpeg } from "../support/encode.ts";
 import { FFMPEG, itWith } from "../support/needs.ts";
 import { read, scanned } from "../support/read.ts";
@@ -87,6 +88,20 @@ describe("AC-3 and E-AC-3", () => {
     assert.deepEqual([report.frames, report.complete], [19 * FRAME_LENGTH, true]);
     const inContainer = (await ffmpeg(source(), "-c:a ac3 -f vob")).subarray(300);
     await assert.rejects(analyze(inContainer), failure("unsupported-format"));
+  });
+
+  it("lose Matroska's discard padding once, though each frame is decoded by itself", async () => {
+    const bare = await ffmpeg(source(), "-f ac3");
+    const element = (id: number[], ...parts: Uint8Array[]) => {
+      const body = concat(parts);
+      return concat([Uint8Array.of(...id, 0x40 | body.length >> 8, body.length), body]);
+    };
+    const block = element([0xa1], Uint8Array.of(0x81, 0, 0, 0), framesOf(bare)[0]);
+    const discardPadding = element([0x75, 0xa2], be32(40e6));
+    const timestamp = element([0xe7], be32(20 * 32));
+    const cluster = element([0x1f, 0x43, 0xb6, 0x75], timestamp, element([0xa0], block, discardPadding));
+    const report = await read(concat([await ffmpeg(bare, "-c copy -live 1 -f matroska"), cluster]));
+    assert.deepEqual([report.frames, report.warnings], [21 * FRAME_LENGTH - 0.04 * 48000, []]);
   });
 
   it("leave out a frame that fails its CRC", async () => {

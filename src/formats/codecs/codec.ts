@@ -23,6 +23,7 @@ export interface Codec {
   readonly preSkip?: number;
   /** Seconds at the start of the track that the codec gives no audio for. */
   readonly withheld?: number;
+  /** The packets are only lent. */
   decode(packets: readonly Uint8Array[]): Iterable<Block> | AsyncIterable<Block>;
   /** Gives what is still inside at the end. */
   flush?(): Iterable<Block> | AsyncIterable<Block>;

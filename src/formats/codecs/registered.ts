@@ -83,7 +83,8 @@ export function adapt(decoder: Decoder): Codec {
     if (audio && audio.channelData?.length !== 0) yield blockOf(audio);
   }
   return {
-    decode: (packets) => blocks(decoder.decode(packets)),
+    // It may keep its packets.
+    decode: (packets) => blocks(decoder.decode(packets.map((packet) => packet.slice()))),
     flush: () => blocks(decoder.flush?.()),
     close: () => decoder.close?.(),
   };

@@ -51,7 +51,7 @@ async function* readPackets(config: CodecConfig, { packetTable, data }: PacketCh
       decoding.truncated();
       break;
     }
-    yield { kind: "packets", stream, packets: [packet.slice()] };
+    yield { kind: "packets", stream, packets: [packet] };
   }
   if (decoding.complete && Number.isFinite(dataEnd) && reader.position < dataEnd) {
     decoding.lost("The packet table lists only a part of the audio; the rest was left out.");

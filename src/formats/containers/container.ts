@@ -54,12 +54,14 @@ export interface Start {
 export interface Packets {
   kind: "packets";
   stream: number;
-  /** Units are only lent, until the next piece is asked for. Other packets are kept, to be decoded many at a time. */
+  /** They are only lent, until the next piece is asked for. */
   packets: readonly Uint8Array[];
   /** When the first of them is to be played, in seconds, where the container says. */
   time?: number;
   /** Applies to the audio of all packets that still wait, up to these. It suits codecs that give one block for them. */
   cut?: Cut;
+  /** Seconds of padding at the end of the packets so far. */
+  discard?: number;
 }
 
 /** What last started has no more packets. */

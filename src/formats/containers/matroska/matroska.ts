@@ -4,7 +4,7 @@ import { Decoding, MAX_ELEMENT_BYTES } from "../../bytes/decoding.ts";
 import { isSet } from "../../bytes/fields.ts";
 import { type ByteReader, CHUNK_BYTES, concat } from "../../bytes/reader.ts";
 import { corrupt, unlessDamaged } from "../../bytes/refusals.ts";
-import { type Container, type Cut, type End, LINK_LACKS_STREAM, type Packets, type Pieces } from "../container.ts";
+import { type Container, type End, LINK_LACKS_STREAM, type Packets, type Pieces } from "../container.ts";
 import { MAX_TRACK_NUMBER_BYTES, parseBlock, parseTrackNumber } from "./block.ts";
 import { child, unsigned } from "./ebml.ts";
 import { type EbmlElement, ELEMENT, walkElements } from "./elements.ts";
@@ -68,7 +68,12 @@ class BlockReader {
         this.#lastStream = packets?.stream;
         if (packets) yield packets;
       } else if (element.id === ELEMENT.DiscardPadding && this.#lastStream !== undefined) {
-        yield { kind: "packets", stream: this.#lastStream, packets: [], cut: await this.#readDiscardPadding(element) };
+        yield {
+          kind: "packets",
+          stream: this.#lastStream,
+          packets: [],
+          discard: await this.#readDiscardPadding(element),
+        };
       } else if (element.id === ELEMENT.Segment) {
         isNewSegment = true;
       } else if (element.id === ELEMENT.Tracks) {
@@ -120,10 +125,9 @@ class BlockReader {
   }
 
   /** Section 5.1.3.5.7. Negative padding, which would be at the start of a block, is left in. */
-  async #readDiscardPadding(element: EbmlElement): Promise<Cut> {
+  async #readDiscardPadding(element: EbmlElement): Promise<number> {
     const body = await peekInteger(this.#decoding.reader, element);
-    const seconds = isSet(body[0], SIGN_BIT) ? 0 : unsigned(body) / NANOSECONDS;
-    return (frames, sampleRate) => [0, Math.max(0, frames - Math.round(seconds * sampleRate))];
+    return isSet(body[0], SIGN_BIT) ? 0 : unsigned(body) / NANOSECONDS;
   }
 }
 
