@@ -5,9 +5,10 @@ import { readFileSync } from "node:fs";
 import { describe } from "node:test";
 import { analyze, registerDecoder } from "../../mod.ts";
 import { concat } from "../../src/formats/bytes/reader.ts";
+import { writeAacConfig } from "../../src/formats/codecs/aac/config.ts";
 import { AacWriter, adtsFrame, ELEMENT } from "../support/aac.ts";
-import { Bits } from "../support/bits.ts";
 import { failure, near } from "../support/assert.ts";
+import { Bits } from "../support/bits.ts";
 import { aacCaf } from "../support/caf.ts";
 import { ffmpeg } from "../support/encode.ts";
 import { CASES_ARE_THERE, FFMPEG, itWith, SHARED_CASES } from "../support/needs.ts";
@@ -89,6 +90,12 @@ describe("the other profiles of AAC", () => {
       const file = aacCaf(blocksOf(ELEMENT.pair, 48000), config);
       await assert.rejects(analyze(file), failure("unsupported-format", new RegExp(`no decoder for ${name}\\.`)));
     }
+  });
+
+  it("include LC with two blocks in every packet, which is handed on and not read by half", async () => {
+    const config = writeAacConfig(2, AT_48000.samplingFrequencyIndex[0], 1);
+    const file = aacCaf(blocksOf(ELEMENT.single, 48000).map((block) => concat([block, block])), config);
+    await assert.rejects(analyze(file), failure("unsupported-format", /data after its blocks/));
   });
 
   it("go to the optional package only where it equals ffmpeg, and only without ffmpeg", async () => {

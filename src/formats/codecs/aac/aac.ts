@@ -25,7 +25,9 @@ const MAY_BE_STEREO = "Its core is mono. If it has parametric stereo, as HE-AAC 
 
 function nameOf({ objectType, isShortFrame }: AacConfig): string {
   if (objectType !== OBJECT_TYPE.lc) return PROFILE_NAMES[objectType] ?? `MPEG-4 audio of object type ${objectType}`;
-  return isShortFrame ? "AAC with frames of 960 samples" : "AAC with coupled channels, or more than eight";
+  return isShortFrame
+    ? "AAC with frames of 960 samples"
+    : "AAC with coupling, over eight channels or data after its blocks";
 }
 
 function refusal(name: string, config: AacConfig, hasLastResort: boolean): UnreadableError {

@@ -60,8 +60,10 @@ export class CoreDecoder {
     for (const packet of packets.slice(0, SURVEYED_PACKETS)) {
       loadInput(this.#wasm, packet.subarray(0, at.MAX_PACKET_BYTES));
       const count = this.#wasm.readBlock(0);
-      if (count === at.UNSUPPORTED) unsupported++;
-      if (count <= 0) continue;
+      // Data after the block in one packet is damage. In most of them it is a way of packing that is not known here.
+      const hasMore = count > 0 && this.#endsEarly(packet);
+      if (count === at.UNSUPPORTED || hasMore) unsupported++;
+      if (count <= 0 || hasMore) continue;
       this.#program ??= this.#programIn(packet);
       sound.push([...this.#elements.subarray(0, count)]);
       if (this.#wasm.blockHasSbr()) withSbr++;
