@@ -110,7 +110,7 @@ export const SCHEMAS: Record<string, object> = {
   SeveralFiles: object({ file: list(ref("Audio")) }),
   Summaries: object({ summaries: list(ref("Summary")) }),
   Summary: object(SUMMARY, ["complete"]),
-  Report: object(REPORT, ["start", "timeline"]),
+  Report: object(REPORT, ["dialnorm", "start", "timeline"]),
   Streams: object({ streams: list(object(STREAM)) }),
   ReportOrStreams: { type: "object", oneOf: [ref("Report"), ref("Streams")] },
   Target: object(TARGET, ["truePeak", "maxShortTerm", "basis", "notes"]),
@@ -118,7 +118,9 @@ export const SCHEMAS: Record<string, object> = {
   Verdict: object(VERDICT),
   CheckedReport: object({ ...VERDICT, report: ref("Report") }),
   Album: object({
-    tracks: list(object({ file: text, ...REPORT, verdict: ref("Verdict") }, ["start", "timeline", "verdict"])),
+    tracks: list(
+      object({ file: text, ...REPORT, verdict: ref("Verdict") }, ["dialnorm", "start", "timeline", "verdict"]),
+    ),
     album: object(
       { ...LEVELS, missingTracks: number, warnings: list(text), verdict: ref("Verdict") },
       ["missingTracks", "warnings", "verdict"],
