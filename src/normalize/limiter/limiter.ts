@@ -53,7 +53,7 @@ function fillDips(values: Float32Array, width: number): void {
 }
 
 /** A raised cosine that sums to one. */
-function smoothingWeights(length: number): number[] {
+export function smoothingWeights(length: number): number[] {
   const weights = Array.from({ length }, (_, n) => Math.sin(Math.PI * (n + 1) / (length + 1)) ** 2);
   const sum = weights.reduce((total, weight) => total + weight);
   return weights.map((weight) => weight / sum);
