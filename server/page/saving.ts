@@ -26,11 +26,13 @@ export function offerResults(results: () => Results, tracks: () => readonly Trac
   byId("download").onclick = () => save("loudness.json", JSON.stringify(results()), "application/json");
 }
 
-function describeResult({ gain, report, verdict, deepestReduction, warnings }: NormalizeResult): string {
+function describeResult(result: NormalizeResult): string {
+  const { gain, report, verdict, deepestReduction, centredShare, warnings } = result;
   const level = `${formatLevel(verdict.checks[0].measured)} LUFS and ${formatLevel(report.truePeak, true)} dBTP`;
   const limited = deepestReduction ? `, limited by at most ${deepestReduction.toFixed(1)} dB` : "";
   const done = `Saved at ${level}: gain ${formatLevel(gain, true)} dB${limited}.`;
-  return [done, ...noteOnAim(report, verdict.target), ...warnings].join(" ");
+  const centred = centredShare ? ["A DC offset was taken out of loud passages, to make room for peaks."] : [];
+  return [done, ...centred, ...noteOnAim(report, verdict.target), ...warnings].join(" ");
 }
 
 /** `say` is told how it goes. */

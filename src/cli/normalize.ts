@@ -75,11 +75,13 @@ function parseNormalizeCall(args: readonly string[]): NormalizeCall | "help" {
   return { paths, options, json: !!flags.json };
 }
 
-function describeLimiting({ output, deepestReduction, limitedShare }: NormalizedFile): string[] {
+function describeLimiting({ output, deepestReduction, limitedShare, centredShare }: NormalizedFile): string[] {
   if (deepestReduction === undefined || limitedShare === undefined) return [];
-  const share = `${(100 * limitedShare).toFixed(1)}% of the time`;
-  const sentence = limitedShare > 0 ? `limited ${share}, by at most ${deepestReduction.toFixed(1)} dB` : "not limited";
-  return [`${printable(output)}: ${sentence}.\n`];
+  const time = (share: number): string => `${(100 * share).toFixed(1)}% of the time`;
+  const depth = `by at most ${deepestReduction.toFixed(1)} dB`;
+  const limited = limitedShare > 0 ? `limited ${time(limitedShare)}, ${depth}.` : "not limited.";
+  const centred = centredShare ? ` A DC offset was taken out ${time(centredShare)}, to make room for peaks.` : "";
+  return [`${printable(output)}: ${limited}${centred}\n`];
 }
 
 /** The new files, as a check of them would print them, and what was done. */

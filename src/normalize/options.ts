@@ -38,6 +38,8 @@ export interface LevelOptions
 export interface Normalized extends Partial<Limiting> {
   /** The gain in dB, before any limiting. */
   gain: number;
+  /** With the limiter, the share of the time, from 0 to 1, in which a DC offset was taken out to make room for peaks. */
+  centredShare?: number;
   /** The source, as measured. */
   source: Report;
   /** The written file, as measured. */

@@ -13,8 +13,10 @@ import type { Summary } from "../loudness/summary.ts";
 import { Meter } from "../meter/meter.ts";
 import { linearToDb } from "../standard/units.ts";
 import { Amplifier, type Drive } from "./amplifier.ts";
+import type { Centring } from "./limiter/centring.ts";
 import { FinePeaks } from "./limiter/fine_peaks.ts";
 import { Limiter } from "./limiter/limiter.ts";
+import { Offset } from "./limiter/offset.ts";
 import type { Depth } from "./options.ts";
 
 /** A source that has been measured. */
@@ -25,6 +27,8 @@ export interface Track {
   report: Report;
   /** Absent for lossy audio. */
   depth?: Depth;
+  centring?: Centring;
+  /** It is made for the centred audio. */
   limiter?: Limiter;
 }
 
@@ -71,9 +75,9 @@ export function measureTrack(input: Input, options: FileOptions, pass: Pass): Pr
   });
 }
 
-/** Gives `use` the track's audio, in planes that are only lent. */
+/** Gives `use` the track's audio, centred if it is to be, in planes that are only lent. */
 export function readTrack(
-  { input, reading, report }: Track,
+  { input, reading, report, centring }: Track,
   { signal, onFraction }: Pass,
   use: (planes: readonly Float32Array[]) => void | Promise<void>,
 ): Promise<void> {
@@ -81,14 +85,23 @@ export function readTrack(
     const picker = new PlanePicker();
     let frames = 0;
     for await (const block of stream) {
+      const firstFrame = frames;
       frames += framesIn(block);
       if (frames > report.frames) break;
       // Mono that its decoder gives twice is taken once.
-      await use(planesOf(picker, block, report.channels.length));
+      const planes = planesOf(picker, block, report.channels.length);
+      await use(centring?.apply(planes, firstFrame) ?? planes);
       onFraction(frames / report.frames);
     }
     if (frames !== report.frames) throw new LoudnessError("io", "The source changed while it was being read.");
   });
+}
+
+export async function findOffset(track: Track, cellFrames: number, pass: Pass): Promise<Offset> {
+  const { frames, sampleRate, channels } = track.report;
+  const offset = new Offset(frames, sampleRate, channels.length, cellFrames);
+  await readTrack(track, pass, (planes) => offset.add(planes));
+  return offset;
 }
 
 export async function makeLimiter(track: Track, cellFrames: number, pass: Pass): Promise<Limiter> {

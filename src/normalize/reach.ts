@@ -4,10 +4,14 @@ import type { Input } from "../batch/sources.ts";
 import { aimOf } from "../delivery/aim.ts";
 import { LoudnessError } from "../errors.ts";
 import { combine } from "../loudness/combine.ts";
+import { dbToLinear } from "../standard/units.ts";
 import { Amplifier, type Drive } from "./amplifier.ts";
+import { Centring } from "./limiter/centring.ts";
 import { cellFramesFor, type Limiting } from "./limiter/limiter.ts";
+import type { Offset } from "./limiter/offset.ts";
 import { LOWEST_LUFS, type Normalized, type NormalizeProgress, type Settings } from "./options.ts";
 import {
+  findOffset,
   inspect,
   type Inspection,
   makeLimiter,
@@ -87,15 +91,20 @@ class Normalization {
     const { gain, attempts } = limit ? await this.#reachWithLimiter(source.loudness) : await this.#reachByGain(source);
     checkShortTerm(this.#levelsOf(attempts), this.#goal);
     return attempts.map(({ report, written, limiting }, index) => {
-      const { report: source } = this.#tracks[index];
+      const { report: source, centring } = this.#tracks[index];
       written.note?.(report);
       const warnings = [...source.warnings, ...written.warnings, ...checkWritten(source, report)];
-      return { gain, ...limiting, source, report, warnings };
+      const centred = centring ? { centredShare: centring.share } : {};
+      return { gain, ...limiting, ...centred, source, report, warnings };
     });
   }
 
   get #isLossy(): boolean {
     return this.#destinations.some((destination) => destination.isLossy);
+  }
+
+  get #cellFrames(): number {
+    return cellFramesFor(this.#tracks.reduce((sum, { report }) => sum + report.frames, 0));
   }
 
   /** Calls `work` on each track in turn, as one pass. */
@@ -173,12 +182,13 @@ class Normalization {
 
   async #reachWithLimiter(sourceLoudness: number): Promise<{ gain: number; attempts: Attempt[] }> {
     const { limit: wanted, ceiling } = this.#goal;
-    const cellFrames = cellFramesFor(this.#tracks.reduce((sum, { report }) => sum + report.frames, 0));
-    await this.#each("finding peaks", async (index, pass) => {
-      this.#tracks[index].limiter = await makeLimiter(this.#tracks[index], cellFrames, pass);
-    });
     const maxGain = ceiling + MAX_OVERDRIVE - sourceLoudness;
     const drive = { gain: wanted - sourceLoudness, ceiling: ceiling - FINE_MARGIN - LIMITER_SLACK };
+    const offsets = await this.#each(
+      "measuring",
+      (index, pass) => findOffset(this.#tracks[index], this.#cellFrames, pass),
+    );
+    await this.#prepareLimiters(offsets, ceiling - Math.min(drive.gain, maxGain));
     /** LU that are lost in writing. */
     let loss = 0;
     for (let count = 0; count < MAX_ATTEMPTS; count++) {
@@ -190,11 +200,30 @@ class Normalization {
       const excess = Math.max(truePeak, ...attempts.map(({ finePeak }) => finePeak + FINE_MARGIN)) - ceiling;
       if (Math.abs(wanted - written) <= toleranceAfter(count) && excess <= 0) return { gain, attempts };
       const isSpent = gain === maxGain && written < wanted && excess <= 0;
-      if (isSpent) throw outOfReach(written - (this.#isLossy ? LOSSY_SLACK : TOLERANCE), this.#goal);
+      // The level that is named must not depend on the one that was asked for, so all that can be centred is, first.
+      if (isSpent && !await this.#prepareLimiters(offsets, ceiling - maxGain)) {
+        throw outOfReach(written - (this.#isLossy ? LOSSY_SLACK : TOLERANCE), this.#goal);
+      }
       loss = loudness - written;
       if (excess > 0) drive.ceiling -= excess + LIMITER_SLACK * (count + 1);
     }
     throw unsettled();
+  }
+
+  /**
+   * Centres each track where it passes `threshold`, in dBFS, and finds its peaks then. That stays as it is while the
+   * gain is solved, so that the loudness does not jump. It tells whether any track changed.
+   */
+  async #prepareLimiters(offsets: readonly Offset[], threshold: number): Promise<boolean> {
+    const changes = await this.#each("finding peaks", async (index, pass) => {
+      const track = this.#tracks[index];
+      const centring = new Centring(offsets[index], dbToLinear(threshold));
+      if (centring.share === track.centring?.share) return false;
+      track.centring = centring;
+      track.limiter = await makeLimiter(track, this.#cellFrames, pass);
+      return true;
+    });
+    return changes.includes(true);
   }
 
   /** Dialogue is seldom limited, and slow to find. It is taken to follow the gain, and the written file corrects that. */
