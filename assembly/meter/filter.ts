@@ -7,15 +7,15 @@
 import * as at from "../../src/meter/memory.ts";
 import { channelState, get, plane, set } from "./state.ts";
 
-function coefficient(slot: i32): v128 {
+export function coefficient(slot: i32): v128 {
   return v128.load64_splat(slot * 8);
 }
 
-function getPair(state: usize, other: usize, slot: i32): v128 {
+export function getPair(state: usize, other: usize, slot: i32): v128 {
   return f64x2(get(state, slot), get(other, slot));
 }
 
-function setPair(state: usize, other: usize, slot: i32, pair: v128): void {
+export function setPair(state: usize, other: usize, slot: i32, pair: v128): void {
   set(state, slot, f64x2.extract_lane(pair, 0));
   set(other, slot, f64x2.extract_lane(pair, 1));
 }
@@ -25,12 +25,12 @@ function samplePair(address: usize, distance: usize): v128 {
 }
 
 /** input - a2 older - a1 newer */
-function poles(input: v128, a1: v128, newer: v128, a2: v128, older: v128): v128 {
+export function poles(input: v128, a1: v128, newer: v128, a2: v128, older: v128): v128 {
   return f64x2.sub(f64x2.sub(input, f64x2.mul(a2, older)), f64x2.mul(a1, newer));
 }
 
 /** input + b2 older + b1 newer */
-function zeros(input: v128, b1: v128, newer: v128, b2: v128, older: v128): v128 {
+export function zeros(input: v128, b1: v128, newer: v128, b2: v128, older: v128): v128 {
   return f64x2.add(input, f64x2.add(f64x2.mul(b2, older), f64x2.mul(b1, newer)));
 }
 

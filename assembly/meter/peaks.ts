@@ -31,6 +31,11 @@ function largestSample(from: usize, frames: i32): f32 {
   return largest(i32x4.max_s(a, b));
 }
 
+/** No point is above this, among samples whose magnitudes and second differences are at most these. */
+export function boundOf(level: f32, curvature: f32): f32 {
+  return (level + curvature * load<f32>(at.CURVATURE_BOUND_AT)) * MARGIN;
+}
+
 /** No point that a block gives is above this. `from` is 12 samples before the block. */
 function blockBound(from: usize): f32 {
   let level = i32x4.splat(0), curvature = level;
@@ -40,7 +45,7 @@ function blockBound(from: usize): f32 {
     level = raise(level, first);
     curvature = raise(curvature, f32x4.sub(f32x4.add(first, last), f32x4.add(middle, middle)));
   }
-  return (largest(level) + largest(curvature) * load<f32>(at.CURVATURE_BOUND_AT)) * MARGIN;
+  return boundOf(largest(level), largest(curvature));
 }
 
 function tap(kind: i32, index: i32): v128 {
@@ -68,7 +73,7 @@ function interpolate(from: usize): v128 {
 }
 
 /** A point must be above this to change anything. */
-function toBeat(state: usize): f32 {
+export function toBeat(state: usize): f32 {
   return f32(min(get(state, at.TRUE_PEAK), max(get(0, at.STEP_PEAK), get(0, at.STEP_FLOOR))));
 }
 

@@ -4,10 +4,14 @@ import { CHANNEL_SLOTS, SCRATCH_AT, SHARED_SLOTS } from "../../src/meter/memory.
 
 /** The most frames that are unpacked at once. */
 export const PIECE_FRAMES = 512;
+/** The frames before a piece that its peaks and its filter depend on. */
+export const HISTORY_FRAMES = 12;
 /** A plane is one channel of a piece as f32, with room for history before it and for vectors to overrun after it. */
 export const PLANE_BYTES = (16 + PIECE_FRAMES + 48) * 4;
+/** Three vectors, for stereo16.ts. */
+export const EXTREMES_AT = SCRATCH_AT + 64 * PLANE_BYTES + 64;
 /** Holds a piece that is converted but still interleaved. */
-export const INTERLEAVED_AT = SCRATCH_AT + 64 * PLANE_BYTES;
+export const INTERLEAVED_AT = EXTREMES_AT + 64;
 
 export function plane(channel: i32): usize {
   return SCRATCH_AT + 64 + channel * PLANE_BYTES;

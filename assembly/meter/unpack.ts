@@ -39,17 +39,6 @@ function splitStereo(from: usize, frames: i32): void {
   }
 }
 
-/** The usual kind of file, in one step. */
-function splitStereo16(from: usize, frames: i32): void {
-  const scale = v128.load(S16_STEP_AT);
-  for (let to = plane(0), end = to + frames * 4; to < end; from += 16, to += 16) {
-    const pairs = v128.load(from);
-    const right = i32x4.shr_s(pairs, 16), left = i32x4.shr_s(i32x4.shl(pairs, 16), 16);
-    v128.store(to, f32x4.mul(f32x4.convert_i32x4_s(right), scale), PLANE_BYTES);
-    v128.store(to, f32x4.mul(f32x4.convert_i32x4_s(left), scale));
-  }
-}
-
 /** Transposes four frames of four channels at a time. */
 function splitMany(interleaved: usize, frames: i32, channels: i32): void {
   const stride = channels * 4;
@@ -74,10 +63,6 @@ export function unpack(encoding: i32, first: i32, count: i32, channels: i32, pla
     for (let channel = 0; channel < channels; channel++) {
       convert(encoding, channel * planeFrames + first, count, plane(channel));
     }
-    return;
-  }
-  if (encoding == S16 && channels == 2) {
-    splitStereo16(STAGE_AT + first * 4, count);
     return;
   }
   let from: usize = STAGE_AT + first * channels * 4;

@@ -83,6 +83,36 @@ describe("Meter", () => {
     );
   });
 
+  it("gives the same from both on 16-bit stereo with bursts at the borders of cells, up to full-scale steps", () => {
+    const sample = fc.oneof(fc.constantFrom(-32768, 32767), fc.integer({ min: -12000, max: 12000 }));
+    const anyCase = fc.record({
+      sampleRate: fc.constantFrom(8000, 44100, 48000),
+      burst: fc.array(sample, { minLength: 2, maxLength: 5 }),
+      channel: fc.constantFrom(0, 1),
+      framesBeforeBorder: fc.integer({ min: -3, max: 14 }),
+      truePeak: fc.boolean(),
+    });
+    // Its step does not fit in 16 bits, and yet every second difference seems to.
+    const steep = [-10000, -20000, -19000, 19000, 20000, 10000];
+    const example = { sampleRate: 48000, burst: steep, channel: 0, framesBeforeBorder: 40, truePeak: true };
+    fc.assert(
+      fc.property(anyCase, ({ sampleRate, burst, channel, framesBeforeBorder, truePeak }) => {
+        const samples = new Int16Array(sampleRate);
+        // A click sets the sample peak, so that only what lies between the burst's samples can raise a peak.
+        samples[channel] = -Math.max(...burst.map(Math.abs));
+        const start = sampleRate / 10 - framesBeforeBorder;
+        for (const [n, value] of burst.entries()) samples[2 * (start + n) + channel] = value;
+        const [simd, scalar] = KERNELS.map((kernel) => {
+          const meter = new Meter({ sampleRate, channels: 2, kernel, truePeak });
+          meter.pushInterleaved(samples);
+          return { ...meter.report(), backend: "" };
+        });
+        assert.deepEqual(simd, scalar);
+      }),
+      { seed: 1770, numRuns: 300, examples: [[example]] },
+    );
+  });
+
   it("scales integers to full scale", () => {
     for (const samples of [Int16Array.of(-32768), Int32Array.of(-(2 ** 31)), Float64Array.of(-1)]) {
       const meter = new Meter({ sampleRate: 48000, channels: 1 });
