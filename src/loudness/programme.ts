@@ -29,9 +29,6 @@ export class Programme implements CellSink {
   readonly timeline: Timeline | null;
   readonly peakOvers: OverLog | undefined;
   readonly shortTermOvers: OverLog | undefined;
-  /** Powers; -1 until a window has counted. */
-  maxMomentary = -1;
-  maxShortTerm = -1;
   /** Windows that start before this cell are shown but not counted: they hold audio from a pause. */
   firstCountedCell = 0;
   #cells = 0;
@@ -42,32 +39,23 @@ export class Programme implements CellSink {
   constructor({ sampleRate, range, timeline, truePeak, ceilings }: Setup) {
     if (truePeak && ceilings?.truePeak !== undefined) this.peakOvers = new OverLog(ceilings.truePeak);
     if (ceilings?.maxShortTerm !== undefined) this.shortTermOvers = new OverLog(ceilings.maxShortTerm);
-    this.momentary = new SlidingWindow(0.4 * CELLS_PER_SECOND, sampleRate);
-    this.shortTerm = new SlidingWindow(3 * CELLS_PER_SECOND, sampleRate);
     this.windows = range ? new Histogram() : null;
+    this.momentary = new SlidingWindow(0.4 * CELLS_PER_SECOND, sampleRate, this.blocks);
+    this.shortTerm = new SlidingWindow(3 * CELLS_PER_SECOND, sampleRate, this.windows);
     const step = CELLS_PER_STEP / CELLS_PER_SECOND;
     this.timeline = timeline ? { step, momentary: [], shortTerm: [], truePeak: [] } : null;
   }
 
   addCells(cells: Float64Array, count: number): void {
-    const { momentary, shortTerm } = this;
-    for (let at = 0; at < 2 * count; at += 2) {
-      momentary.add(cells, at);
-      shortTerm.add(cells, at);
-      this.#cells++;
-      const counted = this.#cells - this.firstCountedCell;
-      const endsStep = this.#cells % CELLS_PER_STEP === 0;
-      if (counted >= momentary.length) {
-        if (momentary.power > this.maxMomentary) this.maxMomentary = momentary.power;
-        if (endsStep) this.blocks.add(momentary);
-      }
-      if (counted >= shortTerm.length) {
-        if (shortTerm.power > this.maxShortTerm) this.maxShortTerm = shortTerm.power;
-        if (endsStep) this.windows?.add(shortTerm);
-        if (this.shortTermOvers) this.#logShortTerm(this.shortTermOvers);
-      }
-      if (cells[at + 1] > this.#stepPeak[0]) this.#stepPeak[0] = cells[at + 1];
-      if (endsStep) this.#endStep();
+    if (this.#cells % CELLS_PER_STEP + count >= CELLS_PER_STEP) this.#gated = null;
+    const keepsLogs = this.timeline ?? this.peakOvers ?? this.shortTermOvers;
+    if (!keepsLogs) return this.#slide(cells, 0, count);
+    for (let index = 0; index < count; index++) {
+      this.#slide(cells, index, index + 1);
+      const isCounted = this.#cells - this.shortTerm.length >= this.firstCountedCell;
+      if (isCounted && this.shortTermOvers) this.#logShortTerm(this.shortTermOvers);
+      this.#stepPeak[0] = Math.max(this.#stepPeak[0], cells[2 * index + 1]);
+      if (this.#cells % CELLS_PER_STEP === 0) this.#endStep();
     }
   }
 
@@ -83,6 +71,12 @@ export class Programme implements CellSink {
     this.peakOvers?.add(step, step + 1, peakOrNull(Math.max(peak, this.#stepPeak[0])));
   }
 
+  #slide(cells: Float64Array, first: number, end: number): void {
+    this.momentary.add(cells, first, end, this.firstCountedCell);
+    this.shortTerm.add(cells, first, end, this.firstCountedCell);
+    this.#cells += end - first;
+  }
+
   #logShortTerm(log: OverLog): void {
     const start = Math.floor((this.#cells - this.shortTerm.length) / CELLS_PER_STEP);
     log.add(start, Math.ceil(this.#cells / CELLS_PER_STEP), loudnessOrNull(this.shortTerm.power));
@@ -96,6 +90,5 @@ export class Programme implements CellSink {
     timeline?.shortTerm.push(loudnessOrNull(this.shortTerm.power));
     timeline?.truePeak.push(peakOrNull(this.#stepPeak[0]));
     this.#stepPeak[0] = 0;
-    this.#gated = null;
   }
 }

@@ -181,8 +181,8 @@ export function buildReport(
   const summary: Summary = {
     version: 1,
     duration: frames / setup.sampleRate,
-    maxMomentary: programme.maxMomentary < 0 ? null : programme.maxMomentary,
-    maxShortTerm: programme.maxShortTerm < 0 ? null : programme.maxShortTerm,
+    maxMomentary: programme.momentary.maxPower < 0 ? null : programme.momentary.maxPower,
+    maxShortTerm: programme.shortTerm.maxPower < 0 ? null : programme.shortTerm.maxPower,
     samplePeak: highest(peaks, "sample"),
     truePeak: setup.truePeak ? highest(peaks, "true") : null,
     blocks: packBins(programme.blocks.bins()),

@@ -1,4 +1,5 @@
-import { CELLS_PER_SECOND } from "./cells.ts";
+import { CELLS_PER_SECOND, CELLS_PER_STEP } from "./cells.ts";
+import type { Histogram } from "./histogram.ts";
 
 /**
  * The mean square over the last `length` cells.
@@ -9,34 +10,47 @@ import { CELLS_PER_SECOND } from "./cells.ts";
 export class SlidingWindow {
   /** The mean square, or 0 until the window is full. */
   power = 0;
+  /** The highest that has counted, or -1 until one has. */
+  maxPower = -1;
   readonly length: number;
   readonly #sampleRate: number;
+  readonly #histogram: Histogram | null;
   readonly #ring: Float64Array;
   #lapSum = 0;
   #cells = 0;
 
-  constructor(length: number, sampleRate: number) {
+  /** `histogram` gets the power that counts at the end of each step. */
+  constructor(length: number, sampleRate: number, histogram: Histogram | null) {
     this.length = length;
     this.#sampleRate = sampleRate;
+    this.#histogram = histogram;
     this.#ring = new Float64Array(length + 1);
   }
 
-  /** Adds the energy `cells[index]`. It is passed in its array because a bare number would be boxed. */
-  add(cells: Float64Array, index: number): void {
+  /** Adds the pairs of `cells` from `first` up to `end`. A window that starts before `firstCountedCell` does not count. */
+  add(cells: Float64Array, first: number, end: number, firstCountedCell: number): void {
+    const { length } = this;
     const ring = this.#ring;
-    const cursor = this.#cells % this.length;
-    this.#cells++;
-    ring[cursor] = cells[index];
-    this.#lapSum += cells[index];
-    if (this.#cells >= this.length) {
-      const end = this.#cells * this.#sampleRate;
-      const start = end - this.length * this.#sampleRate;
-      const frames = Math.round(end / CELLS_PER_SECOND) - Math.round(start / CELLS_PER_SECOND);
-      this.power = (this.#lapSum + ring[cursor + 1]) / frames;
+    for (let index = first; index < end; index++) {
+      const cursor = this.#cells % length;
+      this.#cells++;
+      ring[cursor] = cells[2 * index];
+      this.#lapSum += ring[cursor];
+      const start = this.#cells - length;
+      if (start >= 0) this.power = (this.#lapSum + ring[cursor + 1]) / this.#framesFrom(start);
+      if (start >= firstCountedCell) {
+        if (this.power > this.maxPower) this.maxPower = this.power;
+        if (this.#cells % CELLS_PER_STEP === 0) this.#histogram?.add(this);
+      }
+      if (cursor === length - 1) {
+        for (let cell = cursor - 1; cell >= 0; cell--) ring[cell] += ring[cell + 1];
+        this.#lapSum = 0;
+      }
     }
-    if (cursor === this.length - 1) {
-      for (let cell = cursor - 1; cell >= 0; cell--) ring[cell] += ring[cell + 1];
-      this.#lapSum = 0;
-    }
+  }
+
+  #framesFrom(start: number): number {
+    const endFrame = Math.round(this.#cells * this.#sampleRate / CELLS_PER_SECOND);
+    return endFrame - Math.round(start * this.#sampleRate / CELLS_PER_SECOND);
   }
 }

@@ -71,8 +71,8 @@ export class LiveStream implements CellSink {
       paused: this.paused,
       momentary: loudnessOrNull(programme.momentary.power),
       shortTerm: loudnessOrNull(programme.shortTerm.power),
-      maxMomentary: loudnessOrNull(programme.maxMomentary),
-      maxShortTerm: loudnessOrNull(programme.maxShortTerm),
+      maxMomentary: loudnessOrNull(programme.momentary.maxPower),
+      maxShortTerm: loudnessOrNull(programme.shortTerm.maxPower),
       ...programme.gated(),
       ...peaksOf(reducer.outcome(false).peaks, sampleRate),
     };
