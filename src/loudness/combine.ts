@@ -2,7 +2,7 @@ import { invalidOption } from "../errors.ts";
 import { gate } from "./gating.ts";
 import { Histogram } from "./histogram.ts";
 import { type Levels, levelsOf } from "./report.ts";
-import { openSummary, type Summary } from "./summary.ts";
+import { addSummary, type Summary } from "./summary.ts";
 
 function poolDialogue(summaries: readonly Summary[]): Summary["dialogue"] {
   let seconds = 0;
@@ -41,11 +41,7 @@ export function combine(summaries: readonly Summary[]): Levels {
   const all: readonly Summary[] = summaries;
   const blocks = new Histogram();
   const windows = new Histogram();
-  for (const [index, summary] of all.entries()) {
-    const opened = openSummary(summary, `summaries[${index}]`);
-    blocks.merge(opened.blocks);
-    windows.merge(opened.windows ?? []);
-  }
+  for (const [index, summary] of all.entries()) addSummary({ blocks, windows }, summary, `summaries[${index}]`);
   function highest(field: "maxMomentary" | "maxShortTerm" | "samplePeak" | "truePeak"): number | null {
     const values = all.map((summary) => summary[field]).filter((value) => value !== null);
     return values.length > 0 ? values.reduce((top, value) => Math.max(top, value)) : null;

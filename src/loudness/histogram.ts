@@ -22,21 +22,18 @@ export class Histogram {
 
   /** Counts one block, unless it is below the absolute gate. */
   add(block: { readonly power: number }): void {
-    if (block.power < ABSOLUTE_GATE) return;
-    const bin = Math.floor(BINS_PER_DECADE * Math.log10(block.power / ABSOLUTE_GATE));
-    const page = this.#page(bin);
-    page[2 * (bin % PAGE_BINS)] += 1;
-    page[2 * (bin % PAGE_BINS) + 1] += block.power;
+    if (block.power >= ABSOLUTE_GATE) this.addBin(1, block.power);
   }
 
-  /** Adds the bins of another histogram. */
-  merge(bins: Iterable<Bin>): void {
-    for (const { count, energy } of bins) {
-      const bin = Math.max(0, Math.floor(BINS_PER_DECADE * Math.log10(energy / count / ABSOLUTE_GATE)));
-      const page = this.#page(bin);
-      page[2 * (bin % PAGE_BINS)] += count;
-      page[2 * (bin % PAGE_BINS) + 1] += energy;
-    }
+  /** Adds a bin of another histogram. */
+  addBin(count: number, energy: number): void {
+    const bin = Math.max(0, Math.floor(BINS_PER_DECADE * Math.log10(energy / count / ABSOLUTE_GATE)));
+    const index = Math.floor(bin / PAGE_BINS);
+    this.#pages[index] ??= new Float64Array(2 * PAGE_BINS);
+    const page = this.#pages[index];
+    const at = 2 * (bin % PAGE_BINS);
+    page[at] += count;
+    page[at + 1] += energy;
   }
 
   /** The bins that hold anything, from quiet to loud. */
@@ -48,11 +45,5 @@ export class Histogram {
       }
     }
     return bins;
-  }
-
-  #page(bin: number): Float64Array {
-    const index = Math.floor(bin / PAGE_BINS);
-    this.#pages[index] ??= new Float64Array(2 * PAGE_BINS);
-    return this.#pages[index];
   }
 }

@@ -2,7 +2,7 @@
 
 import { fromBase64, toBase64 } from "../base64.ts";
 import { booleanOption, invalidOption } from "../errors.ts";
-import { ABSOLUTE_GATE, type Bin } from "./histogram.ts";
+import { ABSOLUTE_GATE, type Bin, type Histogram } from "./histogram.ts";
 
 /** A track reduced to what an album needs. It survives JSON; treat its fields as opaque. */
 export interface Summary {
@@ -60,12 +60,15 @@ export function packBins(bins: readonly Bin[]): string {
   return toBase64(bytes.subarray(0, at));
 }
 
-/** The reverse of `packBins`, or `undefined` if `packed` is not such a text. */
-function unpackBins(packed: unknown): Bin[] | undefined {
-  if (typeof packed !== "string" || packed.length > MAX_PACKED_LENGTH) return undefined;
+/**
+ * The reverse of `packBins`, into `histogram`. Gives false if `packed` is not such a text, or if audio of this duration
+ * and highest power could not have given it.
+ */
+function unpackBins(packed: unknown, histogram: Histogram, duration: number, maxPower: number): boolean {
+  if (typeof packed !== "string" || packed.length > MAX_PACKED_LENGTH) return false;
   try {
     const view = new DataView(fromBase64(packed).buffer);
-    const bins: Bin[] = [];
+    let total = 0;
     for (let at = 0; at < view.byteLength; at += ENERGY_BYTES) {
       let count = 0;
       for (let scale = 1;; scale *= LEB128_BASE) {
@@ -74,22 +77,17 @@ function unpackBins(packed: unknown): Bin[] | undefined {
         count += byte % LEB128_BASE * scale;
         if (byte < LEB128_BASE) break;
       }
-      bins.push({ count, energy: view.getFloat64(at, true) });
+      const energy = view.getFloat64(at, true);
+      const power = energy / count;
+      const isPossible = count >= 1 && power * SLACK >= ABSOLUTE_GATE && power <= maxPower * SLACK;
+      if (!isPossible) return false;
+      histogram.addBin(count, energy);
+      total += count;
     }
-    return bins;
+    return total <= duration * BLOCKS_PER_SECOND;
   } catch {
-    return undefined;
+    return false;
   }
-}
-
-/** Whether audio of this duration and highest power could have given `bins`. */
-function arePossible(bins: readonly Bin[], duration: number, maxPower: number): boolean {
-  const total = bins.reduce((sum, bin) => sum + bin.count, 0);
-  if (!(total <= duration * BLOCKS_PER_SECOND)) return false;
-  return bins.every(({ count, energy }) => {
-    const power = energy / count;
-    return count >= 1 && power * SLACK >= ABSOLUTE_GATE && power <= maxPower * SLACK;
-  });
 }
 
 function checkNumber(name: string, value: unknown, max: number): void {
@@ -97,8 +95,8 @@ function checkNumber(name: string, value: unknown, max: number): void {
   if (!isInRange) throw invalidOption(name, `a number from 0 to ${max}`, value);
 }
 
-/** Checks a summary from anywhere, and unpacks its histograms. `name` says which one it is in an error. */
-export function openSummary(summary: Summary, name: string): { blocks: Bin[]; windows: Bin[] | null } {
+/** Checks a summary from anywhere, and adds its histograms to an album's. `name` says which one it is in an error. */
+export function addSummary(album: { blocks: Histogram; windows: Histogram }, summary: Summary, name: string): void {
   if (typeof summary !== "object" || summary === null) throw invalidOption(name, "a report's summary", summary);
   if (summary.version !== 1) throw invalidOption(`${name}.version`, "1", summary.version);
   booleanOption(`${name}.complete`, summary.complete, true);
@@ -112,13 +110,10 @@ export function openSummary(summary: Summary, name: string): { blocks: Bin[]; wi
     checkNumber(`${name}.dialogue.seconds`, summary.dialogue?.seconds, summary.duration);
     checkNumber(`${name}.dialogue.power`, summary.dialogue.power, MAX_VALUE);
   }
-  const open = (field: "blocks" | "windows", maxPower: number | null): Bin[] => {
-    const bins = unpackBins(summary[field]);
-    if (bins && arePossible(bins, summary.duration, maxPower ?? 0)) return bins;
+  const add = (field: "blocks" | "windows", maxPower: number | null): void => {
+    if (unpackBins(summary[field], album[field], summary.duration, maxPower ?? 0)) return;
     throw invalidOption(`${name}.${field}`, "a histogram that agrees with the duration and maxima", summary[field]);
   };
-  return {
-    blocks: open("blocks", summary.maxMomentary),
-    windows: summary.windows === null ? null : open("windows", summary.maxShortTerm),
-  };
+  add("blocks", summary.maxMomentary);
+  if (summary.windows !== null) add("windows", summary.maxShortTerm);
 }
