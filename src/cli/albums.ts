@@ -5,7 +5,8 @@ import { printable } from "../display/text.ts";
 import { type AlbumResults, scanAlbums } from "../files/scan_albums.ts";
 import type { Call } from "./arguments.ts";
 import { COLUMN_NAMES, csvHeader, csvRows, resultRows } from "../display/csv.ts";
-import { complainOf, EXIT_STATUS, statusOf } from "./output.ts";
+import { complainOf, statusOf } from "./output.ts";
+import { EXIT_STATUS } from "./status.ts";
 import { formatTable } from "./table.ts";
 import { complain, JsonTracks, print, progressBar } from "./terminal.ts";
 

@@ -5,11 +5,12 @@ import { generateMusic } from "../benchmark/music.ts";
 import { summarise } from "../benchmark/summary.ts";
 import { printable } from "../display/text.ts";
 import { nodeFs, nodeProcess } from "../files/host.ts";
-import { fileWorker, inputOf, pathInput } from "../files/inputs.ts";
+import { inputOf, pathInput } from "../files/inputs.ts";
 import { findTracks } from "../files/walk.ts";
+import { fileWorker } from "../files/workers.ts";
 import type { Call } from "./arguments.ts";
 import { usageError } from "./flags.ts";
-import { EXIT_STATUS } from "./output.ts";
+import { EXIT_STATUS } from "./status.ts";
 import { align } from "./table.ts";
 import { complain, print, progressBar, toJson } from "./terminal.ts";
 

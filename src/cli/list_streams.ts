@@ -4,7 +4,7 @@ import type { StreamDescription } from "../batch/list_streams.ts";
 import { printable } from "../display/text.ts";
 import { listFileStreams } from "../files/list_file_streams.ts";
 import type { Call } from "./arguments.ts";
-import { EXIT_STATUS } from "./output.ts";
+import { EXIT_STATUS } from "./status.ts";
 import { complain, print, toJson } from "./terminal.ts";
 
 const TITLES = ["Stream", "Codec", "Rate", "Channels", "Language", "Default", "Name"];

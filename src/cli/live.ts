@@ -15,7 +15,8 @@ import { CELLS_PER_STEP, cellStart, toAll } from "../loudness/cells.ts";
 import { withLoss } from "../loudness/report.ts";
 import { LiveStream, type Snapshot } from "../meter/live_stream.ts";
 import type { Call } from "./arguments.ts";
-import { deliver, EXIT_STATUS } from "./output.ts";
+import { deliver } from "./output.ts";
+import { EXIT_STATUS } from "./status.ts";
 import { CLEAR_LINE, complain, print, toJson } from "./terminal.ts";
 
 const COLOURS = { below: 32, near: 33, above: 31 };

@@ -6,10 +6,10 @@
 
 import { LoudnessError } from "../errors.ts";
 import { errorCode, host } from "../files/host.ts";
+import { withWorkerAhead } from "../files/workers.ts";
 import { VERSION } from "../generated/version.ts";
 import { HELP, parseCall } from "./arguments.ts";
-import { runMeasure } from "./measure.ts";
-import { EXIT_STATUS } from "./output.ts";
+import { EXIT_STATUS } from "./status.ts";
 import { complain, print } from "./terminal.ts";
 
 /** A command that writes is not started by what may be the name of a file or folder to measure. */
@@ -26,7 +26,7 @@ function callsFor(command: string, args: readonly string[]): boolean {
   return false;
 }
 
-/** Each subcommand but the usual one is loaded only when it is called for. */
+/** Each subcommand is loaded only when it is called for. */
 async function dispatch(args: readonly string[]): Promise<number> {
   if (args[0] === "serve") {
     const { runServe } = await import("./serve.ts");
@@ -53,15 +53,18 @@ async function dispatch(args: readonly string[]): Promise<number> {
     const { runLive } = await import("./live.ts");
     return runLive(call);
   }
-  if (call.albums && !call.listStreams) {
-    const { runAlbums } = await import("./albums.ts");
-    return runAlbums(call);
-  }
   if (call.listStreams) {
     const { runListStreams } = await import("./list_streams.ts");
     return runListStreams(call);
   }
-  return runMeasure(call);
+  return withWorkerAhead(call.paths, call.options, async () => {
+    if (call.albums) {
+      const { runAlbums } = await import("./albums.ts");
+      return runAlbums(call);
+    }
+    const { runMeasure } = await import("./measure.ts");
+    return runMeasure(call);
+  });
 }
 
 /**

@@ -13,7 +13,7 @@ import {
 import { type Depth, TargetError } from "../normalize/options.ts";
 import { numberFlag, parseFlags, usageError } from "./flags.ts";
 import { INPUT_VALUES, inputFlags } from "./input_flags.ts";
-import { EXIT_STATUS } from "./output.ts";
+import { EXIT_STATUS } from "./status.ts";
 import { formatTable } from "./table.ts";
 import { TARGET_VALUES, targetFlags } from "./target_flags.ts";
 import { complain, print, progressBar, toJson, untilInterrupted } from "./terminal.ts";

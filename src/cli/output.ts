@@ -3,10 +3,9 @@
 import type { Results, TrackResult } from "../delivery/results.ts";
 import { nameOfTrack } from "../display/columns.ts";
 import type { Call } from "./arguments.ts";
+import { EXIT_STATUS } from "./status.ts";
 import { formatTable } from "./table.ts";
 import { complain, print, toJson } from "./terminal.ts";
-
-export const EXIT_STATUS = { ok: 0, failedCheck: 1, error: 2 } as const;
 
 async function formatResults(results: Results, call: Call): Promise<string> {
   if (call.output === "table") return formatTable(results, call.check);

@@ -4,7 +4,7 @@ import { choiceOption } from "../errors.ts";
 import { ALBUM_GAINS, CLIP_MODES, type TagOptions } from "../files/tag/options.ts";
 import { tagFiles } from "../files/tag/tag_files.ts";
 import { numberFlag, type Output, outputFlag, parseFlags, usageError } from "./flags.ts";
-import { EXIT_STATUS } from "./output.ts";
+import { EXIT_STATUS } from "./status.ts";
 import { TagPrinter } from "./tag_output.ts";
 import { print, progressBar, untilInterrupted } from "./terminal.ts";
 

@@ -1,7 +1,6 @@
 /** Files and standard input, as inputs. */
 
 import { type ForeignFile, type Input, toInput } from "../batch/sources.ts";
-import { workerBeside, type WorkerEntry } from "../batch/threads/runtime.ts";
 import type { LoudnessError } from "../errors.ts";
 import type { UnreadableError } from "../formats/bytes/refusals.ts";
 import { fileError, openFile } from "./file.ts";
@@ -14,9 +13,6 @@ export interface FileTicket {
   ffmpeg: boolean;
   cuts?: number[];
 }
-
-/** The worker that opens files by itself. */
-export const fileWorker: WorkerEntry = { url: () => workerBeside(import.meta.url, "kweight_file_worker") };
 
 /** The path that stands for standard input. */
 export const STANDARD_INPUT = "-";

@@ -9,9 +9,10 @@ import { knownBytes } from "../batch/sources.ts";
 import { sizePool } from "../batch/threads/sizing.ts";
 import type { LoudnessError } from "../errors.ts";
 import { host } from "./host.ts";
-import { fileWorker, inputOf } from "./inputs.ts";
+import { inputOf } from "./inputs.ts";
 import type { FileProgress } from "./scan_options.ts";
 import type { Found } from "./walk.ts";
+import { fileWorker } from "./workers.ts";
 
 export interface GroupOptions<Kept> extends Omit<AnalyzeOptions, "onProgress"> {
   ffmpeg: boolean;

@@ -3,10 +3,11 @@ import { scan } from "../batch/scan.ts";
 import { gatherResults, type Results } from "../delivery/results.ts";
 import { booleanOption, LoudnessError } from "../errors.ts";
 import { resultsOf, withTracksOfImages } from "./images.ts";
-import { fileWorker, inputOf } from "./inputs.ts";
+import { inputOf } from "./inputs.ts";
 import type { AlbumResults } from "./scan_albums.ts";
 import { checkScanOptions, type ScanFilesOptions } from "./scan_options.ts";
 import { checkPaths, findTracks } from "./walk.ts";
+import { fileWorker } from "./workers.ts";
 
 async function scanByFolder(paths: string | Iterable<string>, options: ScanFilesOptions): Promise<Results> {
   if (options.album) throw new LoudnessError("invalid-option", "Give either album or albums, not both.");

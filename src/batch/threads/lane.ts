@@ -9,7 +9,8 @@ import { inShortTurns } from "../pacer.ts";
 import { ioError } from "../sources.ts";
 import type { MainMethods, WorkerMethods } from "./protocol.ts";
 import { Rpc } from "./rpc.ts";
-import { startThread, type Thread, type WorkerEntry } from "./runtime.ts";
+import type { Thread, WorkerEntry } from "./runtime.ts";
+import { takeThread } from "./spare.ts";
 import { workerStarted, workerStopped } from "./turns.ts";
 
 /** A worker is asked this often whether it is there, and is lost when it has not answered so many times. */
@@ -35,7 +36,7 @@ export class Lane {
   #isStopped = false;
 
   constructor(entry: WorkerEntry) {
-    this.#thread = startThread(entry, (error) => this.#lose(error));
+    this.#thread = takeThread(entry, (error) => this.#lose(error));
     workerStarted();
     this.#rpc = new Rpc(this.#thread, this.#methods());
     this.#asking = setInterval(() => this.#ask(), ASKING_MS);
