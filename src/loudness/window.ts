@@ -31,21 +31,24 @@ export class SlidingWindow {
   add(cells: Float64Array, first: number, end: number, firstCountedCell: number): void {
     const { length } = this;
     const ring = this.#ring;
+    const frames = length * this.#sampleRate / CELLS_PER_SECOND;
+    const hasWholeFrames = Number.isInteger(frames);
+    let cursor = this.#cells % length;
     for (let index = first; index < end; index++) {
-      const cursor = this.#cells % length;
       this.#cells++;
       ring[cursor] = cells[2 * index];
       this.#lapSum += ring[cursor];
+      cursor++;
       const start = this.#cells - length;
-      if (start >= 0) this.power = (this.#lapSum + ring[cursor + 1]) / this.#framesFrom(start);
+      if (start >= 0) this.power = (this.#lapSum + ring[cursor]) / (hasWholeFrames ? frames : this.#framesFrom(start));
       if (start >= firstCountedCell) {
         if (this.power > this.maxPower) this.maxPower = this.power;
         if (this.#cells % CELLS_PER_STEP === 0) this.#histogram?.add(this);
       }
-      if (cursor === length - 1) {
-        for (let cell = cursor - 1; cell >= 0; cell--) ring[cell] += ring[cell + 1];
-        this.#lapSum = 0;
-      }
+      if (cursor < length) continue;
+      for (let cell = length - 2; cell >= 0; cell--) ring[cell] += ring[cell + 1];
+      this.#lapSum = 0;
+      cursor = 0;
     }
   }
 

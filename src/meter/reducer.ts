@@ -19,9 +19,6 @@ const PIECE_BYTES = 256 * 1024;
 /** More than the kernel rounds a ceiling by. */
 const FLOOR_MARGIN_DB = 0.001;
 
-/** Cells wait here until the whole of their push has proved valid. */
-let pending = new Float64Array(4096);
-
 /** Drives a kernel for one stream: samples in, cells out. A push takes effect whole or not at all. */
 export class Reducer {
   readonly kernel: Kernel;
@@ -76,20 +73,24 @@ export class Reducer {
     const frameBytes = WIDTHS[encoding] * this.#setup.channels.length;
     const piece = frames * frameBytes <= at.STAGE_BYTES ? frames : Math.floor(PIECE_BYTES / frameBytes);
     const planar = !ArrayBuffer.isView(input);
-    let cells = 0;
+    /** The cells of earlier pieces wait until the whole push has proved valid. The last piece's stay in the kernel. */
+    let earlier: Float64Array[] | undefined;
+    let ended = 0;
     this.#working.set(this.#state);
     for (let first = 0; first < frames; first += piece) {
+      if (ended > 0) {
+        earlier ??= [];
+        earlier.push(kernel.cells.slice(0, 2 * ended));
+      }
       const count = Math.min(piece, frames - first);
       if (ArrayBuffer.isView(input)) this.#stage(input, encoding, 0, first, count, frames);
       else for (let n = 0; n < input.length; n++) this.#stage(input[n], encoding, n * count, first, count, frames);
-      const ended = kernel.measure(encoding, count, planar);
+      ended = kernel.measure(encoding, count, planar);
       if (ended < 0) throw this.#invalidSample(input, frames);
-      while (pending.length < 2 * (cells + ended)) pending = doubled(pending);
-      for (let n = 0; n < 2 * ended; n++) pending[2 * cells + n] = kernel.cells[n];
-      cells += ended;
     }
     this.#state.set(this.#working);
-    if (cells > 0) sink.addCells(pending, cells);
+    if (earlier) { for (const cells of earlier) sink.addCells(cells, cells.length / 2); }
+    if (ended > 0) sink.addCells(kernel.cells, ended);
   }
 
   /** The peaks so far. `ended` adds what the interpolator would still give if the stream stopped here. */
@@ -149,10 +150,4 @@ function stepFloor({ timeline, ceilings }: Setup): number {
 
 function slotOf(channel: number, slot: number): number {
   return at.SHARED_SLOTS + channel * at.CHANNEL_SLOTS + slot;
-}
-
-function doubled(values: Float64Array): Float64Array<ArrayBuffer> {
-  const larger = new Float64Array(2 * values.length);
-  larger.set(values);
-  return larger;
 }
