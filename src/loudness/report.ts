@@ -2,7 +2,7 @@ import type { DecoderName } from "../standard/pcm.ts";
 import { loudnessOrNull, peakOrNull } from "../standard/units.ts";
 import type { Timecode } from "../timecode.ts";
 import type { ChannelPeaks } from "./cells.ts";
-import type { GatedLevels } from "./gating.ts";
+import { gate, type GatedLevels } from "./gating.ts";
 import type { Overs } from "./overs.ts";
 import type { Programme, Timeline } from "./programme.ts";
 import type { Setup } from "./setup.ts";
@@ -178,6 +178,8 @@ export function buildReport(
   const { complete, warnings, ...source } = findings;
   const { frames, peaks, backend, speech } = outcome;
   const { timeline } = programme;
+  const blocks = programme.blocks.bins();
+  const windows = programme.windows?.bins();
   const summary: Summary = {
     version: 1,
     duration: frames / setup.sampleRate,
@@ -185,8 +187,8 @@ export function buildReport(
     maxShortTerm: programme.shortTerm.maxPower < 0 ? null : programme.shortTerm.maxPower,
     samplePeak: highest(peaks, "sample"),
     truePeak: setup.truePeak ? highest(peaks, "true") : null,
-    blocks: packBins(programme.blocks.bins()),
-    windows: programme.windows ? packBins(programme.windows.bins()) : null,
+    blocks: packBins(blocks),
+    windows: windows ? packBins(windows) : null,
   };
   if (!complete) summary.complete = false;
   if (speech) {
@@ -197,7 +199,7 @@ export function buildReport(
     sampleRate: setup.sampleRate,
     channels: [...setup.channels],
     frames,
-    ...levelsOf(summary, programme.gated()),
+    ...levelsOf(summary, gate(blocks, windows ?? [])),
     ...peaksOf(peaks, setup.sampleRate),
     backend,
     ...source,
