@@ -83,20 +83,34 @@ function copyWords(block: Block, words: Uint16Array): void {
 const SIGNATURE_OF = new Uint8Array(2 ** 16);
 for (const [index, { sync }] of SIGNATURES.entries()) SIGNATURE_OF[sync] = index + 1;
 
-function nextSync(words: Uint16Array, from: number, signatureOf: Uint8Array): number {
-  const { length } = words;
-  let at = from;
-  while (at < length && signatureOf[words[at]] === 0) at++;
-  return at;
+/** The words that are looked up in one turn. */
+const GROUP_WORDS = 4;
+
+/**
+ * Where the groups that hold a sync word start. It reads millions of words, so it is one tight loop. A last
+ * group that is not whole is left out.
+ */
+function groupsWithSyncs(words: Uint16Array, signatureOf: Uint8Array): number[] {
+  const starts: number[] = [];
+  const wholeGroupsEnd = words.length - words.length % GROUP_WORDS;
+  for (let at = 0; at < wholeGroupsEnd; at += GROUP_WORDS) {
+    const early = signatureOf[words[at]] | signatureOf[words[at + 1]];
+    const late = signatureOf[words[at + 2]] | signatureOf[words[at + 3]];
+    if ((early | late) !== 0) starts.push(at);
+  }
+  return starts;
 }
 
 function findSignature(words: Uint16Array): Signature | undefined {
   const counts = SIGNATURES.map(() => 0);
-  for (let at = nextSync(words, 0, SIGNATURE_OF); at < words.length; at = nextSync(words, at + 1, SIGNATURE_OF)) {
-    const index = SIGNATURE_OF[words[at]] - 1;
-    const { second, follows } = SIGNATURES[index];
-    if (second !== undefined && words[at + 1] !== second) continue;
-    if (follows(words.subarray(at, at + SIGNATURE_WORDS))) counts[index]++;
+  for (const start of groupsWithSyncs(words, SIGNATURE_OF)) {
+    for (let at = start; at < start + GROUP_WORDS; at++) {
+      const index = SIGNATURE_OF[words[at]] - 1;
+      if (index < 0) continue;
+      const { second, follows } = SIGNATURES[index];
+      if (second !== undefined && words[at + 1] !== second) continue;
+      if (follows(words.subarray(at, at + SIGNATURE_WORDS))) counts[index]++;
+    }
   }
   return SIGNATURES.find(({ count }, index) => counts[index] >= count);
 }
