@@ -3,7 +3,7 @@
 import * as at from "../../src/meter/memory.ts";
 import { filterPair } from "./filter.ts";
 import { scanPeaks } from "./peaks.ts";
-import { channelState, get, HISTORY_FRAMES, PIECE_FRAMES, plane, set } from "./state.ts";
+import { channelState, get, HISTORY_FRAMES, PIECE_FRAMES, plane, set, setSamples } from "./state.ts";
 import { filterStaged, LEAD_FRAMES, mayRaisePeak, TURN_FRAMES } from "./stereo16.ts";
 import { unpack } from "./unpack.ts";
 
@@ -51,7 +51,8 @@ function keepStagedHistory(next: i32): void {
   copyHistory(historyOf(1), plane(1));
 }
 
-export function measure(encoding: i32, frames: i32, planar: bool): i32 {
+export function measure(encoding: i32, frames: i32, planar: bool, address: usize): i32 {
+  setSamples(address);
   const channels = i32(get(0, at.CHANNEL_COUNT));
   // A piece stays in the first-level cache from unpacking to the last sum.
   const longest = min(PIECE_FRAMES, 4096 / channels);

@@ -13,6 +13,13 @@ export const EXTREMES_AT = SCRATCH_AT + 64 * PLANE_BYTES + 64;
 /** Holds a piece that is converted but still interleaved. */
 export const INTERLEAVED_AT = EXTREMES_AT + 64;
 
+/** Where this call's samples are staged. */
+export let samples: usize = 0;
+
+export function setSamples(address: usize): void {
+  samples = address;
+}
+
 export function plane(channel: i32): usize {
   return SCRATCH_AT + 64 + channel * PLANE_BYTES;
 }

@@ -7,7 +7,7 @@
 import * as at from "../../src/meter/memory.ts";
 import { coefficient, getPair, poles, setPair, zeros } from "./filter.ts";
 import { boundOf, toBeat } from "./peaks.ts";
-import { channelState, EXTREMES_AT, get, HISTORY_FRAMES } from "./state.ts";
+import { channelState, EXTREMES_AT, get, HISTORY_FRAMES, samples } from "./state.ts";
 
 /** A turn of the loop takes so many frames, and a piece must be of whole turns. */
 export const TURN_FRAMES = 4;
@@ -76,7 +76,7 @@ export function filterStaged(first: i32, count: i32): bool {
   let w1 = getScaled(at.W1, FULL_SCALE), w2 = getScaled(at.W2, FULL_SCALE);
   let y1 = getScaled(at.Y1, FULL_SCALE), y2 = getScaled(at.Y2, FULL_SCALE);
   let sum = getScaled(at.SUM, FULL_SCALE * FULL_SCALE);
-  let from: usize = at.STAGE_AT + (first - LEAD_FRAMES) * FRAME_BYTES;
+  let from: usize = samples + (first - LEAD_FRAMES) * FRAME_BYTES;
   for (let extreme = LEVEL; extreme <= CURVATURE; extreme += 16) v128.store(extreme, i16x8.splat(0));
   for (const end = from + HISTORY_FRAMES * FRAME_BYTES; from < end; from += TURN_BYTES) survey(from);
   for (const end = from + count * FRAME_BYTES; from < end; from += TURN_BYTES) {

@@ -1,33 +1,31 @@
 /** Staged samples of any encoding to f32 planes. Every loop may overrun by less than a vector. */
 
-import { F32, F64, S16, S16_STEP_AT, S24, S32, STAGE_AT } from "../../src/meter/memory.ts";
-import { INTERLEAVED_AT, plane, PLANE_BYTES } from "./state.ts";
+import { F32, F64, S16, S24, S32 } from "../../src/meter/memory.ts";
+import { INTERLEAVED_AT, plane, PLANE_BYTES, samples } from "./state.ts";
 
 /** Converts `count` staged samples, from sample `first` on. */
 function convert(encoding: i32, first: i32, count: i32, to: usize): void {
   const end = to + count * 4;
   const scale = f32x4.splat(1.0 / 2147483648.0);
   if (encoding == S16) {
-    const scale16 = v128.load(S16_STEP_AT);
-    for (let from: usize = STAGE_AT + first * 2; to < end; from += 16, to += 32) {
-      v128.store(to, f32x4.mul(f32x4.convert_i32x4_s(v128.load16x4_s(from)), scale16));
-      v128.store(to, f32x4.mul(f32x4.convert_i32x4_s(v128.load16x4_s(from, 8)), scale16), 16);
+    for (let from: usize = samples + first * 2; to < end; from += 8, to += 16) {
+      v128.store(to, f32x4.mul(f32x4.convert_i32x4_s(i32x4.shl(v128.load16x4_s(from), 16)), scale));
     }
   } else if (encoding == S24) {
     const widen = i8x16(-1, 0, 1, 2, -1, 3, 4, 5, -1, 6, 7, 8, -1, 9, 10, 11);
-    for (let from: usize = STAGE_AT + first * 3; to < end; from += 12, to += 16) {
+    for (let from: usize = samples + first * 3; to < end; from += 12, to += 16) {
       v128.store(to, f32x4.mul(f32x4.convert_i32x4_s(i8x16.swizzle(v128.load(from), widen)), scale));
     }
   } else if (encoding == S32) {
-    for (let from: usize = STAGE_AT + first * 4; to < end; from += 16, to += 16) {
+    for (let from: usize = samples + first * 4; to < end; from += 16, to += 16) {
       v128.store(to, f32x4.mul(f32x4.convert_i32x4_s(v128.load(from)), scale));
     }
   } else if (encoding == F64) {
-    for (let from: usize = STAGE_AT + first * 8; to < end; from += 16, to += 8) {
+    for (let from: usize = samples + first * 8; to < end; from += 16, to += 8) {
       v128.store64_lane(to, f32x4.demote_f64x2_zero(v128.load(from)), 0);
     }
   } else {
-    for (let from: usize = STAGE_AT + first * 4; to < end; from += 16, to += 16) v128.store(to, v128.load(from));
+    for (let from: usize = samples + first * 4; to < end; from += 16, to += 16) v128.store(to, v128.load(from));
   }
 }
 
@@ -65,7 +63,7 @@ export function unpack(encoding: i32, first: i32, count: i32, channels: i32, pla
     }
     return;
   }
-  let from: usize = STAGE_AT + first * channels * 4;
+  let from: usize = samples + first * channels * 4;
   if (encoding != F32) convert(encoding, first * channels, count * channels, from = INTERLEAVED_AT);
   if (channels == 2) splitStereo(from, count);
   else splitMany(from, count, channels);

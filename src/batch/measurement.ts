@@ -8,8 +8,9 @@ import { Programme } from "../loudness/programme.ts";
 import type { Outcome, Report } from "../loudness/report.ts";
 import type { Setup } from "../loudness/setup.ts";
 import { getKernel } from "../meter/kernel.ts";
-import { Reducer } from "../meter/reducer.ts";
+import { pushSamples, Reducer } from "../meter/reducer.ts";
 import type { Samples } from "../standard/pcm.ts";
+import { INLET_BYTES } from "./inlet.ts";
 import { type PcmStream, reportOf } from "./pcm_stream.ts";
 
 interface Engine {
@@ -17,10 +18,11 @@ interface Engine {
   finish(): Outcome | Promise<Outcome>;
 }
 
-function onCpu(setup: Setup, sink: CellSink): Engine {
-  const reducer = new Reducer(setup, getKernel());
+function onCpu(stream: PcmStream, sink: CellSink): Engine {
+  const reducer = new Reducer(stream.setup, getKernel());
+  stream.preferBlockBytes(INLET_BYTES);
   return {
-    push: (samples) => reducer.push(samples, sink),
+    push: (samples) => pushSamples(reducer, samples, sink),
     finish: () => reducer.outcome(true),
   };
 }
@@ -73,7 +75,7 @@ export class Measurement {
     const mono = stream.monoSetup ? scaled(measurement.#monoProgramme!, monoFactor(stream.monoSetup)) : undefined;
     measurement.#dialogue = await stream.startDialogue();
     const sink = toAll(measurement.#programme, mono, measurement.#dialogue);
-    measurement.#engine = gpu ? await onGpu(stream, sink, gpu) : onCpu(stream.setup, sink);
+    measurement.#engine = gpu ? await onGpu(stream, sink, gpu) : onCpu(stream, sink);
     return measurement;
   }
 

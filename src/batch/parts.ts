@@ -11,7 +11,8 @@ import { Programme } from "../loudness/programme.ts";
 import type { Outcome, Report } from "../loudness/report.ts";
 import type { Setup } from "../loudness/setup.ts";
 import { getKernel } from "../meter/kernel.ts";
-import { Reducer } from "../meter/reducer.ts";
+import { pushSamples, Reducer } from "../meter/reducer.ts";
+import { INLET_BYTES } from "./inlet.ts";
 import type { FileOptions } from "./options.ts";
 import type { Watch } from "./pacer.ts";
 import { PcmStream, reportOf, type StreamNotes } from "./pcm_stream.ts";
@@ -56,16 +57,17 @@ export async function measurePart(input: Input, options: FileOptions, watch: Wat
   try {
     const { sampleRate } = stream.setup;
     const reducer = new Reducer(stream.setup, getKernel(), early);
+    stream.preferBlockBytes(INLET_BYTES);
     const cells: Float64Array[] = [];
     const keep: CellSink = { addCells: (more, count) => void cells.push(more.slice(0, 2 * count)) };
     let position = coded?.from?.frame ?? early * sampleRate;
     for await (const block of stream) {
       const within = (seconds: number): number => Math.max(0, seconds * sampleRate - position);
       if (within(start) > 0) {
-        reducer.push(sliceBlock(block, within(early), within(start)).samples, UNHEARD);
+        pushSamples(reducer, sliceBlock(block, within(early), within(start)).samples, UNHEARD);
         reducer.clearPeaks();
       }
-      reducer.push(sliceBlock(block, within(start), within(end)).samples, keep);
+      pushSamples(reducer, sliceBlock(block, within(start), within(end)).samples, keep);
       position += framesIn(block);
       if (coded && position >= end * sampleRate) break;
     }

@@ -14,6 +14,7 @@ import { framesIn, sliceBlock } from "../formats/codecs/audio.ts";
 import { CELLS_PER_STEP, cellStart, toAll } from "../loudness/cells.ts";
 import { withLoss } from "../loudness/report.ts";
 import { LiveStream, type Snapshot } from "../meter/live_stream.ts";
+import { pushSamples } from "../meter/reducer.ts";
 import type { Call } from "./arguments.ts";
 import { deliver } from "./output.ts";
 import { EXIT_STATUS } from "./status.ts";
@@ -69,7 +70,7 @@ export async function runLive(call: Call): Promise<number> {
       for (let done = 0; done < framesIn(block);) {
         const due = cellStart((steps + 1) * CELLS_PER_STEP, stream.setup.sampleRate);
         const piece = sliceBlock(block, done, done + due - live.reducer.frames);
-        live.reducer.push(piece.samples, sink);
+        pushSamples(live.reducer, piece.samples, sink);
         done += framesIn(piece);
         if (live.reducer.frames < due) break;
         const now = live.snapshot();

@@ -1,4 +1,4 @@
-import { CELLS_PER_SECOND, CELLS_PER_STEP } from "./cells.ts";
+import { CELLS_PER_SECOND, CELLS_PER_STEP, cellStart } from "./cells.ts";
 import type { Histogram } from "./histogram.ts";
 
 /**
@@ -53,7 +53,6 @@ export class SlidingWindow {
   }
 
   #framesFrom(start: number): number {
-    const endFrame = Math.round(this.#cells * this.#sampleRate / CELLS_PER_SECOND);
-    return endFrame - Math.round(start * this.#sampleRate / CELLS_PER_SECOND);
+    return cellStart(this.#cells, this.#sampleRate) - cellStart(start, this.#sampleRate);
   }
 }

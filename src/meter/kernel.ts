@@ -12,8 +12,8 @@ export type KernelChoice = "auto" | "simd" | "scalar";
 /** The hot path, working in the memory that memory.ts maps out. */
 export interface Kernel {
   readonly name: "simd" | "scalar";
-  /** Advances the state over the staged frames. Gives the number of cells that ended, or -1 for an invalid sample. */
-  readonly measure: (encoding: number, frames: number, planar: boolean) => number;
+  /** Advances the state over the frames at `address`. Gives the number of cells that ended, or -1 for an invalid sample. */
+  readonly measure: (encoding: number, frames: number, planar: boolean, address: number) => number;
   /** The stage, as seen by each encoding; packed 24-bit sees bytes. */
   readonly stages: readonly [Int16Array, Uint8Array, Int32Array, Float32Array, Float64Array];
   readonly cells: Float64Array;
@@ -41,7 +41,7 @@ function createSimd(module: WebAssembly.Module): Kernel {
   const { exports } = new WebAssembly.Instance(module);
   const memory = exports.memory as WebAssembly.Memory;
   const { middle, even, odd } = FOLDED_TAPS;
-  const constants = [...middle, ...even, ...odd, LEVEL_BOUND, CURVATURE_BOUND, MAX_SAMPLE, 2 ** -15];
+  const constants = [...middle, ...even, ...odd, LEVEL_BOUND, CURVATURE_BOUND, MAX_SAMPLE];
   new Float32Array(memory.buffer, at.TAPS_AT).set(constants.flatMap((value) => [value, value, value, value]));
   return wrap("simd", memory.buffer, exports.measure as Kernel["measure"]);
 }

@@ -54,19 +54,20 @@ export const CHANNEL_SLOTS = 16;
 export const FLUSH_BELOW = 1e-30;
 
 // Byte addresses.
-/** Vectors of four equal f32: the middle, even and odd taps, six of each, and then the four below. */
+/** Vectors of four equal f32: the middle, even and odd taps, six of each, and then the three below. */
 export const TAPS_AT = 9216;
 export const LEVEL_BOUND_AT = TAPS_AT + 18 * 16;
 export const CURVATURE_BOUND_AT = TAPS_AT + 19 * 16;
 export const MAX_SAMPLE_AT = TAPS_AT + 20 * 16;
-/** V8 keeps a loaded vector in its register, but builds a constant one anew at each use. */
-export const S16_STEP_AT = TAPS_AT + 21 * 16;
 /** 256 KiB for the kernel's own use. */
 export const SCRATCH_AT = 10240;
 /** The output: an f64 energy and an f64 peak for each cell that ended. */
 export const CELLS_AT = SCRATCH_AT + 262144;
-/** The input. */
+/** The input, where it is copied to. */
 export const STAGE_AT = CELLS_AT + 262144;
-export const STAGE_BYTES = 2097152;
-/** Vector loads may read a little past the staged samples. */
+export const STAGE_BYTES = 1048576;
+/** Room that a file can be read into, whose samples are then measured where they lie. The kernel never writes here. */
+export const INLET_AT = STAGE_AT + STAGE_BYTES;
+export const INLET_BYTES = STAGE_BYTES;
+/** Vector loads may read a little past the samples. */
 export const MEMORY_BYTES = 41 * 65536;

@@ -22,7 +22,7 @@ const FLOOR_MARGIN_DB = 0.001;
 /** Drives a kernel for one stream: samples in, cells out. A push takes effect whole or not at all. */
 export class Reducer {
   readonly kernel: Kernel;
-  readonly #setup: Setup;
+  readonly setup: Setup;
   readonly #state: Float64Array;
   /** Where the state lies while the kernel works on it. */
   readonly #working: Float64Array;
@@ -30,7 +30,7 @@ export class Reducer {
   /** `startSecond` is where the audio starts, if it is a part of a longer stream. */
   constructor(setup: Setup, kernel: Kernel, startSecond = 0) {
     this.kernel = kernel;
-    this.#setup = setup;
+    this.setup = setup;
     this.#working = kernel.states[setup.channels.length];
     this.#state = new Float64Array(this.#working.length);
     const state = this.#state;
@@ -55,13 +55,6 @@ export class Reducer {
     this.#state[at.PEAKS_FROM] = frame;
   }
 
-  /** Measures a block from a decoder. */
-  push(samples: Samples, sink: CellSink): void {
-    const frames = frameCount(samples, this.#setup.channels.length);
-    if (samples.packing === "planar") this.pushArrays(samples.planes, at.F32, frames, sink);
-    else this.pushArrays(samples.bytes, ENCODINGS[samples.packing], frames, sink);
-  }
-
   /** Measures interleaved samples, their bytes, or planes. The caller has checked their shape. */
   pushArrays(
     input: SampleArray | Uint8Array | readonly SampleArray[],
@@ -70,9 +63,11 @@ export class Reducer {
     sink: CellSink,
   ): void {
     const { kernel } = this;
-    const frameBytes = WIDTHS[encoding] * this.#setup.channels.length;
+    const frameBytes = WIDTHS[encoding] * this.setup.channels.length;
     const piece = frames * frameBytes <= at.STAGE_BYTES ? frames : Math.floor(PIECE_BYTES / frameBytes);
     const planar = !ArrayBuffer.isView(input);
+    // The inlet is no larger than the stage, so what lies there is one piece.
+    const isInInlet = !planar && input.buffer === kernel.cells.buffer;
     /** The cells of earlier pieces wait until the whole push has proved valid. The last piece's stay in the kernel. */
     let earlier: Float64Array[] | undefined;
     let ended = 0;
@@ -83,13 +78,14 @@ export class Reducer {
         earlier.push(kernel.cells.slice(0, 2 * ended));
       }
       const count = Math.min(piece, frames - first);
-      if (ArrayBuffer.isView(input)) this.#stage(input, encoding, 0, first, count, frames);
-      else for (let n = 0; n < input.length; n++) this.#stage(input[n], encoding, n * count, first, count, frames);
-      ended = kernel.measure(encoding, count, planar);
+      if (planar) {
+        for (let n = 0; n < input.length; n++) this.#stage(input[n], encoding, n * count, first, count, frames);
+      } else if (!isInInlet) this.#stage(input, encoding, 0, first, count, frames);
+      ended = kernel.measure(encoding, count, planar, isInInlet ? input.byteOffset : at.STAGE_AT);
       if (ended < 0) throw this.#invalidSample(input, frames);
     }
     this.#state.set(this.#working);
-    if (earlier) { for (const cells of earlier) sink.addCells(cells, cells.length / 2); }
+    if (earlier) addAll(earlier, sink);
     if (ended > 0) sink.addCells(kernel.cells, ended);
   }
 
@@ -100,11 +96,11 @@ export class Reducer {
     state.set(this.#state);
     let tailPeak = 0;
     if (ended) {
-      kernel.stages[at.S16].fill(0, 0, TAPS * this.#setup.channels.length);
-      const endedCells = kernel.measure(at.S16, TAPS - 1, false);
+      kernel.stages[at.S16].fill(0, 0, TAPS * this.setup.channels.length);
+      const endedCells = kernel.measure(at.S16, TAPS - 1, false, at.STAGE_AT);
       tailPeak = Math.max(state[at.STEP_PEAK], endedCells > 0 ? kernel.cells[1] : 0);
     }
-    const peaks = this.#setup.channels.map((_, channel) => ({
+    const peaks = this.setup.channels.map((_, channel) => ({
       sample: state[slotOf(channel, at.SAMPLE_PEAK)],
       true: state[slotOf(channel, at.TRUE_PEAK)],
       frame: state[slotOf(channel, at.TRUE_PEAK_FRAME)],
@@ -114,7 +110,7 @@ export class Reducer {
 
   /** Forgets the peaks so far, and keeps the filters' state. */
   clearPeaks(): void {
-    this.#setup.channels.forEach((_, channel) => {
+    this.setup.channels.forEach((_, channel) => {
       this.#state.fill(0, slotOf(channel, at.SAMPLE_PEAK), slotOf(channel, at.TRUE_PEAK_FRAME) + 1);
     });
   }
@@ -134,7 +130,7 @@ export class Reducer {
   }
 
   #invalidSample(input: SampleArray | Uint8Array | readonly SampleArray[], frames: number): Error {
-    const { channels } = this.#setup;
+    const { channels } = this.setup;
     const values = input instanceof Uint8Array ? new Float32Array(input.slice().buffer) : input;
     const sampleAt = (frame: number, channel: number): number =>
       ArrayBuffer.isView(values) ? values[frame * channels.length + channel] : values[channel][frame];
@@ -142,10 +138,21 @@ export class Reducer {
   }
 }
 
+/** Measures a block from a decoder. It is no method, so that a bundle of the meter alone leaves it out. */
+export function pushSamples(reducer: Reducer, samples: Samples, sink: CellSink): void {
+  const frames = frameCount(samples, reducer.setup.channels.length);
+  if (samples.packing === "planar") reducer.pushArrays(samples.planes, at.F32, frames, sink);
+  else reducer.pushArrays(samples.bytes, ENCODINGS[samples.packing], frames, sink);
+}
+
 /** See `STEP_FLOOR`. */
 function stepFloor({ timeline, ceilings }: Setup): number {
   if (timeline) return 0;
   return ceilings?.truePeak === undefined ? Infinity : dbToLinear(ceilings.truePeak - FLOOR_MARGIN_DB);
+}
+
+function addAll(runs: readonly Float64Array[], sink: CellSink): void {
+  for (const cells of runs) sink.addCells(cells, cells.length / 2);
 }
 
 function slotOf(channel: number, slot: number): number {

@@ -6,29 +6,30 @@
 import { MAX_SAMPLE } from "../standard/pcm.ts";
 import { DELAY, FOLDED_TAPS, TAPS } from "../standard/true_peak.ts";
 import { CELLS_PER_STEP, cellStart } from "../loudness/cells.ts";
+import type { Kernel } from "./kernel.ts";
 import * as at from "./memory.ts";
 
 const f32 = Math.fround;
 const taps = Float32Array.from([...FOLDED_TAPS.middle, ...FOLDED_TAPS.even, ...FOLDED_TAPS.odd]);
 
 /** A kernel's entry point over `memory`. */
-export function scalarKernel(memory: ArrayBuffer): (encoding: number, frames: number, planar: boolean) => number {
+export function scalarKernel(memory: ArrayBuffer): Kernel["measure"] {
   const state = new Float64Array(memory);
   const floats = new Float32Array(memory);
-  const stage = new DataView(memory, at.STAGE_AT);
+  const view = new DataView(memory);
   /** One channel of at most a cell, after its history. */
   const x = new Float32Array(memory, at.SCRATCH_AT, 8192);
   const folded = new Float32Array(TAPS);
   const phases = new Float32Array(3);
 
-  function unpack(encoding: number, first: number, stride: number, frames: number): boolean {
+  function unpack(encoding: number, address: number, first: number, stride: number, frames: number): boolean {
     for (let n = TAPS; n < TAPS + frames; n++) {
       const index = first + (n - TAPS) * stride;
-      if (encoding === at.S16) x[n] = stage.getInt16(2 * index, true) / 2 ** 15;
-      else if (encoding === at.S24) x[n] = (stage.getInt32(3 * index, true) << 8) / 2 ** 31;
-      else if (encoding === at.S32) x[n] = stage.getInt32(4 * index, true) / 2 ** 31;
-      else if (encoding === at.F32) x[n] = stage.getFloat32(4 * index, true);
-      else x[n] = stage.getFloat64(8 * index, true);
+      if (encoding === at.S16) x[n] = view.getInt16(address + 2 * index, true) / 2 ** 15;
+      else if (encoding === at.S24) x[n] = (view.getInt32(address + 3 * index, true) << 8) / 2 ** 31;
+      else if (encoding === at.S32) x[n] = view.getInt32(address + 4 * index, true) / 2 ** 31;
+      else if (encoding === at.F32) x[n] = view.getFloat32(address + 4 * index, true);
+      else x[n] = view.getFloat64(address + 8 * index, true);
       if (!(Math.abs(x[n]) <= f32(MAX_SAMPLE))) return false;
     }
     return true;
@@ -98,7 +99,7 @@ export function scalarKernel(memory: ArrayBuffer): (encoding: number, frames: nu
     if (state[at.CELL] % CELLS_PER_STEP === 0) state[at.STEP_PEAK] = 0;
   }
 
-  return (encoding, frames, planar) => {
+  return (encoding, frames, planar, address) => {
     const channels = state[at.CHANNEL_COUNT] | 0;
     let cells = 0;
     for (let done = 0; done < frames;) {
@@ -108,7 +109,7 @@ export function scalarKernel(memory: ArrayBuffer): (encoding: number, frames: nu
         const own = at.SHARED_SLOTS + channel * at.CHANNEL_SLOTS;
         const history = 2 * (own + at.HISTORY);
         const first = planar ? channel * frames + done : done * channels + channel;
-        if (!unpack(encoding, first, planar ? 1 : channels, count)) return -1;
+        if (!unpack(encoding, address, first, planar ? 1 : channels, count)) return -1;
         for (let n = 0; n < TAPS; n++) x[n] = floats[history + n];
         for (let n = 0; n < TAPS; n++) floats[history + n] = x[count + n];
         filter(own, count);
