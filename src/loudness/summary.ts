@@ -68,23 +68,22 @@ function unpackBins(packed: unknown, histogram: Histogram, duration: number, max
   if (typeof packed !== "string" || packed.length > MAX_PACKED_LENGTH) return false;
   try {
     const view = new DataView(fromBase64(packed).buffer);
-    let total = 0;
+    let blocksLeft = duration * BLOCKS_PER_SECOND;
     for (let at = 0; at < view.byteLength; at += ENERGY_BYTES) {
       let count = 0;
-      for (let scale = 1;; scale *= LEB128_BASE) {
+      for (let scale = 1, hasMore = true; hasMore; scale *= LEB128_BASE, at++) {
         const byte = view.getUint8(at);
-        at++;
         count += byte % LEB128_BASE * scale;
-        if (byte < LEB128_BASE) break;
+        hasMore = byte >= LEB128_BASE;
       }
       const energy = view.getFloat64(at, true);
       const power = energy / count;
-      const isPossible = count >= 1 && power * SLACK >= ABSOLUTE_GATE && power <= maxPower * SLACK;
-      if (!isPossible) return false;
+      const isPossible = power * SLACK >= ABSOLUTE_GATE && power <= maxPower * SLACK;
+      if (!isPossible || count < 1 || count > blocksLeft) return false;
       histogram.addBin(count, energy);
-      total += count;
+      blocksLeft -= count;
     }
-    return total <= duration * BLOCKS_PER_SECOND;
+    return true;
   } catch {
     return false;
   }
