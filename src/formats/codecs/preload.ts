@@ -28,7 +28,7 @@ export async function loadCodecs(): Promise<void> {
     await import("./mpeg/mpeg.ts");
     const ac3 = await (await import("./ac3/ac3.ts")).startAc3();
     ac3.free();
-    await (await import("./opus/opus.ts")).startOpus();
+    await (await import("./opus/packet_decoder.ts")).PacketDecoder.start();
     await (await import("./vorbis/vorbis.ts")).startVorbis();
   } finally {
     Object.assign(WebAssembly, { compile, instantiate });

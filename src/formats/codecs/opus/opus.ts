@@ -1,25 +1,9 @@
-import { takeBackRequire } from "../lent_require.ts";
-import { OpusDecoder } from "opus-decoder";
 import { dbToLinear } from "../../../standard/units.ts";
 import type { Decoding } from "../../bytes/decoding.ts";
 import type { Block } from "../audio.ts";
 import { type Codec, type CodecConfig, planarBlock } from "../codec.ts";
-import { quietly, startDecoder } from "../library.ts";
 import { OPUS_RATE, parseOpusHead } from "./head.ts";
-
-takeBackRequire();
-
-/** The most that a packet of 120 ms takes for each stream, without padding (RFC 7845, section 6). */
-const MAX_STREAM_BYTES = 61440;
-/** What the library's fixed memory has room for. */
-const MAX_PACKET_BYTES = 2 ** 19;
-
-type Options = ConstructorParameters<typeof OpusDecoder<undefined>>[0];
-
-export function startOpus(options?: Options, inputBytes: number = MAX_STREAM_BYTES): Promise<OpusDecoder> {
-  // The library's own input buffer is too small for long packets at high rates. It reads this private size as it starts.
-  return startDecoder("Opus", () => Object.assign(new OpusDecoder(options), { _inputSize: inputBytes }));
-}
+import { PacketDecoder } from "./packet_decoder.ts";
 
 function amplify(planes: readonly Float32Array[], gain: number): void {
   for (const plane of planes) {
@@ -27,24 +11,43 @@ function amplify(planes: readonly Float32Array[], gain: number): void {
   }
 }
 
+/** `plane`, or a longer copy of it that holds `frames`. */
+function withRoom(plane: Float32Array, frames: number): Float32Array {
+  if (plane.length >= frames) return plane;
+  const longer = new Float32Array(2 * frames);
+  longer.set(plane);
+  return longer;
+}
+
 /** The description is an OpusHead. */
 export async function openOpus({ description }: CodecConfig, decoding: Decoding): Promise<Codec> {
   const head = parseOpusHead(description);
-  const maxPacketBytes = Math.min(MAX_STREAM_BYTES * head.streamCount, MAX_PACKET_BYTES);
-  const decoder = await startOpus({
+  const decoder = await PacketDecoder.start({
     channels: head.channelCount,
     streamCount: head.streamCount,
     coupledStreamCount: head.coupledCount,
     channelMappingTable: head.channelMapping,
-  }, maxPacketBytes);
+  });
+  const planes: Float32Array[] = Array.from({ length: head.channelCount }, () => new Float32Array(0));
   return {
     preSkip: head.preSkip / OPUS_RATE,
     *decode(packets: readonly Uint8Array[]): Generator<Block> {
-      const usable = packets.filter((packet) => packet.length > 0 && packet.length <= maxPacketBytes);
-      const { channelData, errors } = quietly(() => decoder.decodeFrames(usable));
-      if (errors.length > 0 || usable.length < packets.length) decoding.damaged("a bad Opus packet");
-      if (head.outputGain !== 0) amplify(channelData, dbToLinear(head.outputGain));
-      yield planarBlock(channelData, OPUS_RATE, head.positions);
+      let filled = 0;
+      let hasBadPacket = false;
+      for (const packet of packets) {
+        const frames = decoder.decode(packet);
+        hasBadPacket ||= frames === undefined;
+        if (frames === undefined) continue;
+        for (let channel = 0; channel < planes.length; channel++) {
+          planes[channel] = withRoom(planes[channel], filled + frames);
+          planes[channel].set(decoder.samplesOf(channel, frames), filled);
+        }
+        filled += frames;
+      }
+      if (hasBadPacket) decoding.damaged("a bad Opus packet");
+      const decoded = planes.map((plane) => plane.subarray(0, filled));
+      if (head.outputGain !== 0) amplify(decoded, dbToLinear(head.outputGain));
+      yield planarBlock(decoded, OPUS_RATE, head.positions);
     },
   };
 }
