@@ -71,8 +71,9 @@ function unpackBins(packed: unknown, histogram: Histogram, duration: number, max
     let blocksLeft = duration * BLOCKS_PER_SECOND;
     for (let at = 0; at < view.byteLength; at += ENERGY_BYTES) {
       let count = 0;
-      for (let scale = 1, hasMore = true; hasMore; scale *= LEB128_BASE, at++) {
+      for (let scale = 1, hasMore = true; hasMore; scale *= LEB128_BASE) {
         const byte = view.getUint8(at);
+        at++;
         count += byte % LEB128_BASE * scale;
         hasMore = byte >= LEB128_BASE;
       }
