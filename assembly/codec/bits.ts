@@ -22,9 +22,14 @@ export function moveTo(bit: i32): void {
   position = bit;
 }
 
+/** The eight bytes from the one that holds `bit` on. */
+export function bytesAt(bit: i32): u64 {
+  return load<u64>(REVERSED_AT + MAX_INPUT - 8 - (bit >> 3));
+}
+
 /** At least 57 bits from `bit` on, at the top of the word. */
 export function wordAt(bit: i32): u64 {
-  return load<u64>(REVERSED_AT + MAX_INPUT - 8 - (bit >> 3)) << (bit & 7);
+  return bytesAt(bit) << (bit & 7);
 }
 
 /** 1 to 32 bits. */

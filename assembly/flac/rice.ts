@@ -4,7 +4,7 @@
  * exponent counts the zeros and whose mantissa starts with the bits after the stop bit.
  */
 
-import { end, moveTo, position, unary, unsigned, wordAt } from "../codec/bits.ts";
+import { bytesAt, end, moveTo, position, unary, unsigned, wordAt } from "../codec/bits.ts";
 
 /** A float holds a code of so many bits exactly. */
 const KEPT_BITS = 24;
@@ -22,21 +22,42 @@ function readOne(parameter: i32): i32 {
   return folded >>> 1 ^ -(folded & 1);
 }
 
+/** Keeps the top halves of two words. */
+function keepPair(to: usize, first: u64, second: u64): void {
+  store<u64>(to, second);
+  store<u32>(to, u32(first >> 32));
+}
+
 /**
  * Keeps codes in pairs for as long as none is too long, and gives where it stopped. Multiplying by `pastTail` shifts
- * while the zeros are being counted. A short pair's word is loaded from where the pair before starts, which is known sooner.
+ * while the zeros are being counted.
  */
-function keepCodes(to: usize, stop: usize, parameter: i32): usize {
-  const tail = parameter + 1, pastTail = u64(1) << tail, isShort = parameter <= MAX_SHORT_PARAMETER;
-  const mostBits = isShort ? min(SHORT_PAIR_BITS, KEPT_BITS + tail) : KEPT_BITS + tail;
+function keepLongCodes(to: usize, stop: usize, parameter: i32): usize {
+  const tail = parameter + 1, pastTail = u64(1) << tail, tails = 2 * tail, mostBits = KEPT_BITS + tail;
+  let bit = position;
+  for (const lastPair = stop - 8; to <= lastPair; to += 8) {
+    const first = wordAt(bit), zeros = clz(first), second = first * pastTail << zeros;
+    const bits = i32(zeros) + tails + i32(clz(second));
+    if (bits > mostBits) break;
+    keepPair(to, first, second);
+    bit += bits;
+  }
+  moveTo(bit);
+  return to;
+}
+
+/** The same, but a pair's word is loaded from where the pair before starts, which is known sooner. */
+function keepShortCodes(to: usize, stop: usize, parameter: i32): usize {
+  const tail = parameter + 1, pastTail = u64(1) << tail, tails = 2 * tail;
+  const mostBits = min(SHORT_PAIR_BITS, KEPT_BITS + tail);
   let bit = position, first = wordAt(bit);
   for (const lastPair = stop - 8; to <= lastPair; to += 8) {
     const zeros = clz(first), second = first * pastTail << zeros;
-    const bits = i32(zeros) + 2 * tail + i32(clz(second));
-    if (bits > mostBits) break;
-    store<u64>(to, first >> 32 | second & 0xffffffff00000000);
-    first = isShort ? wordAt(bit) << bits : wordAt(bit + bits);
-    bit += bits;
+    const earlyBits = i32(zeros) + tails, lateBits = i32(clz(second));
+    if (earlyBits + lateBits > mostBits) break;
+    keepPair(to, first, second);
+    first = bytesAt(bit) << (bit & 7) + earlyBits << lateBits;
+    bit += earlyBits + lateBits;
   }
   moveTo(bit);
   return to;
@@ -60,7 +81,8 @@ export function readRice(to: usize, count: i32, parameter: i32): void {
   const stop = to + 4 * count;
   while (to < stop && position <= end) {
     if (parameter <= MAX_KEPT_PARAMETER) {
-      const kept = keepCodes(to, stop, parameter);
+      const isShort = parameter <= MAX_SHORT_PARAMETER;
+      const kept = isShort ? keepShortCodes(to, stop, parameter) : keepLongCodes(to, stop, parameter);
       unfoldCodes(to, kept, parameter);
       to = kept;
     }
