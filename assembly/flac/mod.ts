@@ -6,7 +6,16 @@ import { end, moveTo, position, prepare } from "../codec/bits.ts";
 import { hasRightCrc, writeCrcTable } from "./crc.ts";
 import { isWhole, nextSync } from "./find.ts";
 import { predictFour } from "./lanes.ts";
-import { LEFT_SIDE, MID_SIDE, restoreWastedBits, SIDE_RIGHT, TWO_CHANNELS, writePair, writePlane } from "./planes.ts";
+import {
+  LEFT_SIDE,
+  MID_SIDE,
+  restoreWastedBits,
+  SIDE_RIGHT,
+  TWO_CHANNELS,
+  writeNarrowPair,
+  writePlane,
+  writeWidePair,
+} from "./planes.ts";
 import { readSubframe, type Subframe, subframeAt } from "./subframe.ts";
 import { HISTORY_BYTES, predictWide } from "./wide.ts";
 
@@ -29,7 +38,7 @@ function finishWide(subframe: Subframe, channel: i32): void {
   if (!subframe.isPlain) predictWide(subframe);
   restoreWastedBits(subframe);
   if (subframe.assignment < LEFT_SIDE) writePlane(subframe);
-  else if (channel == 1) writePair(subframeAt(waiting), subframe);
+  else if (channel == 1) writeWidePair(subframeAt(waiting), subframe);
 }
 
 export function decodeFrame(start: i32, headerBytes: i32, block: i32, assignment: i32, bits: i32, offset: i32): i32 {
@@ -86,7 +95,7 @@ export function finishFrames(): void {
       writePlane(subframe);
     } else {
       index++;
-      writePair(subframe, subframeAt(index));
+      writeNarrowPair(subframe, subframeAt(index));
     }
   }
   forgetFrames();

@@ -45,27 +45,38 @@ export function writePlane(subframe: Subframe): void {
   for (let n = 0; n < block; n += 4) write(plane + 4 * n, fourOf(samples, n, isWide), scale);
 }
 
-/** Two channels of up to 16 bits are written as pairs of 16, which is half as much to pass on. */
-export function writePair(first: Subframe, second: Subframe): void {
-  const scale = scaleOf(first), assignment = first.assignment, block = first.block, isWide = first.wideSamples != 0;
-  const firstSamples = samplesOf(first), secondSamples = samplesOf(second);
-  const leftPlane = first.output,
-    rightPlane = second.output,
-    toSixteen = i16x8.splat(i16(i32(1) << MAX_NARROW_BITS - first.bits));
+/**
+ * Two channels of up to 16 bits are written as pairs of 16, which is half as much to pass on. Masks stand in for
+ * branches: the right is `base` less a share of `side`, and the left is `side`, plus the right if they are joined.
+ */
+export function writeNarrowPair(first: Subframe, second: Subframe): void {
+  const assignment = first.assignment, hasSideSecond = assignment == LEFT_SIDE || assignment == MID_SIDE;
+  const bases = hasSideSecond ? first.values : second.values, sides = hasSideSecond ? second.values : first.values;
+  const shift = i32(assignment == MID_SIDE), shareMask = i32x4.splat(-i32(hasSideSecond));
+  const joinMask = i32x4.splat(-i32(assignment != TWO_CHANNELS));
+  const toSixteen = i16x8.splat(i16(i32(1) << MAX_NARROW_BITS - first.bits)), output = first.output;
+  for (let byte = 0, stop = 4 * first.block; byte < stop; byte += 16) {
+    const side = v128.load(sides + byte);
+    const right = i32x4.sub(v128.load(bases + byte), v128.and(i32x4.shr_s(side, shift), shareMask));
+    const left = i32x4.add(side, v128.and(right, joinMask));
+    const pairs = i16x8.shuffle(left, i32x4.shl(right, 16), 0, 9, 2, 11, 4, 13, 6, 15);
+    v128.store(output + byte, i16x8.mul(pairs, toSixteen));
+  }
+}
+
+export function writeWidePair(first: Subframe, second: Subframe): void {
+  const scale = scaleOf(first), assignment = first.assignment, block = first.block;
+  const firstSamples = first.wideSamples, secondSamples = second.wideSamples;
+  const leftPlane = first.output, rightPlane = second.output;
   for (let n = 0; n < block; n += 4) {
-    let left = fourOf(firstSamples, n, isWide), right = fourOf(secondSamples, n, isWide);
+    let left = fourOf(firstSamples, n, true), right = fourOf(secondSamples, n, true);
     if (assignment == MID_SIDE) {
       const side = right;
-      right = i32x4.sub(left, isWide ? fourHalvesOf(secondSamples, n) : i32x4.shr_s(side, 1));
+      right = i32x4.sub(left, fourHalvesOf(secondSamples, n));
       left = i32x4.add(right, side);
     } else if (assignment == LEFT_SIDE) right = i32x4.sub(left, right);
     else if (assignment == SIDE_RIGHT) left = i32x4.add(left, right);
-    if (isWide) {
-      write(leftPlane + 4 * n, left, scale);
-      write(rightPlane + 4 * n, right, scale);
-    } else {
-      const pairs = i16x8.shuffle(left, i32x4.shl(right, 16), 0, 9, 2, 11, 4, 13, 6, 15);
-      v128.store(leftPlane + 4 * n, i16x8.mul(pairs, toSixteen));
-    }
+    write(leftPlane + 4 * n, left, scale);
+    write(rightPlane + 4 * n, right, scale);
   }
 }
