@@ -29,23 +29,28 @@ function joinLane(subframe: Subframe, lane: i32, isRepeat: bool): void {
   }
 }
 
-function term(sample: usize, age: i32): v128 {
-  return i32x4.mul(v128.load(COEFFICIENTS + 16 * age), v128.load(sample - 16 - 16 * age));
+function weighted(samples: v128, age: i32): v128 {
+  return i32x4.mul(v128.load(COEFFICIENTS + 16 * age), samples);
 }
 
-function threeTerms(sample: usize, age: i32): v128 {
-  return i32x4.add(i32x4.add(term(sample, age + 2), term(sample, age + 1)), term(sample, age));
+/** The terms from `age` on. The furthest load from `oldest` comes first, so that its bounds check does for all. */
+function threeTerms(oldest: usize, age: i32): v128 {
+  const newest = weighted(v128.load(oldest, 32), age);
+  return i32x4.add(i32x4.add(weighted(v128.load(oldest), age + 2), weighted(v128.load(oldest, 16), age + 1)), newest);
 }
 
 function fourTerms(sample: usize, age: i32): v128 {
-  return i32x4.add(term(sample, age + 3), threeTerms(sample, age));
+  const oldest = sample - 16 * (age + 4);
+  const newest = weighted(v128.load(oldest, 48), age);
+  return i32x4.add(threeTerms(oldest, age + 1), newest);
 }
 
 /** The newest sample stays in a register, and is used last. */
 function nextSample(sample: usize, older: v128, first: v128, newest: v128): v128 {
-  const known = i32x4.add(i32x4.add(i32x4.shl(v128.load(sample), SHIFT), older), threeTerms(sample, 1));
+  const oldest = sample - 4 * 16;
+  const known = i32x4.add(i32x4.add(i32x4.shl(v128.load(oldest, 4 * 16), SHIFT), older), threeTerms(oldest, 1));
   const next = i32x4.shr_s(i32x4.add(known, i32x4.mul(first, newest)), SHIFT);
-  v128.store(sample, next);
+  v128.store(oldest, next, 4 * 16);
   return next;
 }
 
