@@ -41,8 +41,8 @@ function readCodedNumber(bits: BitFields): number | undefined {
   if (leadingOnes === 1 || leadingOnes > 7) return undefined;
   let number = first & 0x7f >> leadingOnes;
   for (let byte = 1; byte < leadingOnes; byte++) {
-    bits.skip({ continuationMark: 2 });
-    number = number * 2 ** 6 + bits.read(6);
+    const afterContinuationMark = bits.read(8) % 2 ** 6;
+    number = number * 2 ** 6 + afterContinuationMark;
   }
   return number;
 }
@@ -66,15 +66,19 @@ function readSampleRate(sampleRateBits: number, bits: BitFields, info: StreamInf
   return SAMPLE_RATES[sampleRateBits];
 }
 
+/** The CRC of each single byte. */
+const CRC8_TABLE = Uint8Array.from({ length: 256 }, (_, byte) => {
+  let crc = byte;
+  for (let bit = 0; bit < 8; bit++) {
+    const carry = isSet(crc, 0x80) ? CRC8_POLYNOMIAL : 0;
+    crc = (crc << 1 ^ carry) & 0xff;
+  }
+  return crc;
+});
+
 export function crc8(bytes: Uint8Array, start: number, end: number): number {
   let crc = 0;
-  for (let at = start; at < end; at++) {
-    crc ^= bytes[at];
-    for (let bit = 0; bit < 8; bit++) {
-      const carry = isSet(crc, 0x80) ? CRC8_POLYNOMIAL : 0;
-      crc = (crc << 1 ^ carry) & 0xff;
-    }
-  }
+  for (let at = start; at < end; at++) crc = CRC8_TABLE[crc ^ bytes[at]];
   return crc;
 }
 
