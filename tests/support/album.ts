@@ -29,9 +29,11 @@ export function albumFiles(format: "ogg" | "wav" | keyof typeof FORMS) {
   return sources.map((source) => {
     const path = `${folder}/${basename(source).replace(/\w+$/, extension)}`;
     if (existsSync(path)) return path;
-    if (format === "ogg") copyFileSync(source, `${folder}.part`);
-    else execFileSync("ffmpeg", ["-nostdin", "-v", "error", "-y", "-i", source, ...args, `${folder}.part`]);
-    renameSync(`${folder}.part`, path);
+    // Test files run side by side, and two may be making the same track.
+    const draft = `${folder}.${crypto.randomUUID()}.part`;
+    if (format === "ogg") copyFileSync(source, draft);
+    else execFileSync("ffmpeg", ["-nostdin", "-v", "error", "-y", "-i", source, ...args, draft]);
+    renameSync(draft, path);
     return path;
   }).sort();
 }
