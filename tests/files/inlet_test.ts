@@ -1,0 +1,35 @@
+import assert from "node:assert/strict";
+import { describe, it } from "node:test";
+import { analyze } from "../../mod.ts";
+import { borrowInlet, returnInlet } from "../../src/batch/inlet.ts";
+import { scanFiles } from "../../src/files/mod.ts";
+import { inFolder } from "../support/encode.ts";
+import { programme } from "../support/signals.ts";
+import { wav } from "../support/wav.ts";
+
+describe("files that are read into the meter's memory", () => {
+  const files = Object.fromEntries(
+    ["s16", "s24", "f32"].map((type, seed) => [`${type}.wav`, wav(programme(seed, 700001, 2), 44100, type)]),
+  );
+
+  it("give the report of their bytes, alone or side by side in one thread, and give that memory back", () =>
+    inFolder(async (folder) => {
+      const scan = async (name) => {
+        const { tracks: [{ file: _file, ...report }] } = await scanFiles(`${folder}/${name}`, { jobs: 1 });
+        return report;
+      };
+      const names = Object.keys(files);
+      const together = await Promise.all(names.map(scan));
+      for (const [index, name] of names.entries()) {
+        const expected = await analyze(files[name], { jobs: 1 });
+        assert.deepEqual([await scan(name), together[index]], [expected, expected], name);
+      }
+      assert.ok(returnInlet(borrowInlet()));
+    }, files));
+
+  it("have it one at a time", () => {
+    const inlet = borrowInlet();
+    assert.deepEqual([returnInlet(new Uint8Array(inlet.length)), borrowInlet()], [false, undefined]);
+    assert.ok(returnInlet(inlet));
+  });
+});
