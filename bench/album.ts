@@ -22,6 +22,8 @@ const PEERS = {
 
 const SHORT_FILES = 5000;
 const TURNS = 3;
+/** For the rows that the README leads with. Three turns leave their ratios uncertain by a tenth. */
+const HEADLINE_TURNS = 9;
 const rows: string[][] = [];
 const add = (work: string, who: string, result: Run, peer: Run): void => {
   rows.push([work, who, result.seconds.toFixed(2), ratio(peer.seconds / result.seconds), result.megabytes.toFixed(0)]);
@@ -48,13 +50,13 @@ async function peer(name: keyof typeof PEERS, files: string[], atOnce: number, e
 const level = (result: Run): number => JSON.parse(result.outputs[0]).album.integrated;
 const longestFirst = (files: string[]): string[] => files.sort((a, b) => statSync(b).size - statSync(a).size);
 
-async function compare(work: string, files: string[]): Promise<{ deno: Run; ffmpeg: Run }> {
+async function compare(work: string, files: string[], turns = TURNS): Promise<{ deno: Run; ffmpeg: Run }> {
   const processes = Math.min(CORES, files.length);
   const [deno, bun, ffmpeg] = await inTurns([
     () => run([command(RUNTIMES.Deno, files)], 1, 1),
     () => run([command(RUNTIMES.Bun, files)], 1, 1),
     () => run(files.map(PEERS.ffmpeg.command), processes, 1),
-  ], TURNS);
+  ], turns);
   mustAgree("Bun", level(bun), level(deno), 1e-6);
   checkPeer("ffmpeg", ffmpeg, deno);
   add(work, `${processes} ffmpeg`, ffmpeg, ffmpeg);
@@ -65,7 +67,7 @@ async function compare(work: string, files: string[]): Promise<{ deno: Run; ffmp
 
 async function compareWav(): Promise<void> {
   const files = longestFirst(albumFiles("wav"));
-  const { deno, ffmpeg } = await compare("wav", files);
+  const { deno, ffmpeg } = await compare("wav", files, HEADLINE_TURNS);
   add("wav", `${CORES} loudgain`, await peer("loudgain", files, CORES, deno), ffmpeg);
   // With this much audio, `auto` would load the GPU driver to see whether there is hardware.
   const tenfold = await ours(RUNTIMES.Deno, "--backend", "cpu", ...new Array(10).fill(files).flat());
@@ -95,7 +97,8 @@ async function compareShortFiles(folder: string): Promise<void> {
 
 const folder = mkdtempSync(`${tmpdir()}/kweight-bench-`);
 await compareWav();
-for (const format of ["flac", "flac-24-96", "mp3", "alac", "aac", "ogg", "opus"] as const) {
+await compare("flac", longestFirst(albumFiles("flac")), HEADLINE_TURNS);
+for (const format of ["flac-24-96", "mp3", "alac", "aac", "ogg", "opus"] as const) {
   await compare(format, longestFirst(albumFiles(format)));
 }
 for (const format of ["flac", "mp3"] as const) await compare(`one ${format}`, [albumImage(format)]);
