@@ -45,6 +45,15 @@ describe("coded audio carried as PCM", () => {
     }
   });
 
+  it("is seen where its second burst starts in the file's last frame", async () => {
+    const preamble = [0xf872, 0x4e1f];
+    const words = new Uint16Array(1002);
+    words.set(preamble);
+    words.set(preamble, 1000);
+    const file = riff(fmt(2, 48000), chunk("data", new Uint8Array(words.buffer)));
+    await assert.rejects(analyze(file), /IEC 61937/);
+  });
+
   it("is not seen in quiet audio that is full of its sync words", async () => {
     const words = Int16Array.from({ length: 96000 }, (_, n) => [-385, 384, -260, 259, -225, 232, -4089, 3][n % 8]);
     assert.equal((await analyze(riff(fmt(2, 48000), chunk("data", new Uint8Array(words.buffer))))).complete, true);

@@ -87,8 +87,8 @@ for (const [index, { sync }] of SIGNATURES.entries()) SIGNATURE_OF[sync] = index
 const GROUP_WORDS = 4;
 
 /**
- * Where the groups that hold a sync word start. It reads millions of words, so it is one tight loop. A last
- * group that is not whole is left out.
+ * Where the groups that hold a sync word start, and then where the words after the last whole group do. It reads
+ * millions of words, so it is one tight loop.
  */
 function groupsWithSyncs(words: Uint16Array, signatureOf: Uint8Array): number[] {
   const starts: number[] = [];
@@ -98,13 +98,15 @@ function groupsWithSyncs(words: Uint16Array, signatureOf: Uint8Array): number[] 
     const late = signatureOf[words[at + 2]] | signatureOf[words[at + 3]];
     if ((early | late) !== 0) starts.push(at);
   }
+  starts.push(wholeGroupsEnd);
   return starts;
 }
 
 function findSignature(words: Uint16Array): Signature | undefined {
   const counts = SIGNATURES.map(() => 0);
   for (const start of groupsWithSyncs(words, SIGNATURE_OF)) {
-    for (let at = start; at < start + GROUP_WORDS; at++) {
+    const end = Math.min(start + GROUP_WORDS, words.length);
+    for (let at = start; at < end; at++) {
       const index = SIGNATURE_OF[words[at]] - 1;
       if (index < 0) continue;
       const { second, follows } = SIGNATURES[index];
