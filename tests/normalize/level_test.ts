@@ -120,10 +120,15 @@ describe("normalize, with the limiter", () => {
     assert.ok(await refusal(SOURCE, { target: error.reachable + 0.4, limit: true }) instanceof TargetError);
   });
 
-  // Both tracks have a large DC offset. The benchmark has all of the album.
+  // The last two tracks have a large DC offset. The benchmark has all of the album.
   if (IS_DENO) {
     itWith(FFMPEG, ALBUM)("takes at most 1 LU of music's range at -14 LUFS, and 3 at -11", async () => {
-      for (const [name, target, most] of [["Enemy Unknown", -14, 1], ["Coherence", -11, 3]]) {
+      const cases = [["Aberrations", -14, 1], ["A New Journey", -11, 3], ["Enemy Unknown", -14, 1], [
+        "Coherence",
+        -11,
+        3,
+      ]];
+      for (const [name, target, most] of cases) {
         const path = albumFiles("wav").find((each) => each.includes(name));
         const { source, report } = await normalize(readFileSync(path), { target, limit: true });
         assert.ok(source.range - report.range <= most, `${name}: from ${source.range} to ${report.range}`);
