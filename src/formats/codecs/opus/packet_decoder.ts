@@ -1,7 +1,7 @@
 /**
- * libopus, as `opus-decoder` has built it. The package's own methods make two new arrays of every packet, which took a
- * fifth of the time and more memory than all else, and its input buffer is too small for long packets at high rates. So
- * this uses its private members, and its version is pinned.
+ * libopus, as `opus-decoder` has built it. The package's own methods make two new arrays of every packet, which take
+ * more memory than all else, and its input buffer is too small for long packets at high rates. So this uses its private
+ * members, and its version is pinned.
  */
 
 import { takeBackRequire } from "../lent_require.ts";
