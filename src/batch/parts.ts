@@ -6,7 +6,7 @@
 import { LoudnessError } from "../errors.ts";
 import { framesIn, sliceBlock } from "../formats/codecs/audio.ts";
 import type { Landmark } from "../formats/bytes/decoding.ts";
-import { type CellSink, raisePeaks } from "../loudness/cells.ts";
+import { addRuns, type CellSink, raisePeaks } from "../loudness/cells.ts";
 import { Programme } from "../loudness/programme.ts";
 import type { Outcome, Report } from "../loudness/report.ts";
 import type { Setup } from "../loudness/setup.ts";
@@ -95,7 +95,7 @@ async function join(results: Promise<PartResult>[], areCoded: boolean): Promise<
     const part = await results.shift()!;
     const hasOwnWarning = part.notes.findings.warnings.join() !== notes.findings.warnings.join();
     if (areCoded && (!part.isSound || hasOwnWarning)) return undefined;
-    for (const cells of part.cells) programme.addCells(cells, cells.length / 2);
+    addRuns(part.cells, programme);
     peaks.forEach((channel, index) => raisePeaks(channel, part.peaks[index]));
     if (results.length === 0) return reportOf(setup, programme, { ...part, peaks }, part.notes);
   }

@@ -20,6 +20,11 @@ export interface CellSink {
   addCells(cells: Float64Array, count: number): void;
 }
 
+/** Gives `sink` each of `runs`, which hold nothing but pairs. */
+export function addRuns(runs: readonly Float64Array[], sink: CellSink): void {
+  for (const cells of runs) sink.addCells(cells, cells.length / 2);
+}
+
 /** The peaks of one channel, as amplitudes. */
 export interface ChannelPeaks {
   sample: number;

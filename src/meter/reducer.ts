@@ -1,4 +1,4 @@
-import { CELLS_PER_SECOND, type CellSink } from "../loudness/cells.ts";
+import { addRuns, CELLS_PER_SECOND, type CellSink } from "../loudness/cells.ts";
 import type { Outcome } from "../loudness/report.ts";
 import type { Setup } from "../loudness/setup.ts";
 import { designKWeighting } from "../standard/filter.ts";
@@ -85,7 +85,7 @@ export class Reducer {
       if (ended < 0) throw this.#invalidSample(input, frames);
     }
     this.#state.set(this.#working);
-    if (earlier) addAll(earlier, sink);
+    if (earlier) addRuns(earlier, sink);
     if (ended > 0) sink.addCells(kernel.cells, ended);
   }
 
@@ -149,10 +149,6 @@ export function pushSamples(reducer: Reducer, samples: Samples, sink: CellSink):
 function stepFloor({ timeline, ceilings }: Setup): number {
   if (timeline) return 0;
   return ceilings?.truePeak === undefined ? Infinity : dbToLinear(ceilings.truePeak - FLOOR_MARGIN_DB);
-}
-
-function addAll(runs: readonly Float64Array[], sink: CellSink): void {
-  for (const cells of runs) sink.addCells(cells, cells.length / 2);
 }
 
 function slotOf(channel: number, slot: number): number {
