@@ -2,6 +2,7 @@
 
 import { ByteReader, type ByteSource } from "../formats/bytes/reader.ts";
 import { ioError } from "./sources.ts";
+import { isRinging } from "./threads/bell.ts";
 import { nextTurn } from "./threads/turns.ts";
 
 /** What a reading has taken so far. */
@@ -29,9 +30,6 @@ export interface Watch {
 const TURN_MS = 10;
 /** Or for this many steps, where the clock stands still while code runs, as on Cloudflare. */
 const TURN_STEPS = 256;
-/** A thread that a worker will wait on for its next file takes this share of the time that the worker's job has had. */
-const SHORT_TURN_SHARE = 1 / 16;
-const SHORTEST_TURN_MS = 1;
 
 /** Settles as `work` does, or with the signal's reason as soon as it fires. */
 function unlessAborted<T>(work: T | Promise<T>, signal: AbortSignal | undefined): T | Promise<T> {
@@ -44,24 +42,7 @@ function unlessAborted<T>(work: T | Promise<T>, signal: AbortSignal | undefined)
 }
 
 /** The thread's turn, not a file's, or a run of short files would never end it. */
-const turn = { start: 0, steps: 0, waitedOn: 0, waitedSince: 0 };
-
-/** Keeps this thread's turns short until `work` is done. */
-export async function inShortTurns<T>(work: () => Promise<T>): Promise<T> {
-  turn.waitedOn++;
-  turn.waitedSince = performance.now();
-  try {
-    return await work();
-  } finally {
-    turn.waitedOn--;
-  }
-}
-
-function turnMs(now: number): number {
-  if (turn.waitedOn === 0) return TURN_MS;
-  const share = SHORT_TURN_SHARE * (now - turn.waitedSince);
-  return Math.min(TURN_MS, Math.max(SHORTEST_TURN_MS, share));
-}
+const turn = { start: performance.now(), steps: 0 };
 
 export class Pacer {
   readonly watch: Watch;
@@ -81,7 +62,7 @@ export class Pacer {
     this.#busySince = now;
     this.#onStep?.(this.#busyMs);
     turn.steps++;
-    if (turn.steps >= TURN_STEPS || now - turn.start > turnMs(now)) {
+    if (turn.steps >= TURN_STEPS || now - turn.start > TURN_MS || isRinging()) {
       await nextTurn();
       turn.steps = 0;
       turn.start = performance.now();

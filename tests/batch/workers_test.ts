@@ -3,6 +3,8 @@ import { describe, it } from "node:test";
 import { pathToFileURL } from "node:url";
 import { analyze } from "../../mod.ts";
 import { toInput } from "../../src/batch/sources.ts";
+import { isRinging } from "../../src/batch/threads/bell.ts";
+import { Lane } from "../../src/batch/threads/lane.ts";
 import { libraryWorker } from "../../src/batch/threads/library_worker.ts";
 import { Pool } from "../../src/batch/threads/pool.ts";
 import { dropSpare, startSpare } from "../../src/batch/threads/spare.ts";
@@ -28,6 +30,32 @@ const FAULTS = {
   "throws in a job": answering(VERSION, "throw new Error('Not today.');"),
   "stops answering in a job": answering(VERSION, ""),
 };
+
+describe("a worker's bell", () => {
+  /** Keeps this thread from hearing anything. */
+  function ringsWhileBusy() {
+    const deadline = Date.now() + 30_000;
+    while (Date.now() < deadline) if (isRinging()) return true;
+    return false;
+  }
+
+  it("rings from when the worker answers until it is heard or stopped", async () => {
+    const lane = new Lane(libraryWorker);
+    try {
+      await lane.ready();
+      assert.equal(isRinging(), false);
+      const heard = lane.ready();
+      assert.equal(ringsWhileBusy(), true);
+      await heard;
+      assert.equal(isRinging(), false);
+      lane.ready().catch(() => {});
+      assert.equal(ringsWhileBusy(), true);
+    } finally {
+      lane.stop();
+    }
+    assert.equal(isRinging(), false);
+  });
+});
 
 describe("a pool", () => {
   it("really works in its workers", async () => {

@@ -5,13 +5,12 @@ import type { ByteSource } from "../../formats/bytes/reader.ts";
 import { VERSION } from "../../generated/version.ts";
 import type { SliceResult } from "../../gpu/slice.ts";
 import { type Job, type JobResult, runJob } from "../jobs.ts";
-import { inShortTurns } from "../pacer.ts";
 import { ioError } from "../sources.ts";
+import { withBell } from "./bell.ts";
 import type { MainMethods, WorkerMethods } from "./protocol.ts";
 import { Rpc } from "./rpc.ts";
 import type { Thread, WorkerEntry } from "./runtime.ts";
 import { takeThread } from "./spare.ts";
-import { workerStarted, workerStopped } from "./turns.ts";
 
 /** A worker is asked this often whether it is there, and is lost when it has not answered so many times. */
 const ASKING_MS = 1000;
@@ -30,16 +29,16 @@ export class Lane {
   readonly #thread: Thread;
   readonly #rpc: Rpc<WorkerMethods>;
   readonly #running = new Map<number, Running>();
-  readonly #asking: ReturnType<typeof setInterval>;
+  readonly #onTimeToAsk = (): void => this.#ask();
+  #timeToAsk: AbortSignal | undefined;
   #unanswered = 0;
   #nextId = 0;
   #isStopped = false;
 
   constructor(entry: WorkerEntry) {
-    this.#thread = takeThread(entry, (error) => this.#lose(error));
-    workerStarted();
+    this.#thread = withBell(takeThread(entry, (error) => this.#lose(error)));
     this.#rpc = new Rpc(this.#thread, this.#methods());
-    this.#asking = setInterval(() => this.#ask(), ASKING_MS);
+    this.#askLater();
   }
 
   /** It fails if the worker is of another release. */
@@ -65,7 +64,7 @@ export class Lane {
     signal?.addEventListener("abort", cancel);
     try {
       const sent = { id, ticket: input.ticket, size: source?.size, options, part, gpu: gpu !== undefined };
-      return await inShortTurns(() => this.#rpc.call("run", sent)) ?? await runJob(job);
+      return await this.#rpc.call("run", sent) ?? await runJob(job);
     } finally {
       signal?.removeEventListener("abort", cancel);
       this.#running.delete(id);
@@ -77,10 +76,9 @@ export class Lane {
   stop(reason?: unknown): void {
     if (this.#isStopped) return;
     this.#isStopped = true;
-    clearInterval(this.#asking);
+    this.#timeToAsk?.removeEventListener("abort", this.#onTimeToAsk);
     this.#rpc.fail(reason);
     this.#thread.stop();
-    workerStopped();
   }
 
   #lose(reason: unknown): void {
@@ -88,7 +86,14 @@ export class Lane {
     this.stop(new LoudnessError("io", `A worker failed: ${messageOf(reason)}`));
   }
 
+  /** With no timer, which Deno would first have to load. */
+  #askLater(): void {
+    this.#timeToAsk = AbortSignal.timeout(ASKING_MS);
+    this.#timeToAsk.addEventListener("abort", this.#onTimeToAsk);
+  }
+
   #ask(): void {
+    this.#askLater();
     this.#unanswered++;
     if (this.#unanswered > MAX_UNANSWERED) return this.#lose("it does not answer");
     this.ready().then(() => {

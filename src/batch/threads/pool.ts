@@ -34,10 +34,15 @@ export class Pool {
 
   /** Stops the workers. Their jobs reject with `reason`. */
   close(reason?: unknown): void {
-    clearTimeout(this.#startTimer);
+    this.#stopTimer();
     this.#gpu?.close();
     for (const lane of this.#lanes.splice(0)) lane.stop(reason);
     for (const task of this.#queue.splice(0)) task.reject(reason);
+  }
+
+  #stopTimer(): void {
+    // Even with nothing to clear, the call would make Deno load its timers.
+    if (this.#startTimer !== undefined) clearTimeout(this.#startTimer);
   }
 
   #laneFor(helper: GpuHelper): GpuLane {
@@ -75,7 +80,7 @@ export class Pool {
     const lane = new Lane(entry);
     this.#lanes.push(lane);
     await lane.ready();
-    clearTimeout(this.#startTimer);
+    this.#stopTimer();
     this.#offer((job) => this.#runIn(lane, job));
   }
 

@@ -1,13 +1,16 @@
 /** Threads, in each runtime's own way. Nothing else that the main entry reaches touches a runtime's API. */
 
+import { lineClosed, lineOpened } from "./turns.ts";
+
 /** One end of the line between two threads. */
 export interface Port {
-  send(message: unknown, transfer: ArrayBuffer[]): void;
+  send(message: object, transfer: ArrayBuffer[]): void;
   listen(onMessage: (message: unknown) => void): void;
 }
 
 /** A running worker. */
 export interface Thread extends Port {
+  /** To be called once. */
   stop(): void;
 }
 
@@ -93,7 +96,12 @@ export function startThread(entry: WorkerEntry, onError: (error: unknown) => voi
       event.preventDefault();
       onError(event.message);
     };
-    return { ...webPort(worker), stop: () => worker.terminate() };
+    lineOpened();
+    const stop = (): void => {
+      worker.terminate();
+      lineClosed();
+    };
+    return { ...webPort(worker), stop };
   }
   const threads = runtime.process!.getBuiltinModule!("node:worker_threads");
   const worker = new threads.Worker(url, { execArgv: [] });
@@ -109,6 +117,7 @@ export function isWorker(): boolean {
 
 /** In a worker, the line to the thread that started it. */
 export function parentPort(): Port {
-  if (hasWebWorkers) return webPort(globalThis as unknown as Worker);
-  return nodePort(runtime.process!.getBuiltinModule!("node:worker_threads").parentPort!);
+  if (!hasWebWorkers) return nodePort(runtime.process!.getBuiltinModule!("node:worker_threads").parentPort!);
+  lineOpened();
+  return webPort(globalThis as unknown as Worker);
 }

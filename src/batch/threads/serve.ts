@@ -6,12 +6,13 @@ import type { SliceRunner } from "../../gpu/slice.ts";
 import { type JobResult, runJob } from "../jobs.ts";
 import type { Watch } from "../pacer.ts";
 import type { Input } from "../sources.ts";
+import { ringingBell } from "./bell.ts";
 import type { MainMethods, SentJob, WorkerMethods } from "./protocol.ts";
 import { Rpc } from "./rpc.ts";
 import { isWorker, parentPort } from "./runtime.ts";
 
 /** A worker tells of its progress no more often than this. */
-const PROGRESS_MS = 25;
+const PROGRESS_MS = 100;
 
 type Main = Rpc<MainMethods>;
 
@@ -87,5 +88,5 @@ export function serveJobs(redeem?: (ticket: never) => Input): void {
   }
 
   const methods: WorkerMethods = { version: () => VERSION, openGpu, run, cancel: (id) => running.get(id)?.abort() };
-  const main: Main = new Rpc(parentPort(), methods);
+  const main: Main = new Rpc(ringingBell(parentPort()), methods);
 }

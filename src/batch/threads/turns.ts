@@ -3,12 +3,12 @@
 const runtime = globalThis as { setImmediate?(task: () => void): void; Deno?: unknown };
 
 /**
- * Deno holds a worker's messages back for some thirty immediates in a row, but lets them through with another message.
- * One channel serves all turns, since each new one takes kilobytes that are slow to be freed. It is open only while
- * there are workers, since it would keep the process alive.
+ * Deno holds a worker's messages back for some thirty immediates in a row, but lets them through with another message,
+ * and it takes 10 ms to load its timers. One channel serves all turns, since each new one takes kilobytes that are slow
+ * to be freed. It is open only while this thread has a line to another, since it would keep the process alive.
  */
 let channel: MessageChannel | undefined;
-let workers = 0;
+let lines = 0;
 const waiting: (() => void)[] = [];
 
 /** Waits until the thread's other tasks have had a turn. */
@@ -20,16 +20,16 @@ export function nextTurn(): Promise<void> {
   });
 }
 
-export function workerStarted(): void {
-  workers++;
+export function lineOpened(): void {
+  lines++;
   if (!runtime.Deno || channel) return;
   channel = new MessageChannel();
   channel.port1.onmessage = (): void => waiting.shift()?.();
 }
 
-export function workerStopped(): void {
-  workers--;
-  if (workers > 0 || !channel) return;
+export function lineClosed(): void {
+  lines--;
+  if (lines > 0 || !channel) return;
   channel.port1.close();
   channel.port2.close();
   channel = undefined;
