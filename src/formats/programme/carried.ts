@@ -87,18 +87,17 @@ for (const [index, { sync }] of SIGNATURES.entries()) SIGNATURE_OF[sync] = index
 const GROUP_WORDS = 4;
 
 /**
- * Where the groups that hold a sync word start, and then where the words after the last whole group do. It reads
- * millions of words, so it is one tight loop.
+ * Where the words after the last whole group start, and the groups that hold a sync word. It reads millions of words,
+ * so it is one tight loop, and ends with it: the compiler throws its work away at a step that it has not yet seen run.
  */
 function groupsWithSyncs(words: Uint16Array, signatureOf: Uint8Array): number[] {
-  const starts: number[] = [];
   const wholeGroupsEnd = words.length - words.length % GROUP_WORDS;
+  const starts = [wholeGroupsEnd];
   for (let at = 0; at < wholeGroupsEnd; at += GROUP_WORDS) {
     const early = signatureOf[words[at]] | signatureOf[words[at + 1]];
     const late = signatureOf[words[at + 2]] | signatureOf[words[at + 3]];
     if ((early | late) !== 0) starts.push(at);
   }
-  starts.push(wholeGroupsEnd);
   return starts;
 }
 
