@@ -55,5 +55,5 @@ export function combine(summaries: readonly Summary[]): Levels {
     samplePeak: highest("samplePeak")!,
     truePeak: allHave("truePeak") ? highest("truePeak") : null,
     dialogue: poolDialogue(all),
-  }, gate(blocks.bins(), allHave("windows") ? windows.bins() : []));
+  }, gate(blocks.bins(), allHave("windows") ? windows.bins() : undefined));
 }

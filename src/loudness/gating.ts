@@ -1,7 +1,7 @@
 /** Integrated loudness (BS.1770) and loudness range (EBU Tech 3342), from histograms. */
 
 import { powerToLufs } from "../standard/units.ts";
-import type { Bin } from "./histogram.ts";
+import type { Bins } from "./histogram.ts";
 
 /** The levels that depend on a gate. */
 export interface GatedLevels {
@@ -17,21 +17,32 @@ export interface GatedLevels {
   rangeHigh: number | null;
 }
 
-const countOf = (bins: readonly Bin[]): number => bins.reduce((sum, bin) => sum + bin.count, 0);
-const meanPower = (bins: readonly Bin[]): number => bins.reduce((sum, bin) => sum + bin.energy, 0) / countOf(bins);
+function total(values: Float64Array): number {
+  let sum = 0;
+  for (let index = 0; index < values.length; index++) sum += values[index];
+  return sum;
+}
 
-function percentile(bins: readonly Bin[], fraction: number): number {
-  let rank = Math.round((countOf(bins) - 1) * fraction);
+const meanPower = ({ counts, energies }: Bins): number => total(energies) / total(counts);
+
+/** The bins from the quietest whose mean power `passes`. The loudest always does. */
+function gated({ counts, energies }: Bins, passes: (power: number) => boolean): Bins {
+  const first = counts.findIndex((count, index) => passes(energies[index] / count));
+  return { counts: counts.subarray(first), energies: energies.subarray(first) };
+}
+
+function percentile({ counts, energies }: Bins, fraction: number): number {
+  let rank = Math.round((total(counts) - 1) * fraction);
   let index = 0;
-  while (rank >= bins[index].count) {
-    rank -= bins[index].count;
+  while (rank >= counts[index]) {
+    rank -= counts[index];
     index++;
   }
-  return powerToLufs(bins[index].energy / bins[index].count);
+  return powerToLufs(energies[index] / counts[index]);
 }
 
 /** Gates the 400 ms `blocks` at -10 LU and the 3 s `windows` at -20 LU. */
-export function gate(blocks: readonly Bin[], windows: readonly Bin[]): GatedLevels {
+export function gate(blocks: Bins, windows: Bins | undefined): GatedLevels {
   const levels: GatedLevels = {
     integrated: null,
     relativeThreshold: null,
@@ -39,14 +50,14 @@ export function gate(blocks: readonly Bin[], windows: readonly Bin[]): GatedLeve
     rangeLow: null,
     rangeHigh: null,
   };
-  if (blocks.length > 0) {
+  if (blocks.counts.length > 0) {
     const threshold = meanPower(blocks) / 10;
-    levels.integrated = powerToLufs(meanPower(blocks.filter((bin) => bin.energy / bin.count > threshold)));
+    levels.integrated = powerToLufs(meanPower(gated(blocks, (power) => power > threshold)));
     levels.relativeThreshold = powerToLufs(threshold);
   }
-  if (windows.length > 0) {
+  if (windows && windows.counts.length > 0) {
     const threshold = meanPower(windows) / 100;
-    const kept = windows.filter((bin) => bin.energy / bin.count >= threshold);
+    const kept = gated(windows, (power) => power >= threshold);
     levels.rangeLow = percentile(kept, 0.1);
     levels.rangeHigh = percentile(kept, 0.95);
     levels.range = levels.rangeHigh - levels.rangeLow;

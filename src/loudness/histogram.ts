@@ -6,11 +6,11 @@ export const ABSOLUTE_GATE: number = lufsToPower(-70);
 const BINS_PER_DECADE = 1000;
 const PAGE_BINS = 128;
 
-/** Blocks of nearly the same loudness. */
-export interface Bin {
-  count: number;
-  /** The sum of the blocks' powers. */
-  energy: number;
+/** Bins from quiet to loud, each of blocks of nearly the same loudness. */
+export interface Bins {
+  counts: Float64Array;
+  /** The sums of the blocks' powers. */
+  energies: Float64Array;
 }
 
 /**
@@ -19,6 +19,7 @@ export interface Bin {
  */
 export class Histogram {
   readonly #pages: (Float64Array | undefined)[] = [];
+  #used = 0;
 
   /** Counts one block, unless it is below the absolute gate. */
   add(block: { readonly power: number }): void {
@@ -32,18 +33,24 @@ export class Histogram {
     this.#pages[index] ??= new Float64Array(2 * PAGE_BINS);
     const page = this.#pages[index];
     const at = 2 * (bin % PAGE_BINS);
+    if (page[at] === 0) this.#used++;
     page[at] += count;
     page[at + 1] += energy;
   }
 
-  /** The bins that hold anything, from quiet to loud. */
-  bins(): Bin[] {
-    const bins: Bin[] = [];
+  /** The bins that hold anything. */
+  bins(): Bins {
+    const counts = new Float64Array(this.#used);
+    const energies = new Float64Array(this.#used);
+    let index = 0;
     for (const page of this.#pages) {
       for (let at = 0; page && at < page.length; at += 2) {
-        if (page[at] > 0) bins.push({ count: page[at], energy: page[at + 1] });
+        if (page[at] === 0) continue;
+        counts[index] = page[at];
+        energies[index] = page[at + 1];
+        index++;
       }
     }
-    return bins;
+    return { counts, energies };
   }
 }

@@ -61,7 +61,7 @@ export class Programme implements CellSink {
 
   /** The gated levels so far, worked out at most once a step. */
   gated(): GatedLevels {
-    this.#gated ??= gate(this.blocks.bins(), this.windows?.bins() ?? []);
+    this.#gated ??= gate(this.blocks.bins(), this.windows?.bins());
     return this.#gated;
   }
 

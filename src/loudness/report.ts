@@ -199,7 +199,7 @@ export function buildReport(
     sampleRate: setup.sampleRate,
     channels: [...setup.channels],
     frames,
-    ...levelsOf(summary, gate(blocks, windows ?? [])),
+    ...levelsOf(summary, gate(blocks, windows)),
     ...peaksOf(peaks, setup.sampleRate),
     backend,
     ...source,

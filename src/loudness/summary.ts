@@ -2,7 +2,7 @@
 
 import { fromBase64, toBase64 } from "../base64.ts";
 import { booleanOption, invalidOption } from "../errors.ts";
-import { ABSOLUTE_GATE, type Bin, type Histogram } from "./histogram.ts";
+import { ABSOLUTE_GATE, type Bins, type Histogram } from "./histogram.ts";
 
 /** A track reduced to what an album needs. It survives JSON; treat its fields as opaque. */
 export interface Summary {
@@ -42,19 +42,19 @@ const MAX_COUNT_BYTES = 8;
 const ENERGY_BYTES = 8;
 
 /** Unpadded base64 of, for each bin, its count as an unsigned LEB128 and its energy as a little-endian f64. */
-export function packBins(bins: readonly Bin[]): string {
-  const bytes = new Uint8Array(bins.length * (MAX_COUNT_BYTES + ENERGY_BYTES));
+export function packBins({ counts, energies }: Bins): string {
+  const bytes = new Uint8Array(counts.length * (MAX_COUNT_BYTES + ENERGY_BYTES));
   const view = new DataView(bytes.buffer);
   let at = 0;
-  for (const { count, energy } of bins) {
-    let rest = count;
+  for (let index = 0; index < counts.length; index++) {
+    let rest = counts[index];
     while (rest >= LEB128_BASE) {
       bytes[at] = LEB128_BASE + rest % LEB128_BASE;
       at++;
       rest = Math.floor(rest / LEB128_BASE);
     }
     bytes[at] = rest;
-    view.setFloat64(at + 1, energy, true);
+    view.setFloat64(at + 1, energies[index], true);
     at += 1 + ENERGY_BYTES;
   }
   return toBase64(bytes.subarray(0, at));

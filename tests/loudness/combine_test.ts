@@ -61,7 +61,7 @@ describe("combine", () => {
   it("refuses what is not a summary", () => {
     const good = summaryOf([[4, -20]]);
     const bins = [[1, NaN], [0, 1], [1, -1], [1, 1e-12], [1, 1e300], [1e9, 1e7]].map(([count, energy]) =>
-      packBins([{ count, energy }])
+      packBins({ counts: [count], energies: [energy] })
     );
     const changes = [
       { version: 2 },

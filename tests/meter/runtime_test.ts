@@ -81,7 +81,7 @@ if (IS_DENO) {
         for (let n = 0; n < 2; n++) programme.addCells(hour, 360000);
         const before = used();
         for (let n = 2; n < 31 * 24; n++) programme.addCells(hour, 360000);
-        console.log(JSON.stringify({ grown: used() - before, count: programme.blocks.bins().reduce((sum, bin) => sum + bin.count, 0) }));`);
+        console.log(JSON.stringify({ grown: used() - before, count: programme.blocks.bins().counts.reduce((sum, count) => sum + count) }));`);
       assert.ok(grown < 500_000, `it grew by ${grown} bytes`);
       assert.ok(count > 26_000_000);
     });
