@@ -50,7 +50,8 @@ function nodePort(port: NodePort): Port {
 
 function webPort(port: Pick<Worker, "postMessage" | "onmessage">): Port {
   return {
-    send: (message, transfer) => port.postMessage(message, transfer),
+    // Given a list, even an empty one, Deno takes a slower way and loads its streams.
+    send: (message, transfer) => transfer.length > 0 ? port.postMessage(message, transfer) : port.postMessage(message),
     listen(listener): void {
       port.onmessage = (event) => listener(event.data);
     },
