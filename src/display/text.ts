@@ -23,12 +23,17 @@ export function formatTenths(seconds: number): string {
   return `${formatTime(tenths / 10)}.${tenths % 10}`;
 }
 
+const UNPRINTABLE = /[\p{Cc}\p{Cs}\u2028-\u202e\u2066-\u2069\ufffe\uffff]/gu;
+/** Far quicker to search for, in the megabytes of an album's JSON. */
+const BEYOND_PLAIN_ASCII = /[^ -~]+/g;
+
+function spellOut(character: string): string {
+  return `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
+}
+
 /** Spells out the characters that would steer a terminal, reorder a line or make XML invalid. */
 export function printable(text: string): string {
-  return text.replace(
-    /[\p{Cc}\p{Cs}\u2028-\u202e\u2066-\u2069\ufffe\uffff]/gu,
-    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`,
-  );
+  return text.replace(BEYOND_PLAIN_ASCII, (run) => run.replace(UNPRINTABLE, spellOut));
 }
 
 /** Text for HTML or SVG, in an element or a quoted attribute. */
