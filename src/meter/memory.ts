@@ -63,11 +63,11 @@ export const MAX_SAMPLE_AT = TAPS_AT + 20 * 16;
 export const SCRATCH_AT = 10240;
 /** The output: an f64 energy and an f64 peak for each cell that ended. */
 export const CELLS_AT = SCRATCH_AT + 262144;
-/** The input, where it is copied to. */
+/** The input, where it is copied to. Full of 16-bit mono at the lowest rate, it fills four fifths of the output. */
 export const STAGE_AT = CELLS_AT + 262144;
-export const STAGE_BYTES = 1048576;
+export const STAGE_BYTES = 2097152;
 /** Room that a file can be read into, whose samples are then measured where they lie. The kernel never writes here. */
 export const INLET_AT = STAGE_AT + STAGE_BYTES;
 export const INLET_BYTES = STAGE_BYTES;
 /** Vector loads may read a little past the samples. */
-export const MEMORY_BYTES = 41 * 65536;
+export const MEMORY_BYTES = 73 * 65536;

@@ -27,6 +27,14 @@ describe("files that are read into the meter's memory", () => {
       assert.ok(returnInlet(borrowInlet()));
     }, files));
 
+  it("give all their cells at the lowest rate, where they are most", () => {
+    const file = wav(programme(1, 2_500_000, 1), 8000, "s16");
+    return inFolder(async (folder) => {
+      const { tracks: [{ file: _file, ...report }] } = await scanFiles(folder);
+      assert.deepEqual(report, await analyze(new Blob([file]).stream()));
+    }, { "low.wav": file });
+  });
+
   it("have it one at a time", () => {
     const inlet = borrowInlet();
     assert.deepEqual([returnInlet(new Uint8Array(inlet.length)), borrowInlet()], [false, undefined]);

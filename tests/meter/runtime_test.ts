@@ -4,6 +4,7 @@ import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import { describe, it } from "node:test";
 import fc from "fast-check";
+import { Meter } from "../../mod.ts";
 import { near } from "../support/assert.ts";
 import { openLibebur128 } from "../support/libebur128.ts";
 import { IS_DENO, itWith, ROOT } from "../support/needs.ts";
@@ -69,6 +70,13 @@ if (IS_DENO) {
         "--expose-gc,--min-semi-space-size=256,--max-semi-space-size=256",
       );
       assert.ok(bytesAPush < 0.1, `${bytesAPush} bytes a push`);
+    });
+
+    it("takes a push of 2 MiB with no view of a part of it", () => {
+      const samples = Object.assign(new Int16Array(2 ** 20), { subarray: () => assert.fail("It was cut.") });
+      const meter = new Meter({ sampleRate: 48000, channels: 2 });
+      meter.pushInterleaved(samples);
+      assert.equal(meter.report().frames, 2 ** 19);
     });
 
     it("holds a month of cells in bounded memory", () => {
