@@ -40,17 +40,16 @@ export class Histogram {
 
   /** The bins that hold anything. */
   bins(): Bins {
-    const counts = new Float64Array(this.#used);
-    const energies = new Float64Array(this.#used);
+    const bins = { counts: new Float64Array(this.#used), energies: new Float64Array(this.#used) };
     let index = 0;
     for (const page of this.#pages) {
       for (let at = 0; page && at < page.length; at += 2) {
         if (page[at] === 0) continue;
-        counts[index] = page[at];
-        energies[index] = page[at + 1];
+        bins.counts[index] = page[at];
+        bins.energies[index] = page[at + 1];
         index++;
       }
     }
-    return { counts, energies };
+    return bins;
   }
 }
