@@ -69,6 +69,7 @@ describe("combine", () => {
       { samplePeak: null },
       { truePeak: undefined },
       { maxMomentary: null },
+      ...[" ", "\n", "=", "==", "-", "é"].map((extra) => ({ blocks: good.blocks + extra })),
       ...[...bins, "!", good.blocks.slice(0, 8), "/".repeat(4000), [], null].map((blocks) => ({ blocks })),
     ];
     for (const change of changes) {
