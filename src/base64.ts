@@ -25,7 +25,7 @@ export function toBase64(bytes: Uint8Array): string {
 
 /** Throws for a character outside the alphabet. */
 export function fromBase64(text: string): Uint8Array<ArrayBuffer> {
-  // The runtime's own decoder refuses all but these, in a tenth of the time that a full search takes.
+  // White space and padding are all that the runtime's decoder lets through, and are far quicker to search for.
   if (Uint8Array.fromBase64 && !/[\s=]/.test(text)) return Uint8Array.fromBase64(text);
   if (/[^A-Za-z\d+/]/.test(text)) throw new RangeError("The text is not base64.");
   const bytes = new Uint8Array(Math.floor(DIGIT_BITS * text.length / 8));
