@@ -1,6 +1,7 @@
 /** Integrated loudness (BS.1770) and loudness range (EBU Tech 3342), from histograms. */
 
 import { powerToLufs } from "../standard/units.ts";
+import { total } from "../total.ts";
 import type { Bins } from "./histogram.ts";
 
 /** The levels that depend on a gate. */
@@ -15,12 +16,6 @@ export interface GatedLevels {
   rangeLow: number | null;
   /** The top of the range (95th percentile), in LUFS. */
   rangeHigh: number | null;
-}
-
-function total(values: Float64Array): number {
-  let sum = 0;
-  for (let index = 0; index < values.length; index++) sum += values[index];
-  return sum;
 }
 
 const meanPower = ({ counts, energies }: Bins): number => total(energies) / total(counts);

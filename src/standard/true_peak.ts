@@ -1,5 +1,7 @@
 /** The 4x true-peak interpolator: a 49-tap Kaiser-windowed sinc, centred on a sample so that phase 0 is free. */
 
+import { total } from "../total.ts";
+
 /** Input samples under each phase. */
 export const TAPS = 12;
 /** The interpolated points lie around this many frames before the newest sample under the taps. */
@@ -17,8 +19,6 @@ export function besselI0(x: number): number {
   }
   return sum;
 }
-
-const total = (values: readonly number[]): number => values.reduce((sum, value) => sum + value, 0);
 
 const runningSums = (values: readonly number[]): number[] => values.map((_, n) => total(values.slice(0, n + 1)));
 
