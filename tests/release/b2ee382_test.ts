@@ -4,20 +4,18 @@
  */
 
 import assert from "node:assert/strict";
-import { execFileSync } from "node:child_process";
-import { readFileSync, writeFileSync } from "node:fs";
+import { writeFileSync } from "node:fs";
 import { describe, it } from "node:test";
 import { analyze, check, combine } from "../../mod.ts";
 import { createApp } from "../../server/mod.ts";
-import { near } from "../support/assert.ts";
-import { DENO, kweight } from "../support/command.ts";
+import { kweight } from "../support/command.ts";
 import { inFolder } from "../support/encode.ts";
 import { ROOT } from "../support/needs.ts";
+import { assertExports, assertKeeps, pathOfEntry, storedBy, words } from "../support/release.ts";
 import { tone } from "../support/signals.ts";
 import { pcm, wav } from "../support/wav.ts";
 
-const words = (text: string) => text.trim().split(/\s+/);
-const stored = (name: string) => JSON.parse(readFileSync(`${ROOT}tests/release/b2ee382/${name}.json`, "utf8"));
+const stored = storedBy("b2ee382");
 
 const METER = {
   values: "LoudnessError check combine targets designKWeighting dbToLinear linearToDb lufsToPower powerToLufs Meter",
@@ -63,32 +61,12 @@ const CHECKING = "target=ebu-r128-s1&integrated=-23&tolerance=0.2&truePeak=-1&ma
 const plane = tone([[2, -22], [2, -24.3]]);
 const file = wav([plane, plane]);
 
-/** Whatever `released` holds, `actual` holds too. It may hold more fields. */
-function assertKeeps(actual, released, path: string) {
-  if (typeof released === "number") return near(actual, released, 1e-6, path);
-  if (typeof released !== "object" || released === null) return assert.equal(actual, released, path);
-  if (Array.isArray(released)) assert.equal(actual?.length, released.length, `${path}.length`);
-  for (const [field, value] of Object.entries(released)) assertKeeps(actual?.[field], value, `${path}.${field}`);
-}
-
 describe("the library of b2ee382", () => {
-  const { exports } = JSON.parse(readFileSync(`${ROOT}deno.json`, "utf8"));
-
-  it("has each entry's exports", async () => {
-    for (const [entry, { values, types }] of Object.entries(EXPORTS)) {
-      const module = await import(ROOT + exports[entry]);
-      assert.deepEqual(words(values).filter((name) => module[name] === undefined), [], entry);
-      const { nodes } = JSON.parse(
-        execFileSync(DENO, ["doc", "--json", exports[entry]], { cwd: ROOT, encoding: "utf8" }),
-      );
-      const documented = Object.values(nodes).flatMap(({ symbols }) => symbols.map(({ name }) => name));
-      assert.deepEqual(words(`${values} ${types}`).filter((name) => !documented.includes(name)), [], entry);
-    }
-  });
+  it("has each entry's exports", () => assertExports(EXPORTS));
 
   it("has each class's members", async () => {
     for (const [entry, name, members] of MEMBERS) {
-      const { prototype } = (await import(ROOT + exports[entry]))[name];
+      const { prototype } = (await import(ROOT + pathOfEntry(entry)))[name];
       assert.deepEqual(words(members).filter((member) => !(member in prototype)), [], name);
     }
   });
