@@ -11,6 +11,9 @@ export type FormatName = "wav" | "aiff" | "caf" | "flac" | "ogg" | "matroska" | 
 /** What a file is: one of ours, audio that needs another program, or no audio at all. */
 export type Sniffed = { format: FormatName } | { foreign: string } | { notAudio: string };
 
+/** The foreign formats that keep their tags in an APE tag after the audio. */
+export const TAGGED_WITH_APE = ["WavPack", "Monkey's Audio", "Musepack"];
+
 /** Enough for every magic number. */
 const MAGIC_BYTES = 16;
 
@@ -30,7 +33,7 @@ const SIGNATURES: [RegExp, Sniffed][] = [
   [/^wvpk/, { foreign: "WavPack" }],
   [/^MAC .\x0f/s, { foreign: "Monkey's Audio" }],
   [/^TTA1/, { foreign: "True Audio" }],
-  [/^MP(CK|\+\x07)/, { foreign: "Musepack" }],
+  [/^MP(CK|\+[\x07\x17])/, { foreign: "Musepack" }],
   [/^\x30\x26\xb2\x75/, { foreign: "WMA" }],
   [/^(DSD \x1c|FRM8)/, { foreign: "DSD" }],
   [/^RIFF....AVI /s, { foreign: "AVI" }],

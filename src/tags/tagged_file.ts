@@ -3,7 +3,7 @@
 import { LoudnessError } from "../errors.ts";
 import type { ByteReader } from "../formats/bytes/reader.ts";
 import { notAudio } from "../formats/bytes/refusals.ts";
-import { type FormatName, identify } from "../formats/sniff.ts";
+import { type FormatName, identify, TAGGED_WITH_APE } from "../formats/sniff.ts";
 import { EMPTY_APE, gainsInApe, parseApe, rewriteApe } from "./ape.ts";
 import { openAiffTags, openWaveTags } from "./chunks.ts";
 import { openFlacTags } from "./flac.ts";
@@ -33,7 +33,6 @@ const UNTAGGED: Partial<Record<FormatName, string>> = {
   adts: "bare AAC (ADTS)",
   ac3: "bare AC-3",
 };
-export const TAGGED_WITH_APE = ["WavPack", "Monkey's Audio", "Musepack"];
 
 /** A tag's bytes are empty if it is yet to be made. */
 async function siteOf({ kind, start, end }: OuterTag, bytes: Uint8Array): Promise<Site> {

@@ -4,10 +4,11 @@ import { readFileSync } from "node:fs";
 import { describe } from "node:test";
 import { concat } from "../../src/formats/bytes/reader.ts";
 import { near } from "../support/assert.ts";
-import { ffmpeg, inFolder } from "../support/encode.ts";
+import { convert, ffmpeg, inFolder } from "../support/encode.ts";
 import { FFMPEG, itWith, tool } from "../support/needs.ts";
 import { scanned } from "../support/read.ts";
 import { programme } from "../support/signals.ts";
+import { TAGS } from "../support/tags.ts";
 import { text, u32, wav } from "../support/wav.ts";
 
 const it = itWith(FFMPEG);
@@ -54,6 +55,20 @@ function dsf(rate: number) {
 }
 
 describe("through ffmpeg", () => {
+  itWith(FFMPEG, tool("wavpack"), tool("mpcenc"))("tags after WavPack and Musepack are no audio", async () => {
+    for (const command of ["wavpack -q IN.wav -o OUT.wv", "mpcenc --silent IN.wav OUT.mpc"]) {
+      const file = await convert(source, command);
+      const bare = await scanned(file);
+      assert.deepEqual(bare.warnings, [], command);
+      for (const [name, tag] of Object.entries(TAGS)) {
+        const tagged = await scanned(concat([file, tag]));
+        assert.deepEqual({ ...tagged, file: bare.file }, bare, `${command}, ${name}`);
+      }
+      const cut = await scanned(concat([file.subarray(0, -3000), TAGS.ID3v1]));
+      assert.equal(cut.complete, false, command);
+    }
+  });
+
   it("a healthy file gets no warning, and one that is cut is complete only if it states no length", async () => {
     for (const args of [...LENGTHLESS, ...WITH_LENGTH]) {
       const file = await ffmpeg(source, args);

@@ -32,12 +32,19 @@ interface Order extends HeaderFacts {
 }
 
 /** `limit` holds any options that end the input early. */
-function decodingArguments({ path, streams, isDsd }: Order, limit: string[] = []): string[] {
+function decodingArguments({ path, streams, isDsd, audioEnd }: Order, limit: string[] = []): string[] {
   // A change of format in mid-stream then fails, instead of being resampled or mixed down.
   const keepFormat = ["-reinit_filter", "0"];
   const keepRange = ["-drc_scale", "0"];
   const checksums = ["-err_detect", "crccheck"];
-  const input = [...LOG_ARGUMENTS, ...keepFormat, ...keepRange, ...checksums, ...limit, ...inputArguments(path)];
+  const input = [
+    ...LOG_ARGUMENTS,
+    ...keepFormat,
+    ...keepRange,
+    ...checksums,
+    ...limit,
+    ...inputArguments(path, audioEnd),
+  ];
   const maps = streams.flatMap((stream) => ["-map", `0:${stream.index}`]);
   const rates = streams.flatMap(({ codec }, n) =>
     isDsd || DSD_CODECS.test(codec) ? [`-ar:a:${n}`, String(DSD_RATE)] : []

@@ -1,8 +1,11 @@
-/** What a file's first bytes say that ffmpeg does not pass on. */
+/** What a file's first and last bytes say that ffmpeg does not pass on. */
 
 import { Fields, has, isSet } from "../../formats/bytes/fields.ts";
-import { SEARCH_BYTES } from "../../formats/bytes/reader.ts";
+import { type ByteReader, CHUNK_BYTES, SEARCH_BYTES } from "../../formats/bytes/reader.ts";
 import { unlessDamaged } from "../../formats/bytes/refusals.ts";
+import { parseId3Header } from "../../formats/bytes/tags.ts";
+import { identify, TAGGED_WITH_APE } from "../../formats/sniff.ts";
+import { findTrailingTags } from "../../tags/outer.ts";
 import { withReader } from "../file.ts";
 
 const WAVPACK_DSD_FLAG = 1 << 31;
@@ -13,12 +16,15 @@ const ASF_BROADCAST_FLAG = 1;
 const FIRST_PLACEHOLDER = 0x7e000000;
 /** A file that lacks no more bytes than this has lost only padding, or its writer has miscounted. */
 const SIZE_SLACK = 16;
+const ID3_FIRST_BYTE = "I".charCodeAt(0);
 
 export interface HeaderFacts {
   /** Whether it is WavPack that holds DSD. */
   isDsd: boolean;
   /** Whether it is shorter than it says. ffmpeg then shortens the duration to fit. */
   isCutShort: boolean;
+  /** Where the tags start that follow its audio, if ffmpeg would take them for damaged audio. */
+  audioEnd?: number;
 }
 
 /** WavPack 5 file format, section 2. */
@@ -50,10 +56,29 @@ function statedBytes(head: Uint8Array): number {
   return ckSize < FIRST_PLACEHOLDER ? fields.at + ckSize : 0;
 }
 
+/** An ID3v2 tag with no footer is known by a header near `end` whose size leads exactly there. */
+async function startOfId3Ending(reader: ByteReader, end: number): Promise<number | undefined> {
+  const start = Math.max(0, end - CHUNK_BYTES);
+  await reader.seek(start);
+  const tail = await reader.peek(end - start);
+  for (let at = tail.indexOf(ID3_FIRST_BYTE); at >= 0; at = tail.indexOf(ID3_FIRST_BYTE, at + 1)) {
+    if (parseId3Header(tail.subarray(at))?.length === tail.length - at) return start + at;
+  }
+}
+
+/** In these formats ffmpeg knows an APE tag at the very end, and tries to decode any other tag. */
+async function audioEndOf(reader: ByteReader): Promise<number | undefined> {
+  const sniffed = await identify(reader);
+  if (!sniffed || !("foreign" in sniffed) || !TAGGED_WITH_APE.includes(sniffed.foreign)) return undefined;
+  const [firstTag] = await findTrailingTags(reader, reader.position);
+  return await startOfId3Ending(reader, firstTag?.start ?? reader.size!) ?? firstTag?.start;
+}
+
 export function readHeaderFacts(path: string): Promise<HeaderFacts> {
   return withReader(path, async (reader) => {
     const head = await reader.peek(SEARCH_BYTES);
     const stated = unlessDamaged(() => statedBytes(head)) ?? 0;
-    return { isDsd: unlessDamaged(() => isWavPackDsd(head)) ?? false, isCutShort: stated > reader.size! + SIZE_SLACK };
+    const isDsd = unlessDamaged(() => isWavPackDsd(head)) ?? false;
+    return { isDsd, isCutShort: stated > reader.size! + SIZE_SLACK, audioEnd: await audioEndOf(reader) };
   });
 }

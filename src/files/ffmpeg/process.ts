@@ -16,10 +16,15 @@ export interface FfmpegRun {
   stop(): void;
 }
 
-/** The arguments that name `path` as the input. The protocol keeps a name from being taken for an option or a URL. */
-export function inputArguments(path: string): string[] {
+/**
+ * The arguments that name `path` as the input, up to the byte `end` if that is given. The protocol keeps a name from
+ * being taken for an option or a URL.
+ */
+export function inputArguments(path: string, end?: number): string[] {
   // A layout that the file does not state is left for us to guess, and to warn of.
-  return ["-guess_layout_max", "0", "-protocol_whitelist", "file", "-i", `file:${path}`];
+  const noGuess = ["-guess_layout_max", "0"];
+  if (end === undefined) return [...noGuess, "-protocol_whitelist", "file", "-i", `file:${path}`];
+  return [...noGuess, "-protocol_whitelist", "file,subfile", "-i", `subfile,,start,0,end,${end},,:file:${path}`];
 }
 
 /** Gives `undefined` if ffmpeg is not on the PATH, or may not be run. */

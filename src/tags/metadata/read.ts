@@ -16,13 +16,12 @@ import { PacketJoiner } from "../../formats/containers/ogg/packets.ts";
 import { type Page, walkPages } from "../../formats/containers/ogg/pages.ts";
 import { dialectAt, RIFF, walkWave } from "../../formats/containers/wav/chunks.ts";
 import { parseWaveFormat } from "../../formats/containers/wav/description.ts";
-import { type FormatName, identify } from "../../formats/sniff.ts";
+import { type FormatName, identify, TAGGED_WITH_APE } from "../../formats/sniff.ts";
 import { parseApe } from "../ape.ts";
 import { AFTER_CHUNKS, CHUNK_ID, ID3_ID } from "../chunks.ts";
 import { takeString, TEXT_ENCODING } from "../id3/text.ts";
 import { findLeadingTags, findTrailingTags } from "../outer.ts";
 import { readRange } from "../splice.ts";
-import { TAGGED_WITH_APE } from "../tagged_file.ts";
 import { addComments, parsePicture } from "./comments.ts";
 import { addId3, tagsInId3v1 } from "./id3.ts";
 import {
