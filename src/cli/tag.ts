@@ -3,6 +3,7 @@
 import { choiceOption } from "../errors.ts";
 import { ALBUM_GAINS, CLIP_MODES, type TagOptions } from "../files/tag/options.ts";
 import { tagFiles } from "../files/tag/tag_files.ts";
+import { OPUS_CHOICES } from "../tags/style.ts";
 import { numberFlag, type Output, outputFlag, parseFlags, usageError } from "./flags.ts";
 import { EXIT_STATUS } from "./status.ts";
 import { TagPrinter } from "./tag_output.ts";
@@ -24,6 +25,10 @@ Gains:
                         (default: positive)
   --true-peak           Write true peaks instead of sample peaks
   --dual-mono           Count mono as it sounds from two loudspeakers (+3 LU)
+  --opus r128|replaygain|both
+                        Which tags Opus gets (default: r128, and ReplayGain's too
+                        where a file has them)
+  --lowercase           Write the tags' names in lower case
 
 Files:
   --skip-tagged         Pass over albums whose tracks all have their gains
@@ -44,9 +49,9 @@ Exit status: 0; 2 if the call or any file was bad, or the run was interrupted.
 // deno-fmt-ignore
 const SWITCHES = [
   "help", "no-album", "true-peak", "dual-mono", "skip-tagged", "remove", "dry-run", "keep-times", "force", "split-links",
-  "json", "csv", "no-ffmpeg",
+  "lowercase", "json", "csv", "no-ffmpeg",
 ] as const;
-const VALUES = ["album-gain", "reference", "clip", "jobs"] as const;
+const VALUES = ["album-gain", "reference", "clip", "opus", "jobs"] as const;
 
 interface TagCall {
   paths: string[];
@@ -67,6 +72,8 @@ function parseTagCall(args: readonly string[]): TagCall | "help" {
     albumGain: choiceOption("--album-gain", flags["album-gain"] ?? "pooled", ALBUM_GAINS),
     reference: numberFlag(flags.reference),
     clip: choiceOption("--clip", flags.clip ?? "positive", CLIP_MODES),
+    opus: flags.opus === undefined ? undefined : choiceOption("--opus", flags.opus, OPUS_CHOICES),
+    lowercase: flags.lowercase,
     truePeak: flags["true-peak"],
     dualMono: flags["dual-mono"],
     skipTagged: flags["skip-tagged"],

@@ -5,8 +5,8 @@ import { REPLAYGAIN_LUFS } from "../loudness/report.ts";
 import { linearToDb } from "../standard/units.ts";
 
 /**
- * A file's gains, on ReplayGain's scale in every format. Opus states its gains for -23 LUFS instead of -18, so its tags
- * are 5 dB under these, and it has no peaks.
+ * A file's gains, on ReplayGain's scale in every format. Opus's own tags state gains for -23 LUFS instead of -18, so
+ * they are 5 dB under these, and they have no peaks.
  */
 export interface GainTags {
   /** dB. */
@@ -27,7 +27,13 @@ export interface GainField {
   isStray?: boolean;
 }
 
-/** Which names a format uses. */
+/** A tag that is to be written. */
+export interface NewField extends GainField {
+  /** The gain or the peak before it was rounded to `value`. */
+  level: number;
+}
+
+/** A set of names for gains: ReplayGain's, or Opus's own. */
 export type Scheme = "replaygain" | "r128";
 
 interface Spelling {
@@ -39,7 +45,7 @@ interface Spelling {
 }
 
 export const OPUS_LUFS = -23;
-export const OPUS_OFFSET = OPUS_LUFS - REPLAYGAIN_LUFS;
+const OPUS_OFFSET = OPUS_LUFS - REPLAYGAIN_LUFS;
 /** Opus's gains are Q7.8 numbers. */
 export const OPUS_STEPS_PER_DB = 256;
 /** Within what Q7.8 holds, on either scale. */
@@ -76,6 +82,8 @@ const SPELLINGS: Record<Scheme, Spelling[]> = {
   ],
 };
 
+const ALL_SPELLINGS = Object.values(SPELLINGS).flat();
+
 /** With the names that Vorbis had first. What mp3gain and aacgain keep in order to undo their work is not among them. */
 const LEVEL_NAME = /^(replaygain_(track|album)_(gain|peak)|r128_(track|album)_gain|rg_(radio|audiophile|peak))$/i;
 /** These describe the gains, and go when those do. */
@@ -107,14 +115,15 @@ export function checkGains(gains: GainTags): void {
   }
 }
 
-export function fieldsOf(gains: GainTags, scheme: Scheme): GainField[] {
+export function fieldsOf(gains: GainTags, scheme: Scheme, lowercase = false): NewField[] {
   return SPELLINGS[scheme].flatMap(({ key, name, format }) => {
-    const value = gains[key];
-    return value === undefined ? [] : [{ name, value: format(value) }];
+    const level = gains[key];
+    if (level === undefined) return [];
+    return { name: lowercase ? name.toLowerCase() : name, value: format(level), level };
   });
 }
 
-/** Where a gain stands twice, the format's own name is believed first, and then its own tag. */
+/** Where a gain stands twice, the name in `scheme` is believed first, and then the format's own tag. */
 export function gainsOf(fields: readonly GainField[], scheme: Scheme): GainTags {
   const ownFirst = [...fields].sort((a, b) => Number(a.isStray ?? false) - Number(b.isStray ?? false));
   const gains: GainTags = {};
@@ -131,14 +140,18 @@ function isNear(key: keyof GainTags, stated: number, wanted: number, tolerance: 
   return Math.abs(linearToDb(stated / wanted)) <= tolerance;
 }
 
-/** Whether `fields` state `gains` to `tolerance` dB or as exactly as they can, each once and in its place, and no other. */
-export function stateGains(fields: readonly GainField[], gains: GainTags, scheme: Scheme, tolerance = 0): boolean {
-  const wanted = SPELLINGS[scheme].filter(({ key }) => gains[key] !== undefined);
+/** A name that is wanted in capitals may stand in any case, but one that is wanted in lower case must be in that. */
+export function findField(fields: readonly GainField[], wantedName: string): GainField | undefined {
+  return fields.find(({ name, isStray }) => !isStray && (name === wantedName || name.toUpperCase() === wantedName));
+}
+
+/** Whether `fields` state what is `wanted`, exactly or to `tolerance` dB, each once and in its place, and no other. */
+export function statesFields(fields: readonly GainField[], wanted: readonly NewField[], tolerance = 0): boolean {
   const levels = wanted.length > 0 ? fields.filter((field) => !NOTE_NAME.test(field.name)) : fields;
   if (levels.length !== wanted.length) return false;
-  return wanted.every(({ key, name, format, parse }) => {
-    const field = levels.find((each) => each.name.toUpperCase() === name && !each.isStray);
-    const stated = parse(field?.value ?? "");
-    return stated === parse(format(gains[key]!)) || isNear(key, stated, gains[key]!, tolerance);
+  return wanted.every(({ name, value, level }) => {
+    const { key, parse } = ALL_SPELLINGS.find((spelling) => spelling.name === name.toUpperCase())!;
+    const stated = parse(findField(levels, name)?.value ?? "");
+    return stated === parse(value) || isNear(key, stated, level, tolerance);
   });
 }

@@ -8,11 +8,13 @@ import { Pacer } from "../batch/pacer.ts";
 import { rereadable, toInput } from "../batch/sources.ts";
 import { invalidOption } from "../errors.ts";
 import { type ByteReader, type ByteSource, concat } from "../formats/bytes/reader.ts";
-import { checkGains, fieldsOf, gainsOf, type GainTags, stateGains } from "./gains.ts";
+import { checkGains, fieldsOf, gainsOf, type GainTags, statesFields } from "./gains.ts";
 import { spliced } from "./splice.ts";
+import { checkStyle, schemesFor, type TagStyle } from "./style.ts";
 import { openTaggedFile } from "./tagged_file.ts";
 
 export type { GainTags } from "./gains.ts";
+export type { TagStyle } from "./style.ts";
 
 /** A file's bytes. A response or a stream is held in memory whole. */
 export type TagSource =
@@ -55,11 +57,17 @@ export async function readGainTags(source: TagSource): Promise<GainTags> {
  * assert.deepEqual(await writeGainTags(tagged, {}), wav);
  * ```
  */
-export async function writeGainTags(source: TagSource, gains: GainTags): Promise<Uint8Array<ArrayBuffer>> {
+export async function writeGainTags(
+  source: TagSource,
+  gains: GainTags,
+  style: TagStyle = {},
+): Promise<Uint8Array<ArrayBuffer>> {
   checkGains(gains);
+  checkStyle(style);
   const original = await seekable(source);
-  const { fields, scheme, splice } = await openTaggedFile(readerOf(original));
-  const splices = stateGains(fields, gains, scheme) ? [] : splice(fieldsOf(gains, scheme));
+  const file = await openTaggedFile(readerOf(original));
+  const fields = schemesFor(file, style).flatMap((scheme) => fieldsOf(gains, scheme, style.lowercase));
+  const splices = statesFields(file.fields, fields) ? [] : file.splice(fields);
   const pieces: Uint8Array[] = [];
   for await (const piece of spliced(readerOf(original), splices)) pieces.push(piece);
   return concat(pieces);

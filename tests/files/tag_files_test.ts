@@ -3,36 +3,20 @@ import { execFileSync } from "node:child_process";
 import fs from "node:fs";
 import process from "node:process";
 import { describe, it } from "node:test";
-import { tagFiles } from "../../src/files/mod.ts";
 import { replaceFile } from "../../src/files/tag/replace.ts";
 import { stampOf } from "../../src/files/stamp.ts";
-import { readGainTags, writeGainTags } from "../../src/tags/mod.ts";
+import { writeGainTags } from "../../src/tags/mod.ts";
 import { failure, near } from "../support/assert.ts";
 import { convert, ffmpeg, inFolder } from "../support/encode.ts";
 import { FFMPEG, itWith, tool } from "../support/needs.ts";
-import { tone } from "../support/signals.ts";
+import { albumGainOf, at, gainsIn, outcomes, tag } from "../support/tagging.ts";
 import { wav } from "../support/wav.ts";
 
-/** A stereo tone whose loudness is its peak, with one click if `click` is given. */
-function at(lufs: number, click?: number) {
-  const plane = tone([[2, lufs]]);
-  if (click) plane[9] = click;
-  return wav([plane, plane], 48000, "f32");
-}
-
 const ALBUM = { "1.wav": at(-10), "2.wav": at(-16) };
-const gainsIn = (path: string) => readGainTags(fs.readFileSync(path));
-const outcomes = (tracks) => tracks.map((track) => track.outcome).join(" ");
-
-async function tag(paths, options = {}) {
-  const tracks = [];
-  for await (const album of tagFiles(paths, options)) tracks.push(...album.tracks);
-  return tracks;
-}
 
 describe("tagFiles", () => {
   it("writes the gains that the options ask for", async () => {
-    const pooled = -18 - 10 * Math.log10((10 ** -1 + 10 ** -1.6) / 2);
+    const pooled = albumGainOf(-10, -16);
     const cases = [
       [{}, -2, pooled],
       [{ albumGain: "loudest" }, -2, -8],

@@ -1,8 +1,8 @@
 /** From levels to the gains that are written. */
 
-import type { Levels } from "../../loudness/report.ts";
+import { type Levels, REPLAYGAIN_LUFS } from "../../loudness/report.ts";
 import { dbToLinear, linearToDb } from "../../standard/units.ts";
-import { type GainTags, OPUS_LUFS, OPUS_OFFSET, OPUS_STEPS_PER_DB, type Scheme } from "../../tags/gains.ts";
+import { type GainTags, OPUS_STEPS_PER_DB, type Scheme } from "../../tags/gains.ts";
 import type { TagSettings } from "./options.ts";
 
 /** What a gain is made from. */
@@ -33,14 +33,17 @@ export function albumLoudness(album: Levels, tracks: readonly Loudness[], settin
   return { ...pooled, integrated: loudest };
 }
 
-/** What has no loudness is left as it is. It is the gain as written that must not clip. */
+/**
+ * A gain on ReplayGain's scale, which is the gain that is heard: MPD and mpv add 5 dB to Opus's R128 tags to bring them
+ * to it. What has no loudness is left as it is.
+ */
 function gainOf({ integrated, peak }: Loudness, scheme: Scheme, settings: TagSettings): [number, isLowered: boolean] {
-  const reference = scheme === "r128" ? OPUS_LUFS : settings.reference;
+  const reference = scheme === "r128" ? REPLAYGAIN_LUFS : settings.reference;
   const full = integrated === null ? 0 : reference - integrated;
   const headroom = Math.floor(-linearToDb(peak) * STEPS_PER_DB[scheme]) / STEPS_PER_DB[scheme];
   const most = { never: Infinity, positive: Math.max(0, headroom), always: headroom }[settings.clip];
   const written = Math.min(full, most);
-  return [scheme === "r128" ? written - OPUS_OFFSET : written, written < full];
+  return [written, written < full];
 }
 
 export function chooseGains(

@@ -2,15 +2,17 @@
 
 import { booleanOption, choiceOption, invalidOption } from "../../errors.ts";
 import { REPLAYGAIN_LUFS } from "../../loudness/report.ts";
+import { checkStyle, type TagStyle } from "../../tags/style.ts";
 import { checkScanOptions, type ScanFilesOptions } from "../scan_options.ts";
 
 /** The settings of {@linkcode tagFiles}. */
-export interface TagOptions extends Pick<ScanFilesOptions, "jobs" | "ffmpeg" | "dualMono" | "signal" | "onProgress"> {
+export interface TagOptions
+  extends TagStyle, Pick<ScanFilesOptions, "jobs" | "ffmpeg" | "dualMono" | "signal" | "onProgress"> {
   /** `false` writes track gains alone. Default `true`. */
   album?: boolean;
   /** An album's gain is for all its tracks as one programme, by default, or is its loudest track's. */
   albumGain?: "pooled" | "loudest";
-  /** The level in LUFS that the gains lead to. Default -18. Opus's gains lead to -23 whatever it is. */
+  /** The level in LUFS that the gains lead to. Default -18. Opus's R128 tags lead to -23 whatever it is. */
   reference?: number;
   /** Which gains are lowered so that the peak does not clip. `"positive"`, the default, lowers none below 0 dB. */
   clip?: "never" | "positive" | "always";
@@ -30,7 +32,9 @@ export interface TagOptions extends Pick<ScanFilesOptions, "jobs" | "ffmpeg" | "
   splitLinks?: boolean;
 }
 
-export type TagSettings = Required<Omit<TagOptions, "jobs" | "dualMono" | "signal" | "onProgress">> & TagOptions;
+export type TagSettings =
+  & Required<Omit<TagOptions, "jobs" | "dualMono" | "signal" | "onProgress" | keyof TagStyle>>
+  & TagOptions;
 
 export const ALBUM_GAINS = ["pooled", "loudest"] as const;
 export const CLIP_MODES = ["never", "positive", "always"] as const;
@@ -38,6 +42,7 @@ const REFERENCE_RANGE = { min: -40, max: -5 };
 
 export function resolveTagOptions(options: TagOptions): TagSettings {
   const { ffmpeg } = checkScanOptions(options);
+  checkStyle(options);
   const { reference = REPLAYGAIN_LUFS } = options;
   const { min, max } = REFERENCE_RANGE;
   if (typeof reference !== "number" || !(reference >= min && reference <= max)) {

@@ -4,8 +4,17 @@ import { ioError } from "../../batch/sources.ts";
 import { type Failure, failureOf } from "../../delivery/results.ts";
 import type { LoudnessError } from "../../errors.ts";
 import { REPLAYGAIN_LUFS } from "../../loudness/report.ts";
-import { checkGains, fieldsOf, gainsOf, type GainTags, OPUS_LUFS, type Scheme, stateGains } from "../../tags/gains.ts";
+import {
+  checkGains,
+  fieldsOf,
+  gainsOf,
+  type GainTags,
+  OPUS_LUFS,
+  type Scheme,
+  statesFields,
+} from "../../tags/gains.ts";
 import { UntaggableError } from "../../tags/splice.ts";
+import { schemesFor } from "../../tags/style.ts";
 import { openTaggedFile, type TaggedFile } from "../../tags/tagged_file.ts";
 import { withReader } from "../file.ts";
 import { changedError, type Stamp } from "../stamp.ts";
@@ -42,7 +51,7 @@ export type Tagging = Omit<TagResult, "file" | "folder" | "integrated">;
 /** dB. A file whose tags are this near is not touched. */
 const TOLERANCE = 0.01;
 const HIDES_ID3V1 = "The gains are in a new ID3v2 tag, and some players then no longer show the ID3v1 tag's titles.";
-const OPUS_REFERENCE = `Opus's gains lead to ${OPUS_LUFS} LUFS, whatever the reference is.`;
+const OPUS_REFERENCE = `Opus's R128 tags lead to ${OPUS_LUFS} LUFS, whatever the reference is.`;
 
 export function skipped(reason: string): Tagging {
   return { outcome: "skipped", reason, warnings: [] };
@@ -67,26 +76,28 @@ async function writeTags(
   path: string,
   stamp: Stamp,
   file: TaggedFile,
-  { gains, isLowered }: ChosenGains,
+  choose: (scheme: Scheme) => ChosenGains,
   settings: TagSettings,
 ): Promise<Tagging> {
-  const { scheme } = file;
+  const schemes = schemesFor(file, settings);
+  const choices = schemes.map(choose);
+  for (const { gains } of choices) checkGains(gains);
+  const fields = choices.flatMap(({ gains }, n) => fieldsOf(gains, schemes[n], settings.lowercase));
   const warnings: string[] = [];
-  const notes = isLowered ? { lowered: true as const, warnings } : { warnings };
-  if (scheme === "r128" && settings.reference !== REPLAYGAIN_LUFS) warnings.push(OPUS_REFERENCE);
-  if (stateGains(file.fields, gains, scheme, TOLERANCE)) {
-    return { outcome: "unchanged", ...gainsOf(file.fields, scheme), ...notes };
+  const notes = choices[0].isLowered ? { lowered: true as const, warnings } : { warnings };
+  if (schemes.includes("r128") && settings.reference !== REPLAYGAIN_LUFS) warnings.push(OPUS_REFERENCE);
+  if (statesFields(file.fields, fields, TOLERANCE)) {
+    return { outcome: "unchanged", ...gainsOf(file.fields, file.scheme), ...notes };
   }
   if (!stamp) throw changedError();
-  const fields = fieldsOf(gains, scheme);
   await replaceFile({
     path,
     stamp,
     splices: () => file.splice(fields),
-    isRight: async (reader) => stateGains((await openTaggedFile(reader)).fields, gains, scheme),
+    isRight: async (reader) => statesFields((await openTaggedFile(reader)).fields, fields),
   }, settings);
   if (file.wouldHideId3v1 && fields.length > 0) warnings.push(HIDES_ID3V1);
-  return { outcome: "written", ...gainsOf(fields, scheme), ...notes };
+  return { outcome: "written", ...gainsOf(fields, file.scheme), ...notes };
 }
 
 /** `stamp` is from before the file was measured. */
@@ -99,9 +110,7 @@ export async function tagFile(
   try {
     return await withReader(path, async (reader) => {
       const file = await openTaggedFile(reader);
-      const chosen = choose(file.scheme);
-      checkGains(chosen.gains);
-      return writeTags(realPathOf(path), stamp, file, chosen, settings);
+      return writeTags(realPathOf(path), stamp, file, choose, settings);
     });
   } catch (error) {
     settings.signal?.throwIfAborted();
