@@ -3,13 +3,14 @@
 import { LoudnessError } from "../errors.ts";
 import type { ByteReader } from "../formats/bytes/reader.ts";
 import { notAudio } from "../formats/bytes/refusals.ts";
-import { type FormatName, identify, TAGGED_WITH_APE } from "../formats/sniff.ts";
+import { type FormatName, identify, type Sniffed, TAGGED_WITH_APE } from "../formats/sniff.ts";
 import { EMPTY_APE, gainsInApe, parseApe, rewriteApe } from "./ape.ts";
 import { openAiffTags, openWaveTags } from "./chunks.ts";
 import { openFlacTags } from "./flac.ts";
 import { asStrays, type GainField, mentionsGain, type Scheme } from "./gains.ts";
 import { EMPTY_ID3, parseId3, rewriteId3 } from "./id3/tag.ts";
 import { openMp4Tags } from "./mp4/mp4.ts";
+import { findHeaderGains, headerSite } from "./musepack.ts";
 import { openOggTags } from "./ogg.ts";
 import { findLeadingTags, findTrailingTags, type OuterTag } from "./outer.ts";
 import { type OwnTags, readRange, type Site, type Splice, UntaggableError } from "./splice.ts";
@@ -71,8 +72,7 @@ async function* spliceSites(sites: readonly Site[], fields: readonly GainField[]
 }
 
 /** What a file keeps its gains in: tags of its own format, or a kind of tag that stands outside it. */
-async function openHome(reader: ByteReader): Promise<OwnTags | "id3v2" | "ape"> {
-  const sniffed = await identify(reader);
+async function openHome(reader: ByteReader, sniffed: Sniffed | undefined): Promise<OwnTags | "id3v2" | "ape"> {
   if (!sniffed) throw new LoudnessError("unsupported-format", "The file is not in a format that gets gain tags.");
   if ("notAudio" in sniffed) throw notAudio(sniffed.notAudio);
   if ("foreign" in sniffed) {
@@ -82,12 +82,15 @@ async function openHome(reader: ByteReader): Promise<OwnTags | "id3v2" | "ape"> 
   if (sniffed.format === "mpeg") return "id3v2";
   const open = BODIES[sniffed.format];
   if (!open) throw new UntaggableError(UNTAGGED[sniffed.format]!);
-  return open(reader);
+  return await open(reader);
 }
 
 /** `reader` must be able to seek, and is used again when the file is spliced. */
 export async function openTaggedFile(reader: ByteReader): Promise<TaggedFile> {
-  const home = await openHome(reader);
+  const sniffed = await identify(reader);
+  const home = await openHome(reader, sniffed);
+  const isMusepack = sniffed !== undefined && "foreign" in sniffed && sniffed.foreign === "Musepack";
+  const header = isMusepack ? await findHeaderGains(reader) : undefined;
   const body = typeof home === "string" ? undefined : home;
   const leading = await findLeadingTags(reader, 0);
   const trailing = await findTrailingTags(reader, body?.end ?? leading.at(-1)?.end ?? 0);
@@ -97,11 +100,10 @@ export async function openTaggedFile(reader: ByteReader): Promise<TaggedFile> {
     const at = trailing[0]?.start ?? reader.size!;
     trailing.unshift({ kind: home, start: at, end: at });
   }
-  const sites = [
-    ...await sitesOf(reader, leading, home === "id3v2" ? leading[0] : undefined),
-    ...body ? [body] : [],
-    ...await sitesOf(reader, trailing, trailing.findLast((tag) => home === "ape" && tag.kind === home)),
-  ];
+  const before = await sitesOf(reader, leading, home === "id3v2" ? leading[0] : undefined);
+  const after = await sitesOf(reader, trailing, trailing.findLast((tag) => home === "ape" && tag.kind === home));
+  const inner = header ? headerSite(header, after.flatMap((site) => site.fields)) : body;
+  const sites = [...before, ...inner ? [inner] : [], ...after];
   return {
     fields: sites.flatMap((site) => site.fields),
     splice: (fields) => spliceSites(sites, fields),

@@ -1,14 +1,18 @@
 /** What players need of the tags. */
 
 import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
 import fs from "node:fs";
 import { describe, it } from "node:test";
 import { analyze } from "../../mod.ts";
+import { concat } from "../../src/formats/bytes/reader.ts";
+import { readGainTags, writeGainTags } from "../../src/tags/mod.ts";
 import { failure, near } from "../support/assert.ts";
-import { ffmpeg, inFolder } from "../support/encode.ts";
-import { MUTAGEN, mutagen } from "../support/mutagen.ts";
-import { FFMPEG, itWith } from "../support/needs.ts";
+import { convert, ffmpeg, inFolder } from "../support/encode.ts";
+import { musepackHeader, MUTAGEN, mutagen } from "../support/mutagen.ts";
+import { FFMPEG, itWith, tool } from "../support/needs.ts";
 import { at, outcomes, tag } from "../support/tagging.ts";
+import { text, u16, u32 } from "../support/wav.ts";
 
 const tagsIn = (path: string) => mutagen([path])[0].gains;
 
@@ -54,6 +58,39 @@ describe("tagging Opus", () => {
       }, files);
     },
   );
+});
+
+describe("tagging Musepack", () => {
+  itWith(FFMPEG, MUTAGEN, tool("mpcenc"), tool("mpcgain"))(
+    "renews the gains that mpcgain put in the header",
+    async () => {
+      const encode = async (lufs: number) =>
+        convert(await ffmpeg(at(lufs), "-f wav"), "mpcenc --silent IN.wav OUT.mpc");
+      const files = { "1.mpc": await encode(-10), "2.mpc": await encode(-16) };
+      await inFolder(async (folder) => {
+        const path = `${folder}/1.mpc`;
+        execFileSync("mpcgain", [path], { stdio: "ignore" });
+        const [{ trackGain, trackPeak, albumGain, albumPeak }] = await tag(folder, { reference: -25 });
+        const stated = musepackHeader(path);
+        // mutagen takes 65,535 for full scale, where MPD and VLC take 32,767.
+        [trackGain, trackPeak / 2, albumGain, albumPeak / 2].forEach((level, n) => near(stated[n], level, 0.003));
+        assert.deepEqual(musepackHeader(`${folder}/2.mpc`), [null, null, null, null]);
+        assert.equal(outcomes(await tag(folder, { reference: -25 })), "unchanged unchanged");
+        execFileSync("mpcgain", [path], { stdio: "ignore" });
+        assert.equal(outcomes(await tag(folder, { reference: -25 })), "written unchanged");
+        await tag(folder, { remove: true });
+        assert.deepEqual(new Uint8Array(fs.readFileSync(path)), files["1.mpc"]);
+      }, files);
+    },
+  );
+
+  itWith(MUTAGEN)("renews those in a header of version 7, where a gain of 0 would mean none", async () => {
+    const file = concat([text("MP+\x17"), u32(10, 0), u16(16384, 999, 0, 0), new Uint8Array(300)]);
+    assert.deepEqual(await readGainTags(file), { trackGain: 9.99, trackPeak: 0.5 });
+    const tagged = await writeGainTags(file, { trackGain: -7.25, trackPeak: 0.25, albumGain: 0, albumPeak: 3 });
+    const stated = await inFolder((folder) => musepackHeader(`${folder}/1.mpc`), { "1.mpc": tagged });
+    assert.deepEqual(stated, [-7.25, 8192 / 65535, -0.01, 1]);
+  });
 });
 
 describe("tagging in lower case", () => {

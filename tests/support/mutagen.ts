@@ -47,6 +47,17 @@ export function mutagen(paths: string[]): (Listing | undefined)[] {
   });
 }
 
+const LIST_HEADER_GAINS = `
+import json, sys, mutagen
+info = mutagen.File(sys.argv[1]).info
+print(json.dumps([getattr(info, name, None) for name in ("title_gain", "title_peak", "album_gain", "album_peak")]))
+`;
+
+/** The track's gain and peak and then the album's, as a Musepack header states them. */
+export function musepackHeader(path: string): (number | null)[] {
+  return JSON.parse(execFileSync(PYTHON, ["-c", LIST_HEADER_GAINS, path], { encoding: "utf8" }));
+}
+
 /** The checksum of each stream's packets, the chapters and the tags by ffprobe, with the gains apart. */
 export function ffprobe(path: string): Listing {
   const entries = "format_tags:stream_tags:chapter:packet=stream_index,size,data_hash";
