@@ -4,6 +4,7 @@ import { integer } from "../../formats/bytes/build.ts";
 import { Fields, isSet } from "../../formats/bytes/fields.ts";
 import { concat } from "../../formats/bytes/reader.ts";
 import { synchsafe } from "../../formats/bytes/tags.ts";
+import { crc32 } from "../crc32.ts";
 import { cannotSplice } from "../splice.ts";
 import { type FrameForm, startsFrame } from "./frames.ts";
 import { resynchronise, toSynchsafe, unsynchronise, unsynchronisedEnd } from "./synchronisation.ts";
@@ -17,17 +18,6 @@ const EXTENDED_FLAG_4 = { isUpdate: 0x40, crcPresent: 0x20 };
 /** In 2.4: after the size and the number of flag bytes. Each flag that is set then has a length byte and its data. */
 const FLAGS_AT_4 = 5;
 const CRC_BYTES_4 = 5;
-/** That of ISO 3309, reflected. */
-const CRC_POLYNOMIAL = 0xedb88320;
-
-function crc32(bytes: Uint8Array): number {
-  let crc = ~0;
-  for (const byte of bytes) {
-    crc ^= byte;
-    for (let bit = 0; bit < 8; bit++) crc = crc & 1 ? crc >>> 1 ^ CRC_POLYNOMIAL : crc >>> 1;
-  }
-  return ~crc >>> 0;
-}
 
 /** The length, as stored, of the extended header that starts `body`. Some taggers set its flag and write none. */
 export function extendedHeaderBytes(body: Uint8Array, { majorVersion, isUnsynchronised }: FrameForm): number {

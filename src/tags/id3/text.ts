@@ -28,3 +28,9 @@ export function takeString(bytes: Uint8Array, encoding: number): { text: string;
   while (end < bytes.length && (bytes[end] !== 0 || bytes[end + unitBytes - 1] !== 0)) end += unitBytes;
   return { text: decodeText(bytes.subarray(0, end), encoding), rest: bytes.subarray(end + unitBytes) };
 }
+
+/** Text that has no stated encoding. */
+export function looseText(bytes: Uint8Array): string {
+  const { text } = takeString(bytes, TEXT_ENCODING.utf8);
+  return text.includes("\ufffd") ? takeString(bytes, TEXT_ENCODING.latin1).text : text;
+}

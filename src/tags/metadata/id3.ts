@@ -1,7 +1,6 @@
-/** Tags and pictures as ID3 has them (ID3v2.4.0 Native Frames, sections 4.2, 4.8, 4.10 and 4.14; and ID3v1). */
+/** Tags and pictures as ID3v2 has them (ID3v2.4.0 Native Frames, sections 4.2, 4.8, 4.10 and 4.14). */
 
 import { latin1, NO_BYTES, utf8 } from "../../formats/bytes/build.ts";
-import { Fields } from "../../formats/bytes/fields.ts";
 import { concat } from "../../formats/bytes/reader.ts";
 import { buildFrame, contentOf, type Frame } from "../id3/frames.ts";
 import { EMPTY_ID3, parseId3, rewriteId3, USER_TEXT_IDS, wrapId3 } from "../id3/tag.ts";
@@ -19,7 +18,6 @@ const IMAGE_FORMAT_BYTES = 3;
 /** The length, the size and the places of the old coding's frames. */
 const STALE_IDS = ["TLEN", "TLE", "TSIZ", "TSI", "MLLT", "MLL", "ASPI", "SEEK"];
 const WRITTEN_VERSION = 4;
-const ID3V1_FIELDS = { TITLE: 30, ARTIST: 30, ALBUM: 30, DATE: 4, COMMENT: 30 };
 
 function stringsIn(bytes: Uint8Array, encoding: number): string[] {
   const strings: string[] = [];
@@ -67,18 +65,6 @@ export async function addId3(metadata: Metadata, bytes: Uint8Array): Promise<voi
     else metadata.id3Extras.push(`the ID3 frame ${frame.id}`);
   }
   if (frames.length > 0) metadata.id3 = rewriteId3({ ...tag, frames, rest: NO_BYTES }, []);
-}
-
-export function tagsInId3v1(bytes: Uint8Array): Tag[] {
-  const fields = new Fields(bytes, "ID3v1 tag");
-  fields.skip({ identifier: 3 });
-  const tags = Object.entries(ID3V1_FIELDS).map(([name, length]) => {
-    return { name, value: takeString(fields.bytes(length), TEXT_ENCODING.latin1).text.trim() };
-  });
-  // Version 1.1 keeps the track's number in the last byte of the comment, after a zero.
-  const [zero, track] = bytes.subarray(fields.at - 2);
-  if (zero === 0 && track > 0) tags.push({ name: "TRACKNUMBER", value: String(track) });
-  return tags.filter(({ value }) => value !== "");
 }
 
 function frameOf(id: string, ...parts: Uint8Array[]): Uint8Array {

@@ -4,12 +4,11 @@ import { type Input, ioError, openInput } from "../../batch/sources.ts";
 import { LoudnessError } from "../../errors.ts";
 import { Decoding, MAX_ELEMENT_BYTES } from "../../formats/bytes/decoding.ts";
 import { Fields } from "../../formats/bytes/fields.ts";
-import { ByteReader, memorySource } from "../../formats/bytes/reader.ts";
-import { ID3V1_BYTES } from "../../formats/bytes/tags.ts";
+import { ByteReader } from "../../formats/bytes/reader.ts";
 import { SYNC_BYTE } from "../../formats/codecs/flac/frame_header.ts";
 import { BLOCK_TYPE, FLAC_MASKS, parseMetadata, readBlockHeader } from "../../formats/codecs/flac/metadata.ts";
 import { walkAiff } from "../../formats/containers/aiff.ts";
-import { type Chunk, walkChunks } from "../../formats/containers/chunks.ts";
+import type { Chunk } from "../../formats/containers/chunks.ts";
 import { walkMetadata } from "../../formats/containers/flac.ts";
 import { mappingOf } from "../../formats/containers/ogg/mappings.ts";
 import { PacketJoiner } from "../../formats/containers/ogg/packets.ts";
@@ -17,25 +16,15 @@ import { type Page, walkPages } from "../../formats/containers/ogg/pages.ts";
 import { dialectAt, RIFF, walkWave } from "../../formats/containers/wav/chunks.ts";
 import { parseWaveFormat } from "../../formats/containers/wav/description.ts";
 import { type FormatName, identify, TAGGED_WITH_APE } from "../../formats/sniff.ts";
-import { parseApe } from "../ape.ts";
 import { AFTER_CHUNKS, CHUNK_ID, ID3_ID } from "../chunks.ts";
-import { takeString, TEXT_ENCODING } from "../id3/text.ts";
+import { looseText } from "../id3/text.ts";
 import { findLeadingTags, findTrailingTags } from "../outer.ts";
 import { readRange } from "../splice.ts";
 import { addComments, parsePicture } from "./comments.ts";
-import { addId3, tagsInId3v1 } from "./id3.ts";
-import {
-  emptyMetadata,
-  FRONT_COVER,
-  isInfoList,
-  isStale,
-  type Metadata,
-  mimeOf,
-  nameOfChunk,
-  type Tag,
-} from "./metadata.ts";
+import { addId3 } from "./id3.ts";
+import { addApe, addId3v1, addMissing, AIFF_TEXTS, tagsInInfoList } from "./lesser.ts";
+import { emptyMetadata, isInfoList, isStale, type Metadata, nameOfChunk, type Tag } from "./metadata.ts";
 import { addMp4 } from "./mp4.ts";
-import { commonName, commonNameOfKey } from "./names.ts";
 
 /** What a new file writes for itself, and padding, checksums and drawings of the old samples. */
 // deno-fmt-ignore
@@ -43,39 +32,6 @@ const REMADE_CHUNKS = [
   "fmt ", "fact", "data", "ds64", "JUNK", "junk", "PAD ", "FLLR", "elm1", "minf", "levl", "PEAK", "MD5 ", "ovwf", "LGWV",
   "DGDA", "rgad", "COMM", "SSND", "FVER", "CHAN",
 ];
-const AIFF_TEXTS: Record<string, string> = {
-  "NAME": "TITLE",
-  "AUTH": "ARTIST",
-  "(c) ": "COPYRIGHT",
-  "ANNO": "COMMENT",
-};
-const INFO_TYPE_BYTES = 4;
-const APE_ITEM_KIND = { mask: 0b110, text: 0b000 };
-const APE_COVER = /^cover art \((\w+)\)$/i;
-const BACK_COVER = 4;
-
-/** Text that has no stated encoding. */
-function looseText(bytes: Uint8Array): string {
-  const { text } = takeString(bytes, TEXT_ENCODING.utf8);
-  return text.includes("\ufffd") ? takeString(bytes, TEXT_ENCODING.latin1).text : text;
-}
-
-async function tagsInInfoList(list: Uint8Array): Promise<Tag[]> {
-  const tags: Tag[] = [];
-  const items = list.subarray(INFO_TYPE_BYTES);
-  for await (const { id, bodyAt, size } of walkChunks(new ByteReader(memorySource(items)), RIFF)) {
-    tags.push({ name: commonName("info", id) ?? id, value: looseText(items.subarray(bodyAt, bodyAt + size)) });
-  }
-  return tags.filter(({ value }) => value !== "");
-}
-
-/** Adds those of a lesser tag's that a better one has not given. */
-function addMissing(metadata: Metadata, tags: readonly Tag[]): void {
-  const known = new Set(metadata.tags.map(({ name }) => name.toUpperCase()));
-  const missing = tags.filter(({ name }) => !known.has(name.toUpperCase()) && !isStale(name));
-  metadata.tags.push(...missing);
-  if (metadata.id3) metadata.outsideId3.push(...missing.map(({ name }) => name));
-}
 
 async function addChunks(
   metadata: Metadata,
@@ -94,7 +50,7 @@ async function addChunks(
     else if (isRiff && !ID3_ID.test(id) && size <= MAX_ELEMENT_BYTES) metadata.chunks.push({ id, body: await read() });
     else metadata.unread.push(nameOfChunk(id));
   }
-  for (const { body } of metadata.chunks.filter(isInfoList)) lesser.push(...await tagsInInfoList(body));
+  for (const { body } of metadata.chunks.filter(isInfoList)) lesser.push(...await tagsInInfoList(body, RIFF));
   addMissing(metadata, lesser);
 }
 
@@ -139,24 +95,6 @@ async function addOgg(metadata: Metadata, reader: ByteReader): Promise<void> {
   }
 }
 
-function tagsInApe(metadata: Metadata, bytes: Uint8Array): Tag[] {
-  return parseApe(bytes).items.flatMap(({ key, flags, value }) => {
-    if ((flags & APE_ITEM_KIND.mask) === APE_ITEM_KIND.text) {
-      return new TextDecoder().decode(value).split("\0").map((text) => ({ name: commonNameOfKey(key), value: text }));
-    }
-    const side = APE_COVER.exec(key)?.[1].toLowerCase();
-    const { rest: data } = takeString(value, TEXT_ENCODING.utf8);
-    if (!side) metadata.unread.push(key);
-    else {metadata.pictures.push({
-        type: side === "back" ? BACK_COVER : FRONT_COVER,
-        mime: mimeOf(data),
-        description: "",
-        data,
-      });}
-    return [];
-  });
-}
-
 /** Tags outside the format add what its own have not said. */
 async function addOuterTags(metadata: Metadata, reader: ByteReader): Promise<void> {
   const [leading] = await findLeadingTags(reader, 0);
@@ -165,8 +103,8 @@ async function addOuterTags(metadata: Metadata, reader: ByteReader): Promise<voi
   else if (leading) metadata.unread.push("the ID3 tag before the audio");
   for (const tag of await findTrailingTags(reader, leading?.end ?? 0)) {
     const bytes = await readRange(reader, tag, "tag");
-    if (tag.kind === "ape") addMissing(metadata, tagsInApe(metadata, bytes));
-    if (tag.kind === "id3v1" && bytes.length === ID3V1_BYTES) addMissing(metadata, tagsInId3v1(bytes));
+    if (tag.kind === "ape") addApe(metadata, bytes);
+    if (tag.kind === "id3v1") addId3v1(metadata, bytes);
     if (tag.kind === "lyrics3") metadata.unread.push("the Lyrics3 tag");
   }
 }
