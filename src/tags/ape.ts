@@ -1,7 +1,7 @@
 /** Gains as the items of an APEv2 tag. One of version 1 keeps its version, since ASCII reads the same in both. */
 
 import type { LoudnessError } from "../errors.ts";
-import { integer, latin1, NO_BYTES } from "../formats/bytes/build.ts";
+import { integer, latin1, NO_BYTES, utf8 } from "../formats/bytes/build.ts";
 import { ascii, Fields } from "../formats/bytes/fields.ts";
 import { concat, isAllZeros } from "../formats/bytes/reader.ts";
 import {
@@ -12,6 +12,7 @@ import {
   type ApeHeader,
   parseApeHeader,
 } from "../formats/bytes/tags.ts";
+import { Copies, NOTE_NAME, type TextFields } from "./copies.ts";
 import { type GainField, isGainName } from "./gains.ts";
 import { cannotSplice, paddingLeft } from "./splice.ts";
 
@@ -35,6 +36,17 @@ const APE_VERSION = 2000;
 const MAX_KEY_BYTES = 255;
 const RESERVED_BYTES = 8;
 const TEXT_ITEM = 0;
+/** The usual keys, by the names of Vorbis comments. */
+const KEYS = new Map(Object.entries({
+  TITLE: "Title",
+  ARTIST: "Artist",
+  ALBUM: "Album",
+  ALBUMARTIST: "Album Artist",
+  DATE: "Year",
+  TRACKNUMBER: "Track",
+  GENRE: "Genre",
+  COMMENT: "Comment",
+}));
 
 export const EMPTY_APE: ApeTag = {
   header: { version: APE_VERSION, tagSize: 0, itemCount: 0, flags: APE_FLAG.hasHeader + APE_FLAG.isHeader },
@@ -82,8 +94,19 @@ export function gainsInApe({ items }: ApeTag): GainField[] {
   return gains.map(({ key, value }) => ({ name: key, value: new TextDecoder().decode(value) }));
 }
 
-function gainItem({ name, value }: GainField): Uint8Array {
-  return concat([integer(value.length, 4, "le"), integer(TEXT_ITEM, 4, "le"), latin1(`${name}\0${value}`)]);
+function textItem(key: string, text: string): Uint8Array {
+  const value = utf8(text);
+  return concat([integer(value.length, 4, "le"), integer(TEXT_ITEM, 4, "le"), latin1(`${key}\0`), value]);
+}
+
+export function copiesInApe({ items }: ApeTag): Copies {
+  const note = items.find((item) => item.key.toUpperCase() === NOTE_NAME);
+  const texts = items.filter((item) => item !== note && !isGainName(item.key)).map((item) => item.stored);
+  const found = note ? { stored: note.stored, text: new TextDecoder().decode(note.value) } : undefined;
+  return new Copies(texts, found, {
+    fieldItems: (name, values) => [textItem(KEYS.get(name) ?? name, values.join("\0"))],
+    noteItem: (text) => textItem(NOTE_NAME, text),
+  });
 }
 
 function buildHeader({ version, tagSize, itemCount, flags }: ApeHeader): Uint8Array {
@@ -91,10 +114,12 @@ function buildHeader({ version, tagSize, itemCount, flags }: ApeHeader): Uint8Ar
   return concat([latin1(APE_PREAMBLE), ...numbers, new Uint8Array(RESERVED_BYTES)]);
 }
 
-/** The tag with `fields` for its gains, or no bytes if no item is left. */
-export function rewriteApe(tag: ApeTag, fields: readonly GainField[]): Uint8Array {
-  const others = tag.items.filter((item) => !isGainName(item.key)).map((item) => item.stored);
-  const list = [...others, ...fields.map(gainItem)];
+/** The tag with `fields` for its gains and with any copies of `text`, or no bytes if no item is left. */
+export function rewriteApe(tag: ApeTag, fields: readonly GainField[], text: TextFields): Uint8Array {
+  const copies = copiesInApe(tag);
+  const others = tag.items.filter((item) => !isGainName(item.key) && !copies.includes(item.stored));
+  const gains = fields.map(({ name, value }) => textItem(name, value));
+  const list = [...others.map((item) => item.stored), ...copies.itemsFor(text), ...gains];
   if (list.length === 0) return NO_BYTES;
   const items = concat(list);
   const growth = items.length - tag.items.reduce((sum, item) => sum + item.stored.length, 0);

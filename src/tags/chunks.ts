@@ -1,7 +1,7 @@
 /** Gains in WAV and AIFF, as an ID3v2 tag in a chunk. A new chunk goes after the last, so that the audio stays put. */
 
 import { integer, NO_BYTES } from "../formats/bytes/build.ts";
-import { Fields } from "../formats/bytes/fields.ts";
+import { Fields, has } from "../formats/bytes/fields.ts";
 import { type ByteReader, concat, isAllZeros } from "../formats/bytes/reader.ts";
 import { parseId3Header } from "../formats/bytes/tags.ts";
 import { AIFF_CHUNKS, walkAiff } from "../formats/containers/aiff.ts";
@@ -14,8 +14,12 @@ import {
 } from "../formats/containers/chunks.ts";
 import { JUNK_BYTES } from "../formats/containers/trailer.ts";
 import { dialectAt, walkWave } from "../formats/containers/wav/chunks.ts";
+import type { TextFields } from "./copies.ts";
 import { asStrays, type GainField, mentionsGain } from "./gains.ts";
 import { EMPTY_ID3, type Id3Tag, parseId3, rewriteId3 } from "./id3/tag.ts";
+import { looseText } from "./id3/text.ts";
+import { AIFF_TEXTS, tagsInInfoList } from "./metadata/lesser.ts";
+import type { Tag } from "./metadata/metadata.ts";
 import { findTrailingTags } from "./outer.ts";
 import { cannotSplice, type OwnTags, readRange, type Splice, UntaggableError } from "./splice.ts";
 
@@ -99,16 +103,22 @@ async function checkedEnd(reader: ByteReader, layout: Layout): Promise<number> {
   return end + paddingBytes;
 }
 
-function spliceChunks(layout: Layout, end: number, old: Id3Chunk[], fields: readonly GainField[]): Splice[] {
+function spliceChunks(
+  layout: Layout,
+  end: number,
+  old: Id3Chunk[],
+  fields: readonly GainField[],
+  text: TextFields,
+): Splice[] {
   const { chunks, dialect } = layout;
   if (old.length === 0) {
     const missingPadding = new Uint8Array(layout.end + paddingAfter(chunks.at(-1)!.size, dialect) - end);
-    const chunk = buildChunk(layout.id3Id, rewriteId3(EMPTY_ID3, fields), dialect);
+    const chunk = buildChunk(layout.id3Id, rewriteId3(EMPTY_ID3, fields, text), dialect);
     return chunk.length > 0 ? [{ start: end, end, bytes: concat([missingPadding, chunk]) }] : [];
   }
   return old.flatMap(({ id, offset, tag, after }, index) => {
     if (index > 0 && tag.gains.size === 0) return [];
-    const body = concat([rewriteId3(tag, index === 0 ? fields : []), after]);
+    const body = concat([index === 0 ? rewriteId3(tag, fields, text) : rewriteId3(tag, []), after]);
     const next = chunks.find((chunk) => chunk.offset > offset);
     return { start: offset, end: next?.offset ?? end, bytes: buildChunk(id, body, dialect) };
   });
@@ -133,12 +143,23 @@ async function* spliceFile(
   layout: Layout,
   old: Id3Chunk[],
   fields: readonly GainField[],
+  text: TextFields,
 ): AsyncGenerator<Splice> {
   const end = await checkedEnd(reader, layout);
-  const splices = spliceChunks(layout, end, old, fields);
+  const splices = spliceChunks(layout, end, old, fields, text);
   const growth = splices.reduce((sum, splice) => sum + splice.bytes.length - (splice.end - splice.start), 0);
   yield* spliceSize(layout, end + growth);
   yield* splices;
+}
+
+async function readLesserTags(reader: ByteReader, { chunks, dialect }: Layout): Promise<Tag[]> {
+  const tags: Tag[] = [];
+  for (const { id, bodyAt, size } of chunks.filter(({ id }) => id === "LIST" || id in AIFF_TEXTS)) {
+    const body = await readRange(reader, { start: bodyAt, end: bodyAt + size }, `${id} chunk`);
+    if (id in AIFF_TEXTS) tags.push({ name: AIFF_TEXTS[id], value: looseText(body) });
+    else if (has(body, "INFO")) tags.push(...await tagsInInfoList(body, dialect));
+  }
+  return tags;
 }
 
 async function openChunks(reader: ByteReader, form: Form, walk: AsyncIterable<Chunk>): Promise<OwnTags> {
@@ -151,7 +172,9 @@ async function openChunks(reader: ByteReader, form: Form, walk: AsyncIterable<Ch
   return {
     end: layout.end,
     fields: [...own, ...asStrays(others.flat())],
-    splice: (fields) => spliceFile(reader, layout, old, fields),
+    copies: (old[0]?.tag ?? EMPTY_ID3).copies,
+    lesserTags: () => readLesserTags(reader, layout),
+    splice: (fields, text) => spliceFile(reader, layout, old, fields, text),
   };
 }
 

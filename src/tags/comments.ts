@@ -1,8 +1,9 @@
 /** Gains as Vorbis comments, which FLAC, Vorbis and Opus use. */
 
 import { utf8 } from "../formats/bytes/build.ts";
-import { ascii } from "../formats/bytes/fields.ts";
+import { ascii, has } from "../formats/bytes/fields.ts";
 import { parseVorbisComment, type VorbisComment } from "../formats/bytes/vorbis_comment.ts";
+import { Copies, NOTE_NAME, type TextFields } from "./copies.ts";
 import { type GainField, isGainName } from "./gains.ts";
 import { cannotSplice } from "./splice.ts";
 
@@ -29,8 +30,26 @@ export function gainsInComments({ comments }: Comments): GainField[] {
   return comments.flatMap((comment) => gainFieldOf(comment) ?? []);
 }
 
+export function copiesInComments({ comments }: Comments): Copies {
+  const notePrefix = `${NOTE_NAME}=`;
+  const note = comments.find((comment) => has(comment, notePrefix));
+  const texts = comments.filter((comment) => comment !== note && !gainFieldOf(comment));
+  const found = note ? { stored: note, text: new TextDecoder().decode(note.subarray(notePrefix.length)) } : undefined;
+  return new Copies(texts, found, {
+    fieldItems: (name, values) => values.map((value) => utf8(`${name}=${value}`)),
+    noteItem: (text) => utf8(notePrefix + text),
+  });
+}
+
 export function withGainComments(old: Comments, fields: readonly GainField[]): Comments {
   const others = old.comments.filter((comment) => !gainFieldOf(comment));
   const added = fields.map(({ name, value }) => utf8(`${name}=${value}`));
   return { ...old, comments: [...others, ...added] };
+}
+
+/** The comments with copies of `text` in place of their old copies. */
+export function withCopies(old: Comments, text: TextFields): Comments {
+  const copies = copiesInComments(old);
+  const others = old.comments.filter((comment) => !copies.includes(comment));
+  return { ...old, comments: [...others, ...copies.itemsFor(text)] };
 }

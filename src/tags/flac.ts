@@ -6,7 +6,15 @@ import { buildVorbisComment } from "../formats/bytes/vorbis_comment.ts";
 import { SYNC_BYTE } from "../formats/codecs/flac/frame_header.ts";
 import { BLOCK_HEADER_BYTES, BLOCK_TYPE, buildBlockHeader, MAX_BLOCK_BYTES } from "../formats/codecs/flac/metadata.ts";
 import { walkMetadata } from "../formats/containers/flac.ts";
-import { type Comments, gainsInComments, parseComments, withGainComments } from "./comments.ts";
+import {
+  type Comments,
+  copiesInComments,
+  gainsInComments,
+  parseComments,
+  withCopies,
+  withGainComments,
+} from "./comments.ts";
+import type { TextFields } from "./copies.ts";
 import { asStrays, type GainField } from "./gains.ts";
 import {
   type ByteRange,
@@ -31,6 +39,8 @@ interface Block extends ByteRange {
   body?: Uint8Array | null;
 }
 
+const NO_COMMENTS: Comments = { vendor: utf8(VENDOR), comments: [], tail: NO_BYTES };
+
 async function readBlocks(reader: ByteReader): Promise<Block[]> {
   const blocks: Block[] = [];
   for await (const { type, size, offset } of walkMetadata(reader)) {
@@ -46,8 +56,7 @@ async function readBlocks(reader: ByteReader): Promise<Block[]> {
 
 /** An empty comment block, to follow `streaminfo`. */
 function newCommentBlock({ end }: Block): Block {
-  const comments = { vendor: utf8(VENDOR), comments: [], tail: NO_BYTES };
-  return { type: BLOCK_TYPE.vorbisComment, size: 0, start: end, end, comments };
+  return { type: BLOCK_TYPE.vorbisComment, size: 0, start: end, end, comments: NO_COMMENTS };
 }
 
 /** A block that was made for gains goes when they do. */
@@ -69,12 +78,14 @@ function usePadding(blocks: Block[]): void {
   if (largest) largest.body = new Uint8Array(Math.min(paddingLeft(largest.size, growth), MAX_BLOCK_BYTES));
 }
 
-function* spliceBlocks(old: readonly Block[], fields: readonly GainField[]): Generator<Splice> {
+function* spliceBlocks(old: readonly Block[], fields: readonly GainField[], text: TextFields): Generator<Splice> {
   const blocks = old.map((block) => ({ ...block }));
   if (!blocks.some((block) => block.comments)) blocks.splice(1, 0, newCommentBlock(blocks[0]));
   const home = blocks.find((block) => block.comments);
   for (const block of blocks) {
-    if (block.comments) block.body = bodyOf(withGainComments(block.comments, block === home ? fields : []));
+    if (!block.comments) continue;
+    if (block === home) block.body = bodyOf(withGainComments(withCopies(block.comments, text), fields));
+    else block.body = bodyOf(withGainComments(block.comments, []));
   }
   usePadding(blocks);
   const last = blocks.findLast((block) => block.body !== null);
@@ -95,9 +106,10 @@ export async function openFlacTags(reader: ByteReader): Promise<OwnTags> {
   return {
     end,
     fields: [...own, ...asStrays(others.flat())],
-    splice(fields): Splices {
+    copies: copiesInComments(blocks.find((block) => block.comments)?.comments ?? NO_COMMENTS),
+    splice(fields, text): Splices {
       if (firstByte !== SYNC_BYTE) throw cannotSplice("its audio does not start where its metadata ends");
-      return spliceBlocks(blocks, fields);
+      return spliceBlocks(blocks, fields, text);
     },
   };
 }

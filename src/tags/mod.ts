@@ -8,7 +8,7 @@ import { Pacer } from "../batch/pacer.ts";
 import { rereadable, toInput } from "../batch/sources.ts";
 import { invalidOption } from "../errors.ts";
 import { type ByteReader, type ByteSource, concat } from "../formats/bytes/reader.ts";
-import { checkGains, fieldsOf, gainsOf, type GainTags, statesFields } from "./gains.ts";
+import { checkGains, fieldsOf, gainsOf, type GainTags } from "./gains.ts";
 import { spliced } from "./splice.ts";
 import { checkStyle, schemesFor, type TagStyle } from "./style.ts";
 import { openTaggedFile } from "./tagged_file.ts";
@@ -41,7 +41,8 @@ export async function readGainTags(source: TagSource): Promise<GainTags> {
 }
 
 /**
- * A copy of a file that has `gains` in place of all its gain tags, and is otherwise the same. `{}` removes them. It throws
+ * A copy of a file that has `gains` in place of all its gain tags, and is otherwise the same. Where the tag that
+ * gets them would hide the titles in another, it gets copies of those too. `{}` removes both. It throws
  * `unsupported-format` for a format that gets no tags, and `corrupt-file` for a file that cannot be changed safely.
  *
  * @example
@@ -67,7 +68,7 @@ export async function writeGainTags(
   const original = await seekable(source);
   const file = await openTaggedFile(readerOf(original));
   const fields = schemesFor(file, style).flatMap((scheme) => fieldsOf(gains, scheme, style.lowercase));
-  const splices = statesFields(file.fields, fields) ? [] : file.splice(fields);
+  const splices = file.holds(fields) ? [] : file.splice(fields);
   const pieces: Uint8Array[] = [];
   for await (const piece of spliced(readerOf(original), splices)) pieces.push(piece);
   return concat(pieces);

@@ -3,7 +3,9 @@
 import { LoudnessError } from "../errors.ts";
 import { Decoding } from "../formats/bytes/decoding.ts";
 import { type ByteReader, CHUNK_BYTES } from "../formats/bytes/reader.ts";
+import type { Copies, TextFields } from "./copies.ts";
 import type { GainField, Scheme } from "./gains.ts";
+import type { Tag } from "./metadata/metadata.ts";
 
 /** Bytes of a file, from `start` up to `end`. */
 export interface ByteRange {
@@ -22,8 +24,10 @@ export type Splices = Iterable<Splice> | AsyncIterable<Splice>;
 /** A part of a file that holds gain tags, or can be made to. */
 export interface Site {
   fields: GainField[];
-  /** Takes out all of its gain fields, and puts in `fields`. */
-  splice(fields: readonly GainField[]): Splices;
+  /** Set for the tag that gets the gains, if it can hide the file's other tags from players. */
+  copies?: Copies;
+  /** Takes out all of its gain fields, and puts in `fields`. If it has `copies`, they are renewed from `text`. */
+  splice(fields: readonly GainField[], text: TextFields): Splices;
 }
 
 /** A format that has tags of its own. */
@@ -32,6 +36,8 @@ export interface OwnTags extends Site {
   end: number;
   /** Default `"replaygain"`. */
   scheme?: Scheme;
+  /** Reads the tags that its format has beside the one for gains. */
+  lesserTags?: () => Promise<Tag[]>;
 }
 
 /** The name that is given where a new tag must say what wrote it. */

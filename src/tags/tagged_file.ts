@@ -4,21 +4,28 @@ import { LoudnessError } from "../errors.ts";
 import type { ByteReader } from "../formats/bytes/reader.ts";
 import { notAudio } from "../formats/bytes/refusals.ts";
 import { type FormatName, identify, type Sniffed, TAGGED_WITH_APE } from "../formats/sniff.ts";
-import { EMPTY_APE, gainsInApe, parseApe, rewriteApe } from "./ape.ts";
+import { copiesInApe, EMPTY_APE, gainsInApe, parseApe, rewriteApe } from "./ape.ts";
 import { openAiffTags, openWaveTags } from "./chunks.ts";
+import { NO_TEXT, type TextFields } from "./copies.ts";
 import { openFlacTags } from "./flac.ts";
-import { asStrays, type GainField, mentionsGain, type Scheme } from "./gains.ts";
+import { asStrays, type GainField, mentionsGain, type NewField, type Scheme, statesFields } from "./gains.ts";
+import { readHiddenText } from "./hidden_text.ts";
 import { EMPTY_ID3, parseId3, rewriteId3 } from "./id3/tag.ts";
 import { openMp4Tags } from "./mp4/mp4.ts";
 import { findHeaderGains, headerSite } from "./musepack.ts";
 import { openOggTags } from "./ogg.ts";
 import { findLeadingTags, findTrailingTags, type OuterTag } from "./outer.ts";
-import { type OwnTags, readRange, type Site, type Splice, UntaggableError } from "./splice.ts";
+import { type OwnTags, readRange, type Site, type Splice, type Splices, UntaggableError } from "./splice.ts";
 
-export interface TaggedFile extends Site {
+export interface TaggedFile {
+  /** The gains in all of its tags. */
+  fields: GainField[];
+  /** The names that its format prefers. */
   scheme: Scheme;
-  /** Whether gains would go in a new ID3v2 tag, which some players then read in place of the ID3v1 tag. */
-  wouldHideId3v1: boolean;
+  /** Whether it already is as `splice` would make it, with gains that are right to `tolerance` dB. */
+  holds(fields: readonly NewField[], tolerance?: number): boolean;
+  /** Takes out all of its gain fields, and puts in `fields`. */
+  splice(fields: readonly GainField[]): Splices;
 }
 
 const BODIES: Partial<Record<FormatName, (reader: ByteReader) => Promise<OwnTags>>> = {
@@ -39,10 +46,18 @@ const UNTAGGED: Partial<Record<FormatName, string>> = {
 async function siteOf({ kind, start, end }: OuterTag, bytes: Uint8Array): Promise<Site> {
   if (kind === "ape") {
     const tag = bytes.length > 0 ? parseApe(bytes) : EMPTY_APE;
-    return { fields: gainsInApe(tag), splice: (fields) => [{ start, end, bytes: rewriteApe(tag, fields) }] };
+    return {
+      fields: gainsInApe(tag),
+      copies: copiesInApe(tag),
+      splice: (fields, text) => [{ start, end, bytes: rewriteApe(tag, fields, text) }],
+    };
   }
   const tag = bytes.length > 0 ? await parseId3(bytes) : EMPTY_ID3;
-  return { fields: [...tag.gains.values()], splice: (fields) => [{ start, end, bytes: rewriteId3(tag, fields) }] };
+  return {
+    fields: [...tag.gains.values()],
+    copies: tag.copies,
+    splice: (fields, text) => [{ start, end, bytes: rewriteId3(tag, fields, text) }],
+  };
 }
 
 /** A tag that is not the home of the gains is left alone, even if it is damaged, unless it may hold some. */
@@ -51,7 +66,7 @@ async function strayOf(tag: OuterTag, bytes: Uint8Array): Promise<Site[]> {
   try {
     const site = await siteOf(tag, bytes);
     if (site.fields.length === 0 && !mentionsGain(bytes)) return [];
-    return [{ fields: asStrays(site.fields), splice: () => site.splice([]) }];
+    return [{ fields: asStrays(site.fields), splice: () => site.splice([], NO_TEXT) }];
   } catch (error) {
     if (error instanceof LoudnessError && !mentionsGain(bytes)) return [];
     throw error;
@@ -67,8 +82,12 @@ async function sitesOf(reader: ByteReader, tags: readonly OuterTag[], home?: Out
   return sites;
 }
 
-async function* spliceSites(sites: readonly Site[], fields: readonly GainField[]): AsyncGenerator<Splice> {
-  for (const site of sites) yield* site.splice(fields);
+async function* spliceSites(
+  sites: readonly Site[],
+  fields: readonly GainField[],
+  text: TextFields,
+): AsyncGenerator<Splice> {
+  for (const site of sites) yield* site.splice(fields, text);
 }
 
 /** What a file keeps its gains in: tags of its own format, or a kind of tag that stands outside it. */
@@ -85,6 +104,17 @@ async function openHome(reader: ByteReader, sniffed: Sniffed | undefined): Promi
   return await open(reader);
 }
 
+/** The outer tag that gets the gains. If the file has none yet, an empty one is added to its list. */
+function placeHome(kind: "id3v2" | "ape", leading: OuterTag[], trailing: OuterTag[], size: number): OuterTag {
+  const found = kind === "id3v2" ? leading[0] : trailing.findLast((tag) => tag.kind === kind);
+  if (found) return found;
+  const at = kind === "id3v2" ? 0 : trailing[0]?.start ?? size;
+  const added = { kind, start: at, end: at };
+  const list = kind === "id3v2" ? leading : trailing;
+  list.unshift(added);
+  return added;
+}
+
 /** `reader` must be able to seek, and is used again when the file is spliced. */
 export async function openTaggedFile(reader: ByteReader): Promise<TaggedFile> {
   const sniffed = await identify(reader);
@@ -94,20 +124,22 @@ export async function openTaggedFile(reader: ByteReader): Promise<TaggedFile> {
   const body = typeof home === "string" ? undefined : home;
   const leading = await findLeadingTags(reader, 0);
   const trailing = await findTrailingTags(reader, body?.end ?? leading.at(-1)?.end ?? 0);
-  const wouldHideId3v1 = home === "id3v2" && leading.length === 0 && trailing.some((tag) => tag.kind === "id3v1");
-  if (home === "id3v2" && leading.length === 0) leading.push({ kind: home, start: 0, end: 0 });
-  if (home === "ape" && !trailing.some((tag) => tag.kind === home)) {
-    const at = trailing[0]?.start ?? reader.size!;
-    trailing.unshift({ kind: home, start: at, end: at });
-  }
-  const before = await sitesOf(reader, leading, home === "id3v2" ? leading[0] : undefined);
-  const after = await sitesOf(reader, trailing, trailing.findLast((tag) => home === "ape" && tag.kind === home));
+  const homeTag = typeof home === "string" ? placeHome(home, leading, trailing, reader.size!) : undefined;
+  const before = await sitesOf(reader, leading, homeTag);
+  const after = await sitesOf(reader, trailing, homeTag);
   const inner = header ? headerSite(header, after.flatMap((site) => site.fields)) : body;
   const sites = [...before, ...inner ? [inner] : [], ...after];
+
+  const copies = sites.find((site) => site.copies)?.copies;
+  const otherTags = [...leading, ...trailing].filter((tag) => tag !== homeTag);
+  const hidden = copies && !copies.hasOwnText ? await readHiddenText(reader, otherTags, body) : NO_TEXT;
+  const textBeside = (fields: readonly GainField[]): TextFields => fields.length > 0 ? hidden : NO_TEXT;
+  const stated = sites.flatMap((site) => site.fields);
   return {
-    fields: sites.flatMap((site) => site.fields),
-    splice: (fields) => spliceSites(sites, fields),
+    fields: stated,
     scheme: body?.scheme ?? "replaygain",
-    wouldHideId3v1,
+    holds: (fields, tolerance) =>
+      statesFields(stated, fields, tolerance) && (copies?.areCurrent(textBeside(fields)) ?? true),
+    splice: (fields) => spliceSites(sites, fields, textBeside(fields)),
   };
 }

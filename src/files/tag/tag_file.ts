@@ -4,15 +4,7 @@ import { ioError } from "../../batch/sources.ts";
 import { type Failure, failureOf } from "../../delivery/results.ts";
 import type { LoudnessError } from "../../errors.ts";
 import { REPLAYGAIN_LUFS } from "../../loudness/report.ts";
-import {
-  checkGains,
-  fieldsOf,
-  gainsOf,
-  type GainTags,
-  OPUS_LUFS,
-  type Scheme,
-  statesFields,
-} from "../../tags/gains.ts";
+import { checkGains, fieldsOf, gainsOf, type GainTags, OPUS_LUFS, type Scheme } from "../../tags/gains.ts";
 import { UntaggableError } from "../../tags/splice.ts";
 import { schemesFor } from "../../tags/style.ts";
 import { openTaggedFile, type TaggedFile } from "../../tags/tagged_file.ts";
@@ -50,7 +42,6 @@ export type Tagging = Omit<TagResult, "file" | "folder" | "integrated">;
 
 /** dB. A file whose tags are this near is not touched. */
 const TOLERANCE = 0.01;
-const HIDES_ID3V1 = "The gains are in a new ID3v2 tag, and some players then no longer show the ID3v1 tag's titles.";
 const OPUS_REFERENCE = `Opus's R128 tags lead to ${OPUS_LUFS} LUFS, whatever the reference is.`;
 
 export function skipped(reason: string): Tagging {
@@ -86,7 +77,7 @@ async function writeTags(
   const warnings: string[] = [];
   const notes = choices[0].isLowered ? { lowered: true as const, warnings } : { warnings };
   if (schemes.includes("r128") && settings.reference !== REPLAYGAIN_LUFS) warnings.push(OPUS_REFERENCE);
-  if (statesFields(file.fields, fields, TOLERANCE)) {
+  if (file.holds(fields, TOLERANCE)) {
     return { outcome: "unchanged", ...gainsOf(file.fields, file.scheme), ...notes };
   }
   if (!stamp) throw changedError();
@@ -94,9 +85,8 @@ async function writeTags(
     path,
     stamp,
     splices: () => file.splice(fields),
-    isRight: async (reader) => statesFields((await openTaggedFile(reader)).fields, fields),
+    isRight: async (reader) => (await openTaggedFile(reader)).holds(fields),
   }, settings);
-  if (file.wouldHideId3v1 && fields.length > 0) warnings.push(HIDES_ID3V1);
   return { outcome: "written", ...gainsOf(fields, file.scheme), ...notes };
 }
 

@@ -4,8 +4,11 @@ import { latin1, NO_BYTES } from "../../formats/bytes/build.ts";
 import { has, isSet } from "../../formats/bytes/fields.ts";
 import { concat, isAllZeros } from "../../formats/bytes/reader.ts";
 import { type Id3Header, ID3V2_HEADER_BYTES, parseId3Header } from "../../formats/bytes/tags.ts";
+import { total } from "../../total.ts";
+import { type Copies, NO_TEXT } from "../copies.ts";
 import { type GainField, isGainName, mentionsGain } from "../gains.ts";
 import { cannotSplice, paddingLeft } from "../splice.ts";
+import { copiesAmong } from "./copies.ts";
 import { extendedHeaderBytes, updateExtendedHeader } from "./extended_header.ts";
 import { buildFrame, contentOf, type Frame, type FrameForm, type FrameList, parseFrames } from "./frames.ts";
 import { toSynchsafe } from "./synchronisation.ts";
@@ -16,6 +19,7 @@ export interface Id3Tag extends FrameList {
   form: FrameForm;
   extendedHeader: Uint8Array;
   gains: Map<Frame, GainField>;
+  copies: Copies;
 }
 
 const HEADER_FLAG = { unsynchronisation: 0x80, extendedHeader: 0x40 };
@@ -30,13 +34,15 @@ const VOLUME_GAINS = /^(track|album)$/i;
 const OLD_GAIN_ID = "RGAD";
 
 /** A new tag is of version 2.3, which the most players read. */
+const NEW_FORM: FrameForm = { majorVersion: 3, isUnsynchronised: false };
 export const EMPTY_ID3: Id3Tag = {
-  header: { majorVersion: 3, revision: 0, flags: 0, hasFooter: false },
-  form: { majorVersion: 3, isUnsynchronised: false },
+  header: { majorVersion: NEW_FORM.majorVersion, revision: 0, flags: 0, hasFooter: false },
+  form: NEW_FORM,
   extendedHeader: NO_BYTES,
   frames: [],
   rest: NO_BYTES,
   gains: new Map(),
+  copies: copiesAmong([], NEW_FORM),
 };
 
 async function gainInFrame(frame: Frame, form: FrameForm): Promise<GainField | undefined> {
@@ -73,7 +79,8 @@ export async function parseId3(bytes: Uint8Array): Promise<Id3Tag> {
     const field = await gainInFrame(frame, form);
     if (field) gains.set(frame, field);
   }
-  return { header, form, extendedHeader: body.subarray(0, framesAt), frames, rest, gains };
+  const copies = copiesAmong(frames.filter((frame) => !gains.has(frame)), form);
+  return { header, form, extendedHeader: body.subarray(0, framesAt), frames, rest, gains, copies };
 }
 
 /** It is under 128 bytes of ASCII, so it reads the same with unsynchronisation or without, and by either kind of size. */
@@ -90,20 +97,38 @@ export function wrapId3({ majorVersion, revision, flags, hasFooter }: Id3Tag["he
   return concat([latin1("ID3"), fields, body, ...footer]);
 }
 
+function storedBytes(frames: readonly Frame[]): number {
+  return total(frames.map((frame) => frame.stored.length));
+}
+
 /**
- * The tag with `fields` for its gains, or no bytes if nothing is left of it. They go first, where they are found even by
- * a reader that stops at a picture or at damage.
+ * The padding that the tag has without gains and copies, or `undefined` if they are all that it was made for. Copies
+ * can use up much padding, so their note keeps this number, and removing them gives it back.
  */
-export function rewriteId3(tag: Id3Tag, fields: readonly GainField[]): Uint8Array {
-  const { form, rest } = tag;
+function barePadding(tag: Id3Tag, freedBytes: number): number | undefined {
+  const { copies, rest } = tag;
+  if (!copies.areIntact) {
+    const isMadeForGains = tag === EMPTY_ID3 || (tag.gains.size > 0 && rest.length === 0);
+    return isMadeForGains ? undefined : paddingLeft(rest.length, -freedBytes);
+  }
+  return copies.notedPadding === undefined ? undefined : Math.min(copies.notedPadding, rest.length + freedBytes);
+}
+
+/**
+ * The tag with `fields` for its gains and with any copies of `text`, or no bytes if nothing is left of it. The gains go
+ * first, where they are found even by a reader that stops at a picture or at damage.
+ */
+export function rewriteId3(tag: Id3Tag, fields: readonly GainField[], text = NO_TEXT): Uint8Array {
+  const { form, rest, copies } = tag;
   const isPadded = isAllZeros(rest);
   if (!isPadded && mentionsGain(rest)) throw cannotSplice("a damaged part of its ID3 tag holds gains");
-  const added = fields.map((field) => gainFrame(field, form));
-  const others = tag.frames.filter((frame) => !tag.gains.has(frame)).map((frame) => frame.stored);
-  const frames = concat([...added, ...others]);
-  const growth = frames.length - tag.frames.reduce((sum, frame) => sum + frame.stored.length, 0);
-  const padding = isPadded ? new Uint8Array(paddingLeft(rest.length, growth)) : rest;
-  if (frames.length + padding.length === 0) return NO_BYTES;
+  const others = tag.frames.filter((frame) => !tag.gains.has(frame) && !copies.includes(frame.stored));
+  const freedBytes = storedBytes(tag.frames) - storedBytes(others);
+  const bare = barePadding(tag, freedBytes);
+  const added = concat([...fields.map((field) => gainFrame(field, form)), ...copies.itemsFor(text, bare)]);
+  const frames = concat([added, ...others.map((frame) => frame.stored)]);
+  const padding = isPadded ? new Uint8Array(paddingLeft(bare ?? 0, added.length)) : rest;
+  if (frames.length + padding.length === 0 && copies.notedPadding === undefined) return NO_BYTES;
   const extendedHeader = updateExtendedHeader(tag.extendedHeader, frames, padding, form);
   return wrapId3(tag.header, concat([extendedHeader, frames, padding]));
 }

@@ -3,6 +3,10 @@
 import { Fields, has } from "../../formats/bytes/fields.ts";
 
 export const TEXT_ENCODING = { latin1: 0, utf16: 1, utf16be: 2, utf8: 3 } as const;
+/** These frames have a language and a description before their text. */
+export const DESCRIBED_IDS = ["COMM", "COM", "USLT", "ULT"];
+export const LANGUAGE_BYTES = 3;
+export const UNKNOWN_LANGUAGE = "XXX";
 
 function isWide(encoding: number): boolean {
   return encoding === TEXT_ENCODING.utf16 || encoding === TEXT_ENCODING.utf16be;

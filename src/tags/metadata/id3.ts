@@ -4,15 +4,11 @@ import { latin1, NO_BYTES, utf8 } from "../../formats/bytes/build.ts";
 import { concat } from "../../formats/bytes/reader.ts";
 import { buildFrame, contentOf, type Frame } from "../id3/frames.ts";
 import { EMPTY_ID3, parseId3, rewriteId3, USER_TEXT_IDS, wrapId3 } from "../id3/tag.ts";
-import { takeString, TEXT_ENCODING } from "../id3/text.ts";
+import { DESCRIBED_IDS, LANGUAGE_BYTES, takeString, TEXT_ENCODING, UNKNOWN_LANGUAGE } from "../id3/text.ts";
 import { isStale, type Metadata, mimeOf, type Picture, type Tag } from "./metadata.ts";
 import { commonName, nameIn } from "./names.ts";
 
 const PICTURE_IDS = ["APIC", "PIC"];
-/** These have a language and a description before their text. */
-const DESCRIBED_IDS = ["COMM", "COM", "USLT", "ULT"];
-const LANGUAGE_BYTES = 3;
-const UNKNOWN_LANGUAGE = "XXX";
 /** In version 2.2, a picture has three letters in place of a media type. */
 const IMAGE_FORMAT_BYTES = 3;
 /** The length, the size and the places of the old coding's frames. */
@@ -55,7 +51,7 @@ export async function addId3(metadata: Metadata, bytes: Uint8Array): Promise<voi
   const tag = await parseId3(bytes);
   const frames: Frame[] = [];
   for (const frame of tag.frames) {
-    if (tag.gains.has(frame) || STALE_IDS.includes(frame.id)) continue;
+    if (tag.gains.has(frame) || tag.copies.includes(frame.stored) || STALE_IDS.includes(frame.id)) continue;
     const content = await contentOf(frame, tag.form);
     const tags = tagsInFrame(frame.id, content);
     if (tags?.some(({ name }) => isStale(name))) continue;

@@ -1,6 +1,7 @@
 /** What a file says beside its audio, in a form that any format's writer can take from. */
 
 import { has } from "../../formats/bytes/fields.ts";
+import { NOTE_NAME } from "../copies.ts";
 import { isGainName } from "../gains.ts";
 
 export interface Tag {
@@ -54,7 +55,7 @@ const TIMED_FRAMES = /\b(CHAP|CTOC|SYLT|ETCO)\b/;
 const CHANNEL_CHUNKS = ["axml", "chna", "dbmd", "iXML"];
 
 export function isStale(name: string): boolean {
-  return isGainName(name) || STALE_NAME.test(name);
+  return isGainName(name) || STALE_NAME.test(name) || name.toUpperCase() === NOTE_NAME;
 }
 
 export function emptyMetadata(): Metadata {

@@ -49,9 +49,14 @@ export function commonName(dialect: Dialect, name: string): string | undefined {
   return NAMES.find((row) => namesIn(row, dialect).includes(name))?.[0];
 }
 
-export function nameIn(dialect: Dialect, common: string): string | undefined {
+/** All that a dialect calls a tag. */
+export function spellingsIn(dialect: Dialect, common: string): string[] {
   const row = NAMES.find(([name]) => name === common.toUpperCase());
-  return row ? namesIn(row, dialect)[0] : undefined;
+  return row ? namesIn(row, dialect) : [];
+}
+
+export function nameIn(dialect: Dialect, common: string): string | undefined {
+  return spellingsIn(dialect, common)[0];
 }
 
 /** For the keys of APE, Matroska and ffmpeg, which are much alike. */
