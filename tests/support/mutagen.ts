@@ -47,6 +47,23 @@ export function mutagen(paths: string[]): (Listing | undefined)[] {
   });
 }
 
+const LIST_SHOWN_FIELDS = `
+import json, sys, mutagen
+from mutagen.id3 import ID3
+NAMES = {"TIT2": "title", "TPE1": "artist", "TALB": "album", "TDRC": "date", "TRCK": "tracknumber", "TCON": "genre",
+         "Year": "date", "Track": "tracknumber"}
+def shown(path):
+    tags = ID3(path, load_v1=False) if path.endswith(".mp3") else mutagen.File(path).tags
+    pairs = list(tags) if isinstance(tags, list) else list(tags.items())
+    return {NAMES.get(key, key.removeprefix("TXXX:").lower()): str(value) for key, value in pairs}
+print(json.dumps([shown(path) for path in sys.argv[1:]]))
+`;
+
+/** The fields of each file's best tag alone, by their names in lower case. */
+export function shownFields(paths: string[]): Record<string, string>[] {
+  return JSON.parse(execFileSync(PYTHON, ["-c", LIST_SHOWN_FIELDS, ...paths], { encoding: "utf8" }));
+}
+
 const LIST_HEADER_GAINS = `
 import json, sys, mutagen
 info = mutagen.File(sys.argv[1]).info
