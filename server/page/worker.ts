@@ -11,7 +11,8 @@ import { settle } from "../../src/delivery/results.ts";
 import { naturalOrder } from "../../src/display/text.ts";
 import { type LoudnessError, messageOf } from "../../src/errors.ts";
 import type { ByteSource } from "../../src/formats/bytes/reader.ts";
-import { isSystemFolder, isTrack } from "../../src/formats/is_track.ts";
+import { contentInFolder } from "../../src/formats/is_track.ts";
+import { isStrayFolder } from "../../src/formats/strays.ts";
 import type { Report } from "../../src/loudness/report.ts";
 import type { Answers, Dropped, Orders, Reply, Track } from "./protocol.ts";
 
@@ -25,8 +26,9 @@ async function tracksAmong(files: Dropped[]): Promise<Dropped[]> {
   for (const file of files.sort((a, b) => naturalOrder(a.path, b.path))) {
     const folders = file.path.split("/");
     const name = folders.pop()!;
-    if (folders.slice(1).some(isSystemFolder)) continue;
-    if (name === file.path || await isTrack(name, () => toInput(file.blob).open() as ByteSource)) tracks.push(file);
+    if (folders.slice(1).some(isStrayFolder)) continue;
+    const open = (): ByteSource => toInput(file.blob).open() as ByteSource;
+    if (name === file.path || await contentInFolder(name, { open }) !== "none") tracks.push(file);
   }
   return tracks;
 }

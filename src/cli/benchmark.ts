@@ -31,7 +31,7 @@ async function onGenerated(options: BenchmarkOptions): Promise<Benchmark> {
 }
 
 async function onFiles({ paths, ffmpeg }: Call, options: BenchmarkOptions, onFailure: () => void): Promise<Benchmark> {
-  const found = await findTracks(paths);
+  const found = await findTracks(paths, { ffmpeg });
   const inputs = found.map((file) => inputOf(file, ffmpeg));
   if (inputs.some(({ length }) => length === undefined)) {
     throw usageError("--benchmark reads its files several times, so it takes no pipe.");

@@ -4,7 +4,7 @@ import type { AlbumResult, FolderAlbum } from "../delivery/results.ts";
 import { LoudnessError } from "../errors.ts";
 import { nodePath } from "./host.ts";
 import { STANDARD_INPUT } from "./inputs.ts";
-import { findTracks, type Found, isNew, kindOf, realPathOf, walk } from "./walk.ts";
+import { findTracks, type Found, isNew, kindOf, realPathOf, walk, type WalkOptions } from "./walk.ts";
 
 /** The tracks of a folder and of its discs' folders. */
 export interface FoundAlbum {
@@ -52,23 +52,23 @@ function isWalked(folder: string, paths: ReadonlySet<string>): boolean {
 }
 
 /** Finds the `others` of each album that was given only in part, as a file or a disc. */
-export async function findOthers(albums: FoundAlbum[], paths: readonly string[], signal?: AbortSignal): Promise<void> {
+export async function findOthers(albums: FoundAlbum[], paths: readonly string[], options: WalkOptions): Promise<void> {
   const { resolve } = nodePath();
   const given = new Set(paths.map((path) => resolve(path)));
   for (const album of albums) {
     const hasFile = album.tracks.some(({ path, error }) => !error && kindOf(path) === "file");
     if (!hasFile || isWalked(album.folder, given)) continue;
     const seen = new Set(album.tracks.map(({ path }) => realPathOf(path)));
-    for await (const track of walk(album.folder, new Set(), { signal, enters: isDiscFolder })) {
+    for await (const track of walk(album.folder, new Set(), { ...options, enters: isDiscFolder })) {
       if (isNew(track.path, seen)) album.others.push(track);
     }
   }
 }
 
 /** The tracks in and below `paths`, under every name that leads to them, since each may be of another album. */
-export function findEveryName(paths: readonly string[], signal?: AbortSignal): Promise<Found[]> {
+export function findEveryName(paths: readonly string[], options: WalkOptions): Promise<Found[]> {
   if (paths.includes(STANDARD_INPUT)) throw new LoudnessError("invalid-option", "Standard input is in no folder.");
-  return findTracks(paths, { signal, everyName: true });
+  return findTracks(paths, { ...options, everyName: true });
 }
 
 /** All the files that an album's figures are of. */

@@ -1,11 +1,12 @@
 /** A new file that is written under a name of its own, and takes its place only when it is whole. */
 
 import { NO_BYTES, utf8 } from "../formats/bytes/build.ts";
-import { DRAFT_NAME } from "../formats/is_track.ts";
 import { giveBackBuffer, takeBuffer } from "./buffers.ts";
 import { host, nodeFs, nodePath } from "./host.ts";
 import { realPathOf } from "./walk.ts";
 
+/** What a new file is called until it is whole. It has an extension if ffmpeg is to tell its format. */
+const DRAFT_NAME = /^\.kweight-[\da-f]{16}\.part(\.\w+)?$/;
 /** A name has this many for its target, and as many by chance. */
 const NAME_DIGITS = 8;
 const PERMISSION_BITS = 0o7777;

@@ -28,7 +28,7 @@ export async function listFileStreams(
   const checked = checkOptions(options);
   const ffmpeg = booleanOption("ffmpeg", options.ffmpeg, true);
   const tracks: FileStreams[] = [];
-  for (const found of await findTracks(checkPaths(paths), { signal: options.signal })) {
+  for (const found of await findTracks(checkPaths(paths), { ffmpeg, signal: options.signal })) {
     try {
       tracks.push({ file: found.path, streams: await streamsOf(inputOf(found, ffmpeg), checked, options.signal) });
     } catch (error) {

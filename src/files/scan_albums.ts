@@ -50,8 +50,10 @@ export async function* scanAlbums(
 ): AsyncGenerator<AlbumResults, void, undefined> {
   const { cue, ffmpeg, target } = checkScanOptions(options);
   const given = checkPaths(paths);
-  const albums = groupByFolder(await withTracksOfImages(await findEveryName(given, options.signal), given, cue));
-  await findOthers(albums, given, options.signal);
+  const albums = groupByFolder(
+    await withTracksOfImages(await findEveryName(given, { ffmpeg, signal: options.signal }), given, cue),
+  );
+  await findOthers(albums, given, { ffmpeg, signal: options.signal });
   for await (const measured of measureGroups(albums, filesOfAlbum, { ...options, ffmpeg, keep: (result) => result })) {
     yield gatherFolder(measured, target);
   }

@@ -35,7 +35,7 @@ export async function scanFiles(paths: string | Iterable<string>, options: ScanF
   if (booleanOption("albums", options.albums, false)) return scanByFolder(paths, options);
   const album = booleanOption("album", options.album, cue);
   const given = checkPaths(paths);
-  const found = await withTracksOfImages(await findTracks(given, { signal: options.signal }), given, cue);
+  const found = await withTracksOfImages(await findTracks(given, { ffmpeg, signal: options.signal }), given, cue);
   const inputs = found.map((each) => inputOf(each, ffmpeg));
   const onProgress = (now: Progress): void => options.onProgress?.({ ...now, file: found[now.track].path });
   const results = await scan(inputs, { ...options, onProgress }, { worker: fileWorker });

@@ -1,7 +1,9 @@
 import { Pacer } from "../batch/pacer.ts";
 import { naturalOrder } from "../display/text.ts";
 import { invalidOption, LoudnessError } from "../errors.ts";
-import { hasAudioName, isSystemFolder, isTrack } from "../formats/is_track.ts";
+import { hasAudioName } from "../formats/extensions.ts";
+import { type Content, contentInFolder, type Probe } from "../formats/is_track.ts";
+import { isStrayFile, isStrayFolder } from "../formats/strays.ts";
 import type { CueTrack } from "./cue/sheet.ts";
 import { fileError, isNotUtf8, openFile } from "./file.ts";
 import { errorCode, type FileInfo, host } from "./host.ts";
@@ -13,6 +15,10 @@ export interface Found {
   error?: LoudnessError;
   /** Set for a folder that could not be listed, or holds no tracks. */
   isFolder?: boolean;
+  /** What it holds, if that has been looked into. */
+  content?: Content;
+  /** Set if it was among the paths given, instead of being found in a folder. */
+  isNamed?: boolean;
   /** Set for a disc image. */
   tracks?: CueTrack[];
 }
@@ -20,6 +26,8 @@ export interface Found {
 /** How folders are walked. */
 export interface WalkOptions {
   signal?: AbortSignal;
+  /** Whether ffmpeg may be asked what a file holds. */
+  ffmpeg: boolean;
   /** Gives a file under each of its names, where links lead to it, instead of under the first alone. */
   everyName?: boolean;
   /** Whether a subfolder of this name is entered. Default: all are. */
@@ -52,6 +60,17 @@ export function isNew(path: string, seen: Set<string>): boolean {
   return !wasSeen;
 }
 
+export function probeOf(path: string, ffmpeg: boolean): Probe {
+  const open: Probe["open"] = () => openFile(path);
+  if (!ffmpeg) return { open };
+  return { open, askElsewhere: async () => (await import("./ffmpeg/listing.ts")).streamKindsByFfmpeg(path) };
+}
+
+/** A link that leads nowhere is a lost track if it has a track's name. */
+function contentOfBrokenLink(name: string): Content {
+  return hasAudioName(name) && !isStrayFile(name) ? "audio" : "none";
+}
+
 /** The tracks in and below `folder`. */
 export async function* walk(folder: string, seen: Set<string>, options: WalkOptions): AsyncGenerator<Found> {
   let names: string[];
@@ -62,25 +81,27 @@ export async function* walk(folder: string, seen: Set<string>, options: WalkOpti
   }
   for (const name of names) {
     const path = /[\\/]$/.test(folder) ? folder + name : `${folder}/${name}`;
-    if (isSystemFolder(name)) continue;
+    if (isStrayFolder(name)) continue;
     const kind = kindOf(path);
-    const countsOnce = kind === "folder" || (kind === "file" && !options.everyName);
-    const isShut = kind === "folder" && options.enters?.(name) === false;
-    if (kind === "other" || isShut || (countsOnce && !isNew(path, seen))) continue;
-    if (kind === "folder") yield* walk(path, seen, options);
-    else if (kind === "nothing" ? hasAudioName(name) : await isTrack(name, () => openFile(path))) yield { path };
+    if (kind === "folder") {
+      if (options.enters?.(name) !== false && isNew(path, seen)) yield* walk(path, seen, options);
+    } else if (kind !== "other") {
+      const probe = probeOf(path, options.ffmpeg);
+      const content = kind === "nothing" ? contentOfBrokenLink(name) : await contentInFolder(name, probe);
+      if (content !== "none" && (options.everyName || kind !== "file" || isNew(path, seen))) yield { path, content };
+    }
   }
 }
 
 /** Replaces each folder among `paths` by the tracks in and below it, in natural order. */
-export async function findTracks(paths: readonly string[], options: WalkOptions = {}): Promise<Found[]> {
+export async function findTracks(paths: readonly string[], options: WalkOptions): Promise<Found[]> {
   const pacer = new Pacer({ signal: options.signal });
   const found: Found[] = [];
   for (const path of paths) {
     const before = found.length;
     const isFolder = path !== STANDARD_INPUT && kindOf(path) === "folder";
     const seen = new Set<string>();
-    for await (const track of isFolder && isNew(path, seen) ? walk(path, seen, options) : [{ path }]) {
+    for await (const track of isFolder && isNew(path, seen) ? walk(path, seen, options) : [{ path, isNamed: true }]) {
       found.push(track);
       await pacer.share();
     }

@@ -6,6 +6,9 @@ import { readGainTags } from "../../src/tags/mod.ts";
 import { tone } from "./signals.ts";
 import { wav } from "./wav.ts";
 
+/** ffmpeg's arguments for a small moving picture beside a tone. */
+export const PICTURE = "-f lavfi -i testsrc=d=2:s=32x32:r=25";
+
 /** A stereo tone whose loudness is its peak, with one click if `click` is given. */
 export function at(lufs: number, click?: number) {
   const plane = tone([[2, lufs]]);

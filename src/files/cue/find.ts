@@ -3,7 +3,8 @@
 import { ioError } from "../../batch/sources.ts";
 import { naturalOrder } from "../../display/text.ts";
 import { LoudnessError, show } from "../../errors.ts";
-import { hasAudioName } from "../../formats/is_track.ts";
+import { hasAudioName } from "../../formats/extensions.ts";
+import { isStrayFile } from "../../formats/strays.ts";
 import { fileError, withReader } from "../file.ts";
 import { host } from "../host.ts";
 import { STANDARD_INPUT } from "../inputs.ts";
@@ -71,7 +72,7 @@ async function tracksOf(audio: string): Promise<CueTrack[] | undefined> {
 
 /** The files that a sheet names. One that is not there is reported in its place. */
 async function imagesOf(sheet: string): Promise<Found[]> {
-  const beside = pathsBeside(sheet).filter((path) => hasAudioName(path));
+  const beside = pathsBeside(sheet).filter((path) => hasAudioName(path) && !isStrayFile(baseName(path)));
   const find = (name: string): string | undefined =>
     beside.find((path) => keyOf(path) === keyOf(name)) ?? beside.find((path) => stemOf(path) === stemOf(name));
   const readings = await readSheet(sheet);

@@ -1,6 +1,7 @@
 /** What is in a file, from the summary that ffmpeg prints of its input. ffprobe is not always installed with it. */
 
 import { type AudioStream, statedLanguage } from "../../formats/containers/container.ts";
+import type { StreamKinds } from "../../formats/stream_kinds.ts";
 import { parseTimecode, type Timecode } from "../../timecode.ts";
 import { parseFfmpegLayout } from "./layouts.ts";
 import { askFfmpeg, inputArguments } from "./process.ts";
@@ -97,13 +98,30 @@ function timecodeOf(summary: string, streams: readonly StreamFields[]): Timecode
   return parseTimecode(label, Number.isInteger(printed) ? printed : Math.round(printed) * 1000 / 1001);
 }
 
-/** Gives `undefined` if ffmpeg cannot be run, or finds no audio in the file. */
-export async function listWithFfmpeg(path: string): Promise<Listing | undefined> {
+/** The summary, its line for the duration, and all its streams. There are none if ffmpeg cannot read the file. */
+async function askForSummary(path: string): Promise<{ summary: string; durationLine: string; all: StreamFields[] }> {
   // The file's name and tags come before its duration, and could hold anything.
   const summary = (await askFfmpeg(inputArguments(path))).replaceAll(`file:${path}`, "");
   const lines = summary.split(/\r?\n/);
   const durationAt = lines.findIndex((line) => DURATION_LINE.test(line));
-  const all = durationAt < 0 ? [] : streamFields(lines.slice(durationAt));
+  return { summary, durationLine: lines[durationAt], all: durationAt < 0 ? [] : streamFields(lines.slice(durationAt)) };
+}
+
+function isMovingPicture({ kind, details }: StreamFields): boolean {
+  return kind === "Video" && !details!.includes("(attached pic)");
+}
+
+/** Gives `undefined` if ffmpeg cannot be run, or cannot read the file. */
+export async function streamKindsByFfmpeg(path: string): Promise<StreamKinds | undefined> {
+  const { all } = await askForSummary(path);
+  if (all.length === 0) return undefined;
+  const hasPicture = all.some(isMovingPicture);
+  return { hasSound: all.some(({ kind }) => kind === "Audio"), hasPicture, isMoving: hasPicture };
+}
+
+/** Gives `undefined` if ffmpeg cannot be run, or finds no audio in the file. */
+export async function listWithFfmpeg(path: string): Promise<Listing | undefined> {
+  const { summary, durationLine, all } = await askForSummary(path);
   const audio = all.filter(({ kind }) => kind === "Audio");
   if (audio.length === 0) return undefined;
 
@@ -115,11 +133,10 @@ export async function listWithFfmpeg(path: string): Promise<Listing | undefined>
   return {
     streams: await Promise.all(audio.map((fields, n) => parseStream(fields, n + 1))),
     videoCodecs: all.filter(({ kind }) => kind === "Video").map(({ codec }) => codec!),
-    videoIndices: all.filter(({ kind, details }) => kind === "Video" && !details!.includes("(attached pic)"))
-      .map(({ index }) => Number(index)),
+    videoIndices: all.filter(isMovingPicture).map(({ index }) => Number(index)),
     otherKinds: all.map(({ kind }) => kind!).filter((kind) => kind !== "Audio" && kind !== "Video"),
     statesLength,
-    seconds: hasOwnLength ? parseSeconds(lines[durationAt]) : undefined,
+    seconds: hasOwnLength ? parseSeconds(durationLine) : undefined,
     timecode: timecodeOf(summary, all),
   };
 }

@@ -1,7 +1,7 @@
 /** The formats that ffmpeg writes, by their extensions. */
 
 import type { ByteOrder } from "../../formats/bytes/fields.ts";
-import { hasAudioName } from "../../formats/is_track.ts";
+import { hasAudioName } from "../../formats/extensions.ts";
 import { type Depth, DEPTHS, type Settings } from "../../normalize/options.ts";
 import type { Track } from "../../normalize/passes.ts";
 import type { Capacity } from "../../normalize/writers/formats.ts";

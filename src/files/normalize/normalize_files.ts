@@ -20,7 +20,7 @@ import { fileError } from "../file.ts";
 import { host, nodeFs, nodePath } from "../host.ts";
 import { pathInput, STANDARD_INPUT } from "../inputs.ts";
 import { changedError, hasChanged, identityOf, stampOf } from "../stamp.ts";
-import { checkPaths, findTracks, type Found, kindOf } from "../walk.ts";
+import { checkPaths, findTracks, type Found, kindOf, type WalkOptions } from "../walk.ts";
 import { readFileMetadata } from "./ffmetadata.ts";
 import { FfmpegEncoder, videoSourceOf } from "./ffmpeg_encoder.ts";
 import { ffmpegFormatFor, isWritable } from "./ffmpeg_formats.ts";
@@ -73,8 +73,8 @@ function checkIsFile({ path, error }: Found): string {
   throw new LoudnessError("invalid-option", "The audio is read several times, so it must be in a regular file.");
 }
 
-async function findSources(paths: string[], isAlbum: boolean, signal?: AbortSignal): Promise<string[]> {
-  if (isAlbum) return (await findTracks(paths, { signal })).map(checkIsFile);
+async function findSources(paths: string[], isAlbum: boolean, options: WalkOptions): Promise<string[]> {
+  if (isAlbum) return (await findTracks(paths, options)).map(checkIsFile);
   if (paths.length > 1) throw new LoudnessError("invalid-option", "Give one file, or --album for several.");
   return [checkIsFile({ path: paths[0] })];
 }
@@ -181,7 +181,7 @@ export async function normalizeFiles(
   if (format !== undefined && !(isAlbum && /^\w+$/.test(format))) {
     throw invalidOption("format", "an extension such as flac, and is only for an album", format);
   }
-  const sources = await findSources(checkPaths(paths), isAlbum, options.signal);
+  const sources = await findSources(checkPaths(paths), isAlbum, { ffmpeg, signal: options.signal });
   const identities = new Set(sources.map(identityOf));
   const outputs = isAlbum ? outputsInFolder(sources, output, format) : [output];
   const files = outputs.map((path) => new OutputFile(path, identities, force));

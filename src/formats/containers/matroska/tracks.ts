@@ -29,7 +29,7 @@ const ID = {
   ContentCompAlgo: 0x4254,
   ContentCompSettings: 0x4255,
 };
-const AUDIO_TRACK_TYPE = 2;
+export const TRACK_TYPE = { video: 1, audio: 2 };
 const HEADER_STRIPPING = 3;
 const DEFAULT_SAMPLING_FREQUENCY = 8000;
 const DEFAULT_LANGUAGE = "eng";
@@ -130,9 +130,17 @@ function parseAudioTrack(entry: Uint8Array, number: number): AudioTrack {
   };
 }
 
+function typeOf(entry: Uint8Array): number {
+  return unsigned(child(entry, ID.TrackType));
+}
+
+export function trackTypesIn(tracks: Uint8Array): number[] {
+  return children(tracks, ID.TrackEntry).map(typeOf);
+}
+
 export function parseTracks(tracks: Uint8Array): TrackList {
   const entries = children(tracks, ID.TrackEntry);
-  const audioEntries = entries.filter((entry) => unsigned(child(entry, ID.TrackType)) === AUDIO_TRACK_TYPE);
+  const audioEntries = entries.filter((entry) => typeOf(entry) === TRACK_TYPE.audio);
   if (audioEntries.length === 0) throw noAudio("Matroska");
   checkStreamCount(audioEntries.length);
   return {

@@ -29,7 +29,7 @@ async function loadMovie(decoding: Decoding, place: BoxPlace): Promise<Box> {
   return unpackMovie(moov);
 }
 
-async function findMovie(walk: BoxWalk, decoding: Decoding): Promise<Box> {
+export async function findMovie(walk: BoxWalk, decoding: Decoding): Promise<Box> {
   for (;;) {
     const { done, value: place } = await walk.next();
     if (done) throw corrupt("it has no MP4 index (moov box), as happens when a recording is cut short");

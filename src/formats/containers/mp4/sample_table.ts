@@ -74,7 +74,7 @@ function compactSizes(stz2: Box): SampleSizes {
   return { count: sampleCount, common: 0, next: () => bits.read(fieldSize) };
 }
 
-function sampleSizes(stbl: Box | undefined): SampleSizes {
+export function sampleSizes(stbl: Box | undefined): SampleSizes {
   const stz2 = box(stbl, "stz2");
   if (stz2) return compactSizes(stz2);
   const { fields } = fullBox(stbl, "stsz");
