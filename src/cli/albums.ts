@@ -48,12 +48,12 @@ function jsonPrinter(): Printer {
 const PRINTERS = { table: tablePrinter, csv: csvPrinter, json: jsonPrinter };
 
 export async function runAlbums(call: Call): Promise<number> {
-  const { paths, options, cue, ffmpeg } = call;
+  const { paths, options, cue, ffmpeg, exclude } = call;
   const bar = progressBar();
   let printer: Printer | undefined;
   let status: number = EXIT_STATUS.ok;
   try {
-    for await (const results of scanAlbums(paths, { ...options, cue, ffmpeg, onProgress: bar?.update })) {
+    for await (const results of scanAlbums(paths, { ...options, cue, ffmpeg, exclude, onProgress: bar?.update })) {
       bar?.clear();
       printer ??= PRINTERS[call.output](call);
       printer.add(results);

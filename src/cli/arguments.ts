@@ -35,6 +35,7 @@ Checking:
                     In place of the target's own
 
 Input:
+  --exclude GLOB    Leave out the files and folders that match; it may be repeated
   --streams 7,8     These audio streams, side by side, as one programme; or 1-6
   --select 7,8      Only these channels; or 1-6
   --start TIME      Only from this time on, such as 30 or 1:02:03.5
@@ -63,7 +64,7 @@ const SWITCHES = [
   "help", "version", "album", "albums", "cue", "json", "csv", "timeline", "live", "list-streams", "dual-mono",
   "dialogue", "no-ffmpeg", "no-true-peak", "benchmark",
 ] as const;
-const VALUES = [...INPUT_VALUES, ...TARGET_VALUES, "plot", "report", "backend", "jobs"] as const;
+const VALUES = [...INPUT_VALUES, ...TARGET_VALUES, "plot", "report", "backend", "jobs", "exclude"] as const;
 const BENCHMARK_FLAGS = ["benchmark", "jobs", "json", "no-ffmpeg"];
 
 /** A call to measure, checked. */
@@ -80,17 +81,14 @@ export interface Call {
   timeline: boolean;
   live: boolean;
   ffmpeg: boolean;
+  exclude?: string[];
   check?: GivenTarget;
   plot?: string;
   report?: string;
 }
 
 export function parseCall(args: readonly string[]): Call | "help" | "version" {
-  const { flags, positionals: paths } = parseFlags(
-    args,
-    SWITCHES,
-    VALUES,
-  );
+  const { flags, lists, positionals: paths } = parseFlags(args, SWITCHES, VALUES);
   if (flags.help) return "help";
   if (flags.version) return "version";
   if (paths.length === 0 && !flags.benchmark) throw usageError("Give a file, a folder, or - for standard input.");
@@ -139,6 +137,7 @@ export function parseCall(args: readonly string[]): Call | "help" | "version" {
     timeline: !!flags.timeline,
     live: !!flags.live,
     ffmpeg: !flags["no-ffmpeg"],
+    exclude: lists.exclude,
     check,
     plot: flags.plot,
     report: flags.report,

@@ -9,13 +9,22 @@ export function usageError(message: string): LoudnessError {
   return new LoudnessError("invalid-option", message);
 }
 
+interface ParsedFlags<Switch extends string, Value extends string> {
+  /** A flag that is given more than once has its last value here. */
+  flags: Partial<Record<Switch, true> & Record<Value, string>>;
+  /** All the values of each flag. */
+  lists: Partial<Record<Value, string[]>>;
+  positionals: string[];
+}
+
 /** Reads `--switch`, `--name value` and `--name=value`. After `--`, everything is positional. */
 export function parseFlags<Switch extends string, Value extends string>(
   args: readonly string[],
   switches: readonly Switch[],
   values: readonly Value[],
-): { flags: Partial<Record<Switch, true> & Record<Value, string>>; positionals: string[] } {
+): ParsedFlags<Switch, Value> {
   const flags: Record<string, string | true> = {};
+  const lists: Record<string, string[]> = {};
   const positionals: string[] = [];
   for (const rest = [...args]; rest.length > 0;) {
     const arg = rest.shift()!;
@@ -27,10 +36,12 @@ export function parseFlags<Switch extends string, Value extends string>(
       flags[name] = true;
     } else if (values.includes(name as Value)) {
       if (attached === undefined && (rest[0] ?? "--").startsWith("--")) throw usageError(`--${name} needs a value.`);
-      flags[name] = attached ?? rest.shift()!;
+      const value = attached ?? rest.shift()!;
+      flags[name] = value;
+      lists[name] = [...lists[name] ?? [], value];
     } else throw usageError(`There is no option ${show(arg)}. Put -- before a file name that starts with a dash.`);
   }
-  return { flags: flags as never, positionals };
+  return { flags: flags as never, lists: lists as never, positionals };
 }
 
 /** A flag's number, or its text if it is none, for the option's own check to name. */

@@ -23,8 +23,8 @@ function formatStreams(file: string, streams: readonly StreamDescription[]): str
   return `${printable(file)}\n${lines.join("\n")}\n`;
 }
 
-export async function runListStreams({ paths, options, ffmpeg, output }: Call): Promise<number> {
-  const { tracks } = await listFileStreams(paths, { raw: options.raw, ffmpeg });
+export async function runListStreams({ paths, options, ffmpeg, exclude, output }: Call): Promise<number> {
+  const { tracks } = await listFileStreams(paths, { raw: options.raw, ffmpeg, exclude });
   if (output === "json") print(toJson({ tracks }));
   for (const track of tracks) {
     if ("error" in track) complain(`${track.file}: ${track.error.message}`);

@@ -31,6 +31,7 @@ Gains:
   --lowercase           Write the tags' names in lower case
 
 Files:
+  --exclude GLOB        Leave out the files and folders that match; it may be repeated
   --skip-tagged         Pass over albums whose tracks all have their gains
   --remove              Remove gain tags instead
   --dry-run             Show what would be done, and write nothing
@@ -51,7 +52,7 @@ const SWITCHES = [
   "help", "no-album", "true-peak", "dual-mono", "skip-tagged", "remove", "dry-run", "keep-times", "force", "split-links",
   "lowercase", "json", "csv", "no-ffmpeg",
 ] as const;
-const VALUES = ["album-gain", "reference", "clip", "opus", "jobs"] as const;
+const VALUES = ["album-gain", "reference", "clip", "opus", "exclude", "jobs"] as const;
 
 interface TagCall {
   paths: string[];
@@ -60,7 +61,7 @@ interface TagCall {
 }
 
 function parseTagCall(args: readonly string[]): TagCall | "help" {
-  const { flags, positionals: paths } = parseFlags(args, SWITCHES, VALUES);
+  const { flags, lists, positionals: paths } = parseFlags(args, SWITCHES, VALUES);
   if (flags.help) return "help";
   if (paths.length === 0) throw usageError("Give a folder or a file to tag.");
   if (flags["no-album"] && flags["album-gain"]) throw usageError("Give either --no-album or --album-gain, not both.");
@@ -76,6 +77,7 @@ function parseTagCall(args: readonly string[]): TagCall | "help" {
     lowercase: flags.lowercase,
     truePeak: flags["true-peak"],
     dualMono: flags["dual-mono"],
+    exclude: lists.exclude,
     skipTagged: flags["skip-tagged"],
     remove: flags.remove,
     dryRun: flags["dry-run"],

@@ -19,6 +19,7 @@ export interface OpenFile {
 
 export interface Host {
   args: readonly string[];
+  isWindows: boolean;
   exit(status: number): never;
   /** Calls `listener` if the process is about to end by itself, with nothing left to wait for. */
   onIdle(listener: () => void): void;
@@ -42,6 +43,7 @@ function denoHost(): Host {
   const streams = { 1: Deno.stdout, 2: Deno.stderr };
   return {
     args: Deno.args,
+    isWindows: Deno.build.os === "windows",
     exit: (status) => Deno.exit(status),
     onIdle: (listener) => globalThis.addEventListener("beforeunload", listener),
     isTerminal: (stream) => streams[stream].isTerminal(),
@@ -76,6 +78,7 @@ function nodeHost(process: NodeJS.Process): Host {
   const fs: typeof Fs = process.getBuiltinModule("node:fs");
   return {
     args: process.argv.slice(2),
+    isWindows: process.platform === "win32",
     exit: (status) => process.exit(status),
     onIdle: (listener) => void process.once("beforeExit", listener),
     isTerminal: (stream) =>

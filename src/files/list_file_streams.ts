@@ -1,9 +1,9 @@
 import { type StreamDescription, streamsOf } from "../batch/list_streams.ts";
 import { checkOptions } from "../batch/options.ts";
 import { type Failure, failureOf } from "../delivery/results.ts";
-import { booleanOption, LoudnessError } from "../errors.ts";
+import { LoudnessError } from "../errors.ts";
 import { inputOf } from "./inputs.ts";
-import type { ScanFilesOptions } from "./scan_options.ts";
+import { checkScanOptions, type ScanFilesOptions } from "./scan_options.ts";
 import { checkPaths, findTracks } from "./walk.ts";
 
 /** A file's name, with its audio streams or its error. */
@@ -23,14 +23,15 @@ export type FileStreams = { file: string } & ({ streams: StreamDescription[] } |
  */
 export async function listFileStreams(
   paths: string | Iterable<string>,
-  options: Pick<ScanFilesOptions, "ffmpeg" | "raw" | "maxBufferBytes" | "signal"> = {},
+  options: Pick<ScanFilesOptions, "ffmpeg" | "exclude" | "raw" | "maxBufferBytes" | "signal"> = {},
 ): Promise<{ tracks: FileStreams[] }> {
   const checked = checkOptions(options);
-  const ffmpeg = booleanOption("ffmpeg", options.ffmpeg, true);
+  const { ffmpeg, exclude, signal } = options;
+  const settings = checkScanOptions({ ffmpeg, exclude, signal });
   const tracks: FileStreams[] = [];
-  for (const found of await findTracks(checkPaths(paths), { ffmpeg, signal: options.signal })) {
+  for (const found of await findTracks(checkPaths(paths), settings)) {
     try {
-      tracks.push({ file: found.path, streams: await streamsOf(inputOf(found, ffmpeg), checked, options.signal) });
+      tracks.push({ file: found.path, streams: await streamsOf(inputOf(found, settings.ffmpeg), checked, signal) });
     } catch (error) {
       if (!(error instanceof LoudnessError)) throw error;
       tracks.push({ file: found.path, ...failureOf(error) });

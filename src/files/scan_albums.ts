@@ -48,12 +48,13 @@ export async function* scanAlbums(
   paths: string | Iterable<string>,
   options: Omit<ScanFilesOptions, "album" | "albums"> = {},
 ): AsyncGenerator<AlbumResults, void, undefined> {
-  const { cue, ffmpeg, target } = checkScanOptions(options);
+  const settings = checkScanOptions(options);
+  const { cue, ffmpeg, target } = settings;
   const given = checkPaths(paths);
   const albums = groupByFolder(
-    await withTracksOfImages(await findEveryName(given, { ffmpeg, signal: options.signal }), given, cue),
+    await withTracksOfImages(await findEveryName(given, settings), given, cue),
   );
-  await findOthers(albums, given, { ffmpeg, signal: options.signal });
+  await findOthers(albums, given, settings);
   for await (const measured of measureGroups(albums, filesOfAlbum, { ...options, ffmpeg, keep: (result) => result })) {
     yield gatherFolder(measured, target);
   }

@@ -31,11 +31,12 @@ async function scanByFolder(paths: string | Iterable<string>, options: ScanFiles
  * ```
  */
 export async function scanFiles(paths: string | Iterable<string>, options: ScanFilesOptions = {}): Promise<Results> {
-  const { cue, ffmpeg, target } = checkScanOptions(options);
+  const settings = checkScanOptions(options);
+  const { cue, ffmpeg, target } = settings;
   if (booleanOption("albums", options.albums, false)) return scanByFolder(paths, options);
   const album = booleanOption("album", options.album, cue);
   const given = checkPaths(paths);
-  const found = await withTracksOfImages(await findTracks(given, { ffmpeg, signal: options.signal }), given, cue);
+  const found = await withTracksOfImages(await findTracks(given, settings), given, cue);
   const inputs = found.map((each) => inputOf(each, ffmpeg));
   const onProgress = (now: Progress): void => options.onProgress?.({ ...now, file: found[now.track].path });
   const results = await scan(inputs, { ...options, onProgress }, { worker: fileWorker });

@@ -4,6 +4,8 @@ import { type AnalyzeOptions, checkOptions, type Progress } from "../batch/optio
 import { resolveTarget, type TargetChoice } from "../delivery/resolve.ts";
 import type { Target } from "../delivery/targets.ts";
 import { booleanOption, LoudnessError } from "../errors.ts";
+import { exclusionOf } from "./system/glob.ts";
+import type { WalkOptions } from "./walk.ts";
 
 /** The settings of {@linkcode scanFiles}. */
 export interface ScanFilesOptions extends Omit<AnalyzeOptions, "onProgress"> {
@@ -15,6 +17,8 @@ export interface ScanFilesOptions extends Omit<AnalyzeOptions, "onProgress"> {
   cue?: boolean;
   /** Gives each track and the album a verdict: on a preset, a target of your own, or LUFS with ±1 LU and -1 dBTP. */
   target?: TargetChoice;
+  /** Leaves out the files and folders whose name or path matches one of these globs, such as `"*.mp3"` or `"Live"`. */
+  exclude?: string | readonly string[];
   /** `false` never hands a file that has no decoder here to ffmpeg. Default `true`. */
   ffmpeg?: boolean;
   /** Called as the files are read. */
@@ -27,13 +31,24 @@ export interface FileProgress extends Progress {
   file: string;
 }
 
-/** Checks all of the options, and gives those that are not the meter's. */
-export function checkScanOptions(options: ScanFilesOptions): { cue: boolean; ffmpeg: boolean; target?: Target } {
+/** The options that are not the meter's, checked. */
+export interface ScanSettings extends WalkOptions {
+  cue: boolean;
+  target?: Target;
+}
+
+/** Checks all of the options. */
+export function checkScanOptions(options: ScanFilesOptions): ScanSettings {
   checkOptions(options as AnalyzeOptions);
   const cue = booleanOption("cue", options.cue, false);
   if (cue && (options.start !== undefined || options.end !== undefined)) {
     throw new LoudnessError("invalid-option", "A cue sheet gives the times, so start and end cannot be given with it.");
   }
-  const ffmpeg = booleanOption("ffmpeg", options.ffmpeg, true);
-  return { cue, ffmpeg, target: options.target === undefined ? undefined : resolveTarget(options.target) };
+  return {
+    cue,
+    ffmpeg: booleanOption("ffmpeg", options.ffmpeg, true),
+    target: options.target === undefined ? undefined : resolveTarget(options.target),
+    excludes: exclusionOf(options.exclude),
+    signal: options.signal,
+  };
 }

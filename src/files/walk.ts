@@ -8,6 +8,8 @@ import type { CueTrack } from "./cue/sheet.ts";
 import { fileError, isNotUtf8, openFile } from "./file.ts";
 import { errorCode, type FileInfo, host } from "./host.ts";
 import { STANDARD_INPUT } from "./inputs.ts";
+import type { Exclusion } from "./system/glob.ts";
+import { pathIn } from "./system/paths.ts";
 
 /** A file to measure, or a place that could not be searched. */
 export interface Found {
@@ -28,6 +30,7 @@ export interface WalkOptions {
   signal?: AbortSignal;
   /** Whether ffmpeg may be asked what a file holds. */
   ffmpeg: boolean;
+  excludes?: Exclusion;
   /** Gives a file under each of its names, where links lead to it, instead of under the first alone. */
   everyName?: boolean;
   /** Whether a subfolder of this name is entered. Default: all are. */
@@ -80,8 +83,8 @@ export async function* walk(folder: string, seen: Set<string>, options: WalkOpti
     return yield { path: folder, error: fileError(error), isFolder: true };
   }
   for (const name of names) {
-    const path = /[\\/]$/.test(folder) ? folder + name : `${folder}/${name}`;
-    if (isStrayFolder(name)) continue;
+    const path = pathIn(folder, name);
+    if (isStrayFolder(name) || options.excludes?.(path)) continue;
     const kind = kindOf(path);
     if (kind === "folder") {
       if (options.enters?.(name) !== false && isNew(path, seen)) yield* walk(path, seen, options);
@@ -93,22 +96,35 @@ export async function* walk(folder: string, seen: Set<string>, options: WalkOpti
   }
 }
 
+/** A folder that holds no tracks is a mistake, unless that is because of what is excluded. */
+async function* tracksOfFolder(folder: string, options: WalkOptions): AsyncGenerator<Found> {
+  let isBare = true;
+  function excludes(path: string): boolean {
+    const isExcluded = options.excludes?.(path) ?? false;
+    if (isExcluded) isBare = false;
+    return isExcluded;
+  }
+  for await (const track of walk(folder, new Set([realPathOf(folder)]), { ...options, excludes })) {
+    isBare = false;
+    yield track;
+  }
+  if (isBare) {
+    yield { path: folder, error: new LoudnessError("io", "The folder holds no audio files."), isFolder: true };
+  }
+}
+
 /** Replaces each folder among `paths` by the tracks in and below it, in natural order. */
 export async function findTracks(paths: readonly string[], options: WalkOptions): Promise<Found[]> {
   const pacer = new Pacer({ signal: options.signal });
   const found: Found[] = [];
-  for (const path of paths) {
-    const before = found.length;
+  for (const path of paths.filter((path) => path === STANDARD_INPUT || !options.excludes?.(path))) {
     const isFolder = path !== STANDARD_INPUT && kindOf(path) === "folder";
-    const seen = new Set<string>();
-    for await (const track of isFolder && isNew(path, seen) ? walk(path, seen, options) : [{ path, isNamed: true }]) {
+    for await (const track of isFolder ? tracksOfFolder(path, options) : [{ path, isNamed: true }]) {
       found.push(track);
       await pacer.share();
     }
-    if (found.length === before) {
-      found.push({ path, error: new LoudnessError("io", "The folder holds no audio files."), isFolder });
-    }
   }
+  if (found.length === 0) throw new LoudnessError("invalid-option", "No track is left once those are excluded.");
   return found;
 }
 

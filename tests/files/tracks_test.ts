@@ -4,6 +4,7 @@ import assert from "node:assert/strict";
 import { relative } from "node:path";
 import { describe, it } from "node:test";
 import { scanFiles } from "../../src/files/mod.ts";
+import { failure } from "../support/assert.ts";
 import { ffmpeg, inFolder } from "../support/encode.ts";
 import { FFMPEG, itWith } from "../support/needs.ts";
 import { at, PICTURE } from "../support/tagging.ts";
@@ -51,4 +52,43 @@ describe("a walk", () => {
       assert.deepEqual(await namesFound(folder), clips.sort());
     }, files);
   });
+});
+
+describe("exclude", () => {
+  const names = ["A/1.wav", "A/2 Mix.wav", "A/Live/1.wav", "B [Live]/1.wav", "Cafe\u0301/a\\b.wav"];
+  const [first, mix, live, bracketed, accented] = names;
+
+  it("leaves out what matches by its name, the end of its path, or all of it", () =>
+    inFolder(async (folder) => {
+      const cases = [
+        ["*Mix*", [mix]],
+        ["*mix*", []],
+        ["Live/", [live]],
+        ["A/*.wav", [first, mix]],
+        ["A/**/1.wav", [first, live]],
+        ["[2-3]*", [mix]],
+        ["[!12]*.wav", [accented]],
+        ["B [Live]", [bracketed]],
+        ["[9-1]", []],
+        ["Caf\u00e9", [accented]],
+        ["a\\?.wav", [accented]],
+        [`${folder}/A`, [first, mix, live]],
+        [["1.wav", "? Mix.wav"], [first, mix, live, bracketed]],
+      ];
+      for (const [exclude, left] of cases) {
+        const expected = names.filter((name) => !left.includes(name));
+        assert.deepEqual(await namesFound(folder, { exclude }), expected, String(exclude));
+      }
+    }, filesNamed(names)));
+
+  it("holds for paths that a shell has named, and for the rest of an album", () =>
+    inFolder(async (folder) => {
+      const paths = [`${folder}/${first}`, `${folder}/${mix}`, `${folder}/B [Live]`];
+      const { tracks, albums } = await scanFiles(paths, { exclude: ["*Mix*", "B*/1.wav"], albums: true });
+      assert.deepEqual([tracks.length, albums.map((album) => album.duration)], [1, [2]]);
+      await assert.rejects(scanFiles(folder, { exclude: "*.wav" }), failure("invalid-option", /No track is left/));
+      for (const exclude of ["", [1], null]) {
+        await assert.rejects(scanFiles(folder, { exclude }), failure("invalid-option", /exclude must/));
+      }
+    }, filesNamed(names)));
 });

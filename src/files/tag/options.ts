@@ -4,10 +4,11 @@ import { booleanOption, choiceOption, invalidOption } from "../../errors.ts";
 import { REPLAYGAIN_LUFS } from "../../loudness/report.ts";
 import { checkStyle, type TagStyle } from "../../tags/style.ts";
 import { checkScanOptions, type ScanFilesOptions } from "../scan_options.ts";
+import type { WalkOptions } from "../walk.ts";
 
 /** The settings of {@linkcode tagFiles}. */
 export interface TagOptions
-  extends TagStyle, Pick<ScanFilesOptions, "jobs" | "ffmpeg" | "dualMono" | "signal" | "onProgress"> {
+  extends TagStyle, Pick<ScanFilesOptions, "jobs" | "ffmpeg" | "exclude" | "dualMono" | "signal" | "onProgress"> {
   /** `false` writes track gains alone. Default `true`. */
   album?: boolean;
   /** An album's gain is for all its tracks as one programme, by default, or is its loudest track's. */
@@ -32,16 +33,21 @@ export interface TagOptions
   splitLinks?: boolean;
 }
 
-export type TagSettings =
-  & Required<Omit<TagOptions, "jobs" | "dualMono" | "signal" | "onProgress" | keyof TagStyle>>
-  & TagOptions;
+/** The options that have no default, or that a scan checks. */
+type PassedOn = keyof TagStyle | keyof ScanFilesOptions;
+
+/** The options, checked, and with their defaults. */
+export type TagSettings = TagOptions & Required<Omit<TagOptions, PassedOn>> & WalkOptions & {
+  album: boolean;
+  truePeak: boolean;
+};
 
 export const ALBUM_GAINS = ["pooled", "loudest"] as const;
 export const CLIP_MODES = ["never", "positive", "always"] as const;
 const REFERENCE_RANGE = { min: -40, max: -5 };
 
 export function resolveTagOptions(options: TagOptions): TagSettings {
-  const { ffmpeg } = checkScanOptions(options);
+  const { ffmpeg, excludes } = checkScanOptions(options);
   checkStyle(options);
   const { reference = REPLAYGAIN_LUFS } = options;
   const { min, max } = REFERENCE_RANGE;
@@ -52,6 +58,7 @@ export function resolveTagOptions(options: TagOptions): TagSettings {
   return {
     ...options,
     ffmpeg,
+    excludes,
     reference,
     album: booleanOption("album", options.album, true),
     albumGain: choiceOption("albumGain", options.albumGain ?? "pooled", ALBUM_GAINS),

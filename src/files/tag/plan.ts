@@ -58,10 +58,10 @@ export function measuredFiles(album: PlannedAlbum, settings: TagSettings): Found
 }
 
 export async function planAlbums(paths: readonly string[], settings: TagSettings): Promise<PlannedAlbum[]> {
-  const { signal, ffmpeg } = settings;
-  const folders = groupByFolder(await findEveryName(paths, { ffmpeg, signal }));
+  const { signal } = settings;
+  const folders = groupByFolder(await findEveryName(paths, settings));
   const hasAlbumGains = settings.album && !settings.remove;
-  if (hasAlbumGains) await findOthers(folders, paths, { ffmpeg, signal });
+  if (hasAlbumGains) await findOthers(folders, paths, settings);
   const groups = hasAlbumGains ? folders : folders.flatMap(inSteps);
   const albums = groups.map((album) => ({ ...album, skips: new Map<Found, string>() }));
   skipAliases(albums);
