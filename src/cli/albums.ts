@@ -4,10 +4,10 @@ import type { FolderAlbum } from "../delivery/results.ts";
 import { printable } from "../display/text.ts";
 import { type AlbumResults, scanAlbums } from "../files/scan_albums.ts";
 import type { Call } from "./arguments.ts";
-import { COLUMN_NAMES, csvHeader, csvRows, resultRows } from "../display/csv.ts";
+import { ALBUM_TAG_COLUMNS, COLUMN_NAMES, csvHeader, csvRows, resultRows } from "../display/csv.ts";
 import { complainOf, statusOf } from "./output.ts";
 import { EXIT_STATUS } from "./status.ts";
-import { formatTable } from "./table.ts";
+import { formatTable, headingOf } from "./table.ts";
 import { complain, JsonTracks, print, progressBar } from "./terminal.ts";
 
 /** Prints results album by album. */
@@ -20,17 +20,17 @@ interface Printer {
 function tablePrinter(call: Call): Printer {
   return {
     add(results): void {
-      print(`${printable(results.folder)}\n${formatTable(results, call.check)}\n`);
-      for (const warning of results.album?.warnings ?? []) complain(`${results.folder}: warning: ${warning}`);
+      print(`${printable(headingOf(results))}\n${formatTable(results, call.check)}\n`);
+      for (const warning of results.album?.warnings ?? []) complain(`${headingOf(results)}: warning: ${warning}`);
     },
     end(): void {},
   };
 }
 
-function csvPrinter(): Printer {
-  const columns = [...COLUMN_NAMES, "folder"];
+function csvPrinter(call: Call): Printer {
+  const columns = [...COLUMN_NAMES, "folder", ...call.albumsBy === "tags" ? ALBUM_TAG_COLUMNS : []];
   print(csvHeader(columns));
-  return { add: (results) => void print(csvRows(resultRows(results, results.folder), columns)), end(): void {} };
+  return { add: (results) => void print(csvRows(resultRows(results), columns)), end(): void {} };
 }
 
 function jsonPrinter(): Printer {
@@ -48,12 +48,14 @@ function jsonPrinter(): Printer {
 const PRINTERS = { table: tablePrinter, csv: csvPrinter, json: jsonPrinter };
 
 export async function runAlbums(call: Call): Promise<number> {
-  const { paths, options, cue, ffmpeg, exclude } = call;
+  const { paths, options, cue, ffmpeg, exclude, albumsBy } = call;
   const bar = progressBar();
   let printer: Printer | undefined;
   let status: number = EXIT_STATUS.ok;
   try {
-    for await (const results of scanAlbums(paths, { ...options, cue, ffmpeg, exclude, onProgress: bar?.update })) {
+    for await (
+      const results of scanAlbums(paths, { ...options, cue, ffmpeg, exclude, albumsBy, onProgress: bar?.update })
+    ) {
       bar?.clear();
       printer ??= PRINTERS[call.output](call);
       printer.add(results);

@@ -1,7 +1,8 @@
 import { type AnalyzeOptions, checkOptions } from "../batch/options.ts";
 import { targets } from "../delivery/targets.ts";
 import { choiceOption } from "../errors.ts";
-import { numberFlag, type Output, outputFlag, parseFlags, usageError } from "./flags.ts";
+import { ALBUMS_BY } from "../files/scan_options.ts";
+import { choiceFlag, numberFlag, type Output, outputFlag, parseFlags, usageError } from "./flags.ts";
 import { INPUT_VALUES, inputFlags } from "./input_flags.ts";
 import { type GivenTarget, TARGET_VALUES, targetFlags } from "./target_flags.ts";
 
@@ -18,6 +19,7 @@ Usage:
 Output:
   --album           Also measure all the tracks as one album
   --albums          Also measure each folder as an album; CD1, Disc 2 join their parent
+  --albums-by tags  As --albums, but also split a folder by its album tags
   --json, --csv     Print JSON or CSV instead of a table
   --timeline        With --json, add the levels every 100 ms
   --dialogue        Also measure the loudness of the stretches with speech
@@ -64,7 +66,16 @@ const SWITCHES = [
   "help", "version", "album", "albums", "cue", "json", "csv", "timeline", "live", "list-streams", "dual-mono",
   "dialogue", "no-ffmpeg", "no-true-peak", "benchmark",
 ] as const;
-const VALUES = [...INPUT_VALUES, ...TARGET_VALUES, "plot", "report", "backend", "jobs", "exclude"] as const;
+const VALUES = [
+  ...INPUT_VALUES,
+  ...TARGET_VALUES,
+  "plot",
+  "report",
+  "backend",
+  "jobs",
+  "exclude",
+  "albums-by",
+] as const;
 const BENCHMARK_FLAGS = ["benchmark", "jobs", "json", "no-ffmpeg"];
 
 /** A call to measure, checked. */
@@ -74,6 +85,7 @@ export interface Call {
   output: Output;
   album: boolean;
   albums: boolean;
+  albumsBy?: typeof ALBUMS_BY[number];
   cue: boolean;
   listStreams: boolean;
   benchmark: boolean;
@@ -103,7 +115,9 @@ export function parseCall(args: readonly string[]): Call | "help" | "version" {
   if (flags.live && (paths.length > 1 || flags.album || flags.cue || flags.csv || flags.backend === "gpu")) {
     throw usageError("--live meters one stream on the CPU, without --album, --cue or --csv.");
   }
-  if (flags.albums && (flags.album || flags.live || flags.plot || flags.report)) {
+  const albumsBy = choiceFlag("--albums-by", flags["albums-by"], ALBUMS_BY);
+  const albums = flags.albums === true || albumsBy !== undefined;
+  if (albums && (flags.album || flags.live || flags.plot || flags.report)) {
     throw usageError("--albums goes folder by folder, without --album, --live, --plot or --report.");
   }
   if (flags["list-streams"] && (flags.live || flags.csv || flags.target || flags.plot || flags.report)) {
@@ -130,7 +144,8 @@ export function parseCall(args: readonly string[]): Call | "help" | "version" {
     options,
     output,
     album: !!(flags.album || flags.cue),
-    albums: !!flags.albums,
+    albums,
+    albumsBy,
     cue: !!flags.cue,
     listStreams: !!flags["list-streams"],
     benchmark: !!flags.benchmark,

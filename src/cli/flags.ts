@@ -1,6 +1,6 @@
 /** Flags in general. `util.parseArgs` cannot serve: it refuses `--target -16`, and takes 8 ms to load. */
 
-import { LoudnessError, show } from "../errors.ts";
+import { choiceOption, LoudnessError, show } from "../errors.ts";
 
 const SHORT = new Map([["-h", "--help"], ["-V", "--version"], ["-o", "--output"]]);
 
@@ -48,6 +48,15 @@ export function parseFlags<Switch extends string, Value extends string>(
 export function numberFlag(text: string | undefined): number | undefined {
   const isNumber = text !== undefined && text.trim() !== "" && Number.isFinite(Number(text));
   return (isNumber ? Number(text) : text) as number | undefined;
+}
+
+/** A flag's value, checked against its choices, if it is given. */
+export function choiceFlag<T extends string>(
+  flag: string,
+  text: string | undefined,
+  choices: readonly T[],
+): T | undefined {
+  return text === undefined ? undefined : choiceOption(flag, text, choices);
 }
 
 /** How results are printed. */

@@ -1,5 +1,5 @@
 import { noteOnAim, type Verdict } from "../delivery/check.ts";
-import type { AlbumResult, Results, TrackResult } from "../delivery/results.ts";
+import type { AlbumName, AlbumResult, Results, TrackResult } from "../delivery/results.ts";
 import { type Column, columnsFor, nameOfTrack, statedLevels } from "../display/columns.ts";
 import { formatLevel, printable, sharedFolder } from "../display/text.ts";
 import {
@@ -30,6 +30,12 @@ function figuresOf(levels: Levels & { verdict?: Verdict }, columns: readonly Col
   const figures = columns.map((column) => column.text(levels));
   if (levels.verdict) return [...figures, formatGain(levels.verdict), formatVerdict(levels.verdict, levels)];
   return [...figures, formatLevel(levels.replayGain?.gain, true)];
+}
+
+/** The line above an album's table. */
+export function headingOf({ folder, albumTitle, albumArtist }: AlbumName): string {
+  if (albumTitle === undefined) return folder;
+  return albumArtist === undefined ? `${folder} (${albumTitle})` : `${folder} (${albumTitle}, by ${albumArtist})`;
 }
 
 function albumName({ complete, missingTracks }: AlbumResult, trackCount: number): string {

@@ -1,10 +1,10 @@
 /** `kweight tag`: measures a library, and writes its gain tags. */
 
-import { choiceOption } from "../errors.ts";
+import { ALBUMS_BY } from "../files/scan_options.ts";
 import { ALBUM_GAINS, CLIP_MODES, type TagOptions } from "../files/tag/options.ts";
 import { tagFiles } from "../files/tag/tag_files.ts";
 import { OPUS_CHOICES } from "../tags/style.ts";
-import { numberFlag, type Output, outputFlag, parseFlags, usageError } from "./flags.ts";
+import { choiceFlag, numberFlag, type Output, outputFlag, parseFlags, usageError } from "./flags.ts";
 import { EXIT_STATUS } from "./status.ts";
 import { TagPrinter } from "./tag_output.ts";
 import { print, progressBar, untilInterrupted } from "./terminal.ts";
@@ -14,10 +14,11 @@ const HELP = `kweight tag: write ReplayGain 2.0 tags, and change nothing else
 Usage:
   kweight tag [options] FOLDER... | FILE...
 
-Each folder is an album; folders such as CD1 and Disc 2 join their parent's.
+Each folder is an album; folders such as CD1, Disc 2 and Side A join their parent's.
 
 Gains:
   --no-album            Write track gains alone
+  --albums-by tags      Also split a folder by its album tags (default: folder)
   --album-gain loudest  Give an album its loudest track's gain (default: pooled)
   --reference LUFS      The level that the gains lead to (default: -18)
   --clip never|positive|always
@@ -52,7 +53,7 @@ const SWITCHES = [
   "help", "no-album", "true-peak", "dual-mono", "skip-tagged", "remove", "dry-run", "keep-times", "force", "split-links",
   "lowercase", "json", "csv", "no-ffmpeg",
 ] as const;
-const VALUES = ["album-gain", "reference", "clip", "opus", "exclude", "jobs"] as const;
+const VALUES = ["albums-by", "album-gain", "reference", "clip", "opus", "exclude", "jobs"] as const;
 
 interface TagCall {
   paths: string[];
@@ -70,10 +71,11 @@ function parseTagCall(args: readonly string[]): TagCall | "help" {
   }
   const options: TagOptions = {
     album: !flags["no-album"],
-    albumGain: choiceOption("--album-gain", flags["album-gain"] ?? "pooled", ALBUM_GAINS),
+    albumsBy: choiceFlag("--albums-by", flags["albums-by"], ALBUMS_BY),
+    albumGain: choiceFlag("--album-gain", flags["album-gain"], ALBUM_GAINS),
     reference: numberFlag(flags.reference),
-    clip: choiceOption("--clip", flags.clip ?? "positive", CLIP_MODES),
-    opus: flags.opus === undefined ? undefined : choiceOption("--opus", flags.opus, OPUS_CHOICES),
+    clip: choiceFlag("--clip", flags.clip, CLIP_MODES),
+    opus: choiceFlag("--opus", flags.opus, OPUS_CHOICES),
     lowercase: flags.lowercase,
     truePeak: flags["true-peak"],
     dualMono: flags["dual-mono"],

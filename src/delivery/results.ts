@@ -13,16 +13,24 @@ export interface Failure {
   error: { code: ErrorCode; message: string };
 }
 
-/** What a result is of. */
-export interface TrackName {
+/** Which of a library's albums something is, or is in. */
+export interface AlbumName {
+  /** The path of the album's folder. */
+  folder: string;
+  /** Where albums go by tags, the album tag of its tracks. */
+  albumTitle?: string;
+  /** Where albums go by tags, their album-artist tag. */
+  albumArtist?: string;
+}
+
+/** What a result is of. It names an album only where albums go by folder or by tags. */
+export interface TrackName extends Partial<AlbumName> {
   /** The path or the name of the file. */
   file: string;
   /** For a track of a disc image, its number in the cue sheet. Sound before the first track is track 0. */
   track?: number;
   /** Its title there. */
   title?: string;
-  /** Where albums go by folder, that of its album. */
-  folder?: string;
 }
 
 /** A track, with its report or its error. It has a verdict if there was a target. */
@@ -39,10 +47,7 @@ export interface AlbumResult extends Levels {
 }
 
 /** The tracks of one folder, and of its discs' folders, as an album. */
-export interface FolderAlbum extends AlbumResult {
-  /** The path of the folder. */
-  folder: string;
-}
+export interface FolderAlbum extends AlbumResult, AlbumName {}
 
 /** The results of a set of files. */
 export interface Results {
@@ -84,17 +89,25 @@ export function withoutOvers<T extends Report>({ overs: _overs, ...rest }: T): O
   return rest;
 }
 
-/** Adds the album and the verdicts. An album that is not complete does not pass. */
-export function gatherResults(
-  files: readonly (TrackName & (Report | Failure))[],
-  album: boolean,
-  target?: Target,
-): Results {
-  const tracks = files.map((track): TrackResult =>
-    "error" in track || !target ? track : { ...withoutOvers(track), verdict: check(track, target) }
-  );
-  const summaries = files.flatMap((track) => "error" in track ? [] : [track.summary]);
-  const levels = album ? gatherAlbum(summaries, files.length) : undefined;
-  if (!levels) return { tracks };
-  return { tracks, album: target ? { ...levels, verdict: check(levels, target) } : levels };
+/** A file's report or error, before it is judged. */
+export type FileResult = TrackName & (Report | Failure);
+
+/** Adds its verdict to a track, if there is a target. */
+export function judgeTrack(track: FileResult, target?: Target): TrackResult {
+  return "error" in track || !target ? track : { ...withoutOvers(track), verdict: check(track, target) };
+}
+
+/** The tracks as an album that lacks `lostCount` more, with its verdict. One that is not complete does not pass. */
+export function judgeAlbum(tracks: readonly FileResult[], target?: Target, lostCount = 0): AlbumResult | undefined {
+  const summaries = tracks.flatMap((track) => "error" in track ? [] : [track.summary]);
+  const levels = gatherAlbum(summaries, tracks.length + lostCount);
+  if (!levels || !target) return levels;
+  return { ...levels, verdict: check(levels, target) };
+}
+
+/** Adds the album and the verdicts. */
+export function gatherResults(files: readonly FileResult[], isAlbum: boolean, target?: Target): Results {
+  const tracks = files.map((track) => judgeTrack(track, target));
+  const album = isAlbum ? judgeAlbum(files, target) : undefined;
+  return album ? { tracks, album } : { tracks };
 }

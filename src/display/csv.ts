@@ -1,4 +1,4 @@
-import type { AlbumResult, Results, TrackResult } from "../delivery/results.ts";
+import type { AlbumName, AlbumResult, Results, TrackResult } from "../delivery/results.ts";
 import { printable } from "./text.ts";
 import type { Levels } from "../loudness/report.ts";
 
@@ -26,6 +26,9 @@ export const COLUMN_NAMES = [
   "measuredOn",
   "breaches",
 ];
+
+/** The last columns, where albums go by tags. */
+export const ALBUM_TAG_COLUMNS = ["albumTitle", "albumArtist"];
 
 type Cell = string | number | boolean | null | undefined;
 
@@ -62,7 +65,7 @@ function levelCells(entry: Levels & Pick<AlbumResult, "warnings" | "verdict">): 
 }
 
 function trackRow(track: TrackResult): Row {
-  const named = { file: track.file, kind: "track", track: track.track, title: track.title, folder: track.folder };
+  const named = { file: track.file, kind: "track", track: track.track, title: track.title };
   if ("error" in track) return { ...named, status: track.error.code, error: track.error.message };
   const { sampleRate, channels, streams, decoder, dialnorm, verdict } = track;
   return {
@@ -78,10 +81,10 @@ function trackRow(track: TrackResult): Row {
 }
 
 /** A row for each track, and one for the album. */
-export function resultRows({ tracks, album }: Results, folder?: string): Row[] {
+export function resultRows({ tracks, album, folder, albumTitle, albumArtist }: Results & Partial<AlbumName>): Row[] {
   const rows = tracks.map(trackRow);
-  if (album) rows.push({ kind: "album", folder, ...levelCells(album) });
-  return rows;
+  if (album) rows.push({ kind: "album", ...levelCells(album) });
+  return rows.map((row) => ({ ...row, folder, albumTitle, albumArtist }));
 }
 
 export function resultsCsv(results: Results): string {

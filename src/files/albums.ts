@@ -1,68 +1,41 @@
-/** Albums by folder. */
+/**
+ * Finds the albums in a library, for tagging and for scanning alike.
+ *
+ * An album is the tracks of a folder and of its discs' folders, or those of them that have the same album tags. A folder
+ * is measured as a whole, since a track whose tags are lost could be of any album in it.
+ */
 
-import type { AlbumResult, FolderAlbum } from "../delivery/results.ts";
+import type { AlbumName, AlbumResult, FolderAlbum } from "../delivery/results.ts";
 import { LoudnessError } from "../errors.ts";
+import { contentOf } from "../formats/is_track.ts";
+import { filesApart, groupByFolder, isDiscFolder } from "./album_folder.ts";
+import type { TaggedGroup } from "./album_tags.ts";
 import { nodePath } from "./host.ts";
 import { STANDARD_INPUT } from "./inputs.ts";
-import { findTracks, type Found, isNew, kindOf, realPathOf, walk, type WalkOptions } from "./walk.ts";
+import { nameOf } from "./system/paths.ts";
+import { findTracks, type Found, isNew, kindOf, probeOf, realPathOf, walk, type WalkOptions } from "./walk.ts";
 
-/** The tracks of a folder and of its discs' folders. */
 export interface FoundAlbum {
-  folder: string;
+  name: AlbumName;
+  /** Its tracks that are in or below the paths given. */
   tracks: Found[];
-  /** Its tracks that were not among the paths given. An album's loudness is of all its tracks. */
+  /** The rest of its tracks. An album's loudness is of all of them. */
   others: Found[];
+  /** Where albums go by tags, the folder's tracks that have no album tag. One that is damaged may belong here. */
+  unplaced: Found[];
+  /** Files that are reported with it but are no part of it. See `filesApart`. */
+  apart: Found[];
 }
 
-/** "CD1", "Disc 2", "disk_03", "Disc Two" and "CD 1 - Live"; not "1984", "Disco 2000" or "CD 1984". */
-const DISC_FOLDER = /^(cd|dis[ck])[\s._#-]*(\d{1,3}|one|two|three|four|five|six)(of\d+)?(?![\p{L}\d])/iu;
-
-function isDiscFolder(name: string): boolean {
-  return DISC_FOLDER.test(name);
+/** The albums of one folder. */
+export interface FoundFolder<Album = FoundAlbum> {
+  albums: Album[];
+  /** All that was found in it, whether or not it is in one of those albums. */
+  files: Found[];
 }
 
-export function albumFolderOf({ path, isFolder }: Found): string {
-  const { basename, dirname, join, resolve } = nodePath();
-  let folder = isFolder ? join(path, ".") : dirname(path);
-  while (isDiscFolder(basename(resolve(folder)))) folder = join(folder, "..");
-  return folder;
-}
-
-/** Groups tracks by folder, in the order of each album's first. A file counts once in an album, whatever leads to it. */
-export function groupByFolder(found: readonly Found[]): FoundAlbum[] {
-  const albums = new Map<string, FoundAlbum>();
-  for (const track of found) {
-    const folder = albumFolderOf(track);
-    const key = realPathOf(folder);
-    if (!albums.has(key)) albums.set(key, { folder, tracks: [], others: [] });
-    albums.get(key)!.tracks.push(track);
-  }
-  return Array.from(albums.values(), (album) => {
-    const seen = new Set<string>();
-    return { ...album, tracks: album.tracks.filter((track) => isNew(track.path, seen)) };
-  });
-}
-
-/** Whether the walk of one of `paths` has gone through all of `folder`. */
-function isWalked(folder: string, paths: ReadonlySet<string>): boolean {
-  const { dirname, resolve } = nodePath();
-  let above = resolve(folder);
-  while (!paths.has(above) && dirname(above) !== above) above = dirname(above);
-  return paths.has(above);
-}
-
-/** Finds the `others` of each album that was given only in part, as a file or a disc. */
-export async function findOthers(albums: FoundAlbum[], paths: readonly string[], options: WalkOptions): Promise<void> {
-  const { resolve } = nodePath();
-  const given = new Set(paths.map((path) => resolve(path)));
-  for (const album of albums) {
-    const hasFile = album.tracks.some(({ path, error }) => !error && kindOf(path) === "file");
-    if (!hasFile || isWalked(album.folder, given)) continue;
-    const seen = new Set(album.tracks.map(({ path }) => realPathOf(path)));
-    for await (const track of walk(album.folder, new Set(), { ...options, enters: isDiscFolder })) {
-      if (isNew(track.path, seen)) album.others.push(track);
-    }
-  }
+export interface AlbumOptions extends WalkOptions {
+  albumsBy: "folder" | "tags";
 }
 
 /** The tracks in and below `paths`, under every name that leads to them, since each may be of another album. */
@@ -71,15 +44,94 @@ export function findEveryName(paths: readonly string[], options: WalkOptions): P
   return findTracks(paths, { ...options, everyName: true });
 }
 
-/** All the files that an album's figures are of. */
+function isRegularFile({ path, error }: Found): boolean {
+  return !error && kindOf(path) === "file";
+}
+
+/** Whether the walk of one of the `given` paths, which are absolute, has gone through all of `folder`. */
+function isWalked(folder: string, given: ReadonlySet<string>): boolean {
+  const { dirname, resolve } = nodePath();
+  let above = resolve(folder);
+  while (!given.has(above) && dirname(above) !== above) above = dirname(above);
+  return given.has(above);
+}
+
+/** The tracks of an album's folder that are not among `known`. */
+async function findOthers(folder: string, known: readonly Found[], options: WalkOptions): Promise<Found[]> {
+  const others: Found[] = [];
+  const seen = new Set(known.map(({ path }) => realPathOf(path)));
+  for await (const track of walk(folder, new Set(), { ...options, enters: isDiscFolder })) {
+    if (isNew(track.path, seen)) others.push(track);
+  }
+  return others;
+}
+
+/** A walk has looked into the files that it found. This does so for those that were named. */
+async function lookIntoNamed(files: readonly Found[], ffmpeg: boolean): Promise<void> {
+  for (const file of files.filter((file) => file.isNamed && isRegularFile(file))) {
+    file.content = await contentOf(nameOf(file.path), probeOf(file.path, ffmpeg));
+  }
+}
+
+async function splitFolder(tracks: Found[], options: AlbumOptions): Promise<TaggedGroup[]> {
+  if (options.albumsBy === "folder") return [{ tags: {}, files: tracks }];
+  const { groupByTags } = await import("./album_tags.ts");
+  return groupByTags(tracks, options);
+}
+
+async function albumsIn(folder: string, given: Found[], others: Found[], options: AlbumOptions): Promise<FoundFolder> {
+  const files = [...given, ...others];
+  const isGiven = new Set(given);
+  const apart = new Set(filesApart(files));
+  const groups = await splitFolder(files.filter((file) => !apart.has(file)), options);
+  const untagged = groups.find(({ tags }) => tags.albumTitle === undefined)?.files ?? [];
+  const albums = groups.filter((group) => group.files.some((file) => isGiven.has(file))).map((group): FoundAlbum => ({
+    name: { folder, ...group.tags },
+    tracks: group.files.filter((file) => isGiven.has(file)),
+    others: group.files.filter((file) => !isGiven.has(file)),
+    unplaced: group.files === untagged ? [] : untagged,
+    apart: [],
+  }));
+  if (albums.length === 0) albums.push({ name: { folder }, tracks: [], others: [], unplaced: [], apart: [] });
+  albums.at(-1)!.apart = given.filter((file) => apart.has(file));
+  return { albums, files };
+}
+
+/**
+ * Groups what was `found` in `paths` as albums. With `isWhole`, the rest of an album that was given only in part, as a
+ * file or a disc, is found too.
+ */
+export async function findAlbums(
+  found: readonly Found[],
+  paths: readonly string[],
+  options: AlbumOptions,
+  isWhole = true,
+): Promise<FoundFolder[]> {
+  const given = new Set(paths.map((path) => nodePath().resolve(path)));
+  const folders: FoundFolder[] = [];
+  for (const { folder, files } of groupByFolder(found)) {
+    await lookIntoNamed(files, options.ffmpeg);
+    const mayHaveOthers = isWhole && !isWalked(folder, given) && files.some(isRegularFile);
+    const others = mayHaveOthers ? await findOthers(folder, files, options) : [];
+    folders.push(await albumsIn(folder, files, others, options));
+  }
+  return folders;
+}
+
+/** The files that an album's figures are of. */
 export function filesOfAlbum({ tracks, others }: FoundAlbum): Found[] {
   return [...tracks, ...others];
 }
 
-/** An album's figures with its folder, and with a sentence on any `others`. */
-export function inFolder(album: AlbumResult, { folder, others: { length } }: FoundAlbum): FolderAlbum {
-  if (length === 0) return { folder, ...album };
+/** The files that get a result with an album. */
+export function reportedFiles({ tracks, apart }: FoundAlbum): Found[] {
+  return [...tracks, ...apart];
+}
+
+/** An album's figures with its name, and with a sentence on any `others`. */
+export function withName(album: AlbumResult, { name, others: { length } }: FoundAlbum): FolderAlbum {
+  if (length === 0) return { ...name, ...album };
   const tracks = length === 1 ? "one more track" : `${length} more tracks`;
   const note = `The album's figures include ${tracks} of its folder, beside those that were named.`;
-  return { folder, ...album, warnings: [...album.warnings, note] };
+  return { ...name, ...album, warnings: [...album.warnings, note] };
 }

@@ -1,9 +1,8 @@
 /** A file as one track, or a disc image as many. */
 
 import type { Measured } from "../batch/jobs.ts";
-import { type Failure, settle, type TrackName } from "../delivery/results.ts";
+import { type FileResult, settle, type TrackName } from "../delivery/results.ts";
 import type { LoudnessError } from "../errors.ts";
-import type { Report } from "../loudness/report.ts";
 import type { Found } from "./walk.ts";
 
 /** dBFS. A stretch too short to have a loudness holds sound if its peak is above this. */
@@ -20,7 +19,7 @@ export async function withTracksOfImages(found: Found[], given: readonly string[
 export function resultsOf(
   { path: file, tracks = [] }: Found,
   measured: Measured | LoudnessError,
-): (TrackName & (Report | Failure))[] {
+): FileResult[] {
   if (!Array.isArray(measured)) return [{ file, ...settle(measured) }];
   const [before, ...reports] = measured;
   const named = tracks.map(({ number, title }, n) => {

@@ -26,7 +26,7 @@ export interface GroupOptions<Kept> extends Omit<AnalyzeOptions, "onProgress"> {
 /** A group, with the result of each of its files. */
 export interface MeasuredGroup<Group, Kept> {
   group: Group;
-  results: Kept[];
+  results: Map<Found, Kept>;
 }
 
 /** While a group is awaited or used, later ones are started until they have this many files for each thread. */
@@ -60,7 +60,7 @@ export async function* measureGroups<Group, Kept>(
 
   async function measureGroup(group: Group, firstTrack: number): Promise<MeasuredGroup<Group, Kept>> {
     const count = filesOf(group).length;
-    const results = new Array<Kept>(count);
+    const results = new Map<Found, Kept>();
     await scanner.measureAll({
       lengths: lengths.slice(firstTrack, firstTrack + count),
       async prepare(index): Promise<Prepared> {
@@ -71,7 +71,7 @@ export async function* measureGroups<Group, Kept>(
       },
       onBytes: (index, read) => progress.add(firstTrack + index, read),
       onResult(index, result): void {
-        results[index] = keep(result);
+        results.set(files[firstTrack + index], keep(result));
         progress.finish(firstTrack + index);
       },
     });

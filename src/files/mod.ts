@@ -4,7 +4,15 @@
  * @module
  */
 
-export type { AlbumResult, Failure, FolderAlbum, Results, TrackName, TrackResult } from "../delivery/results.ts";
+export type {
+  AlbumName,
+  AlbumResult,
+  Failure,
+  FolderAlbum,
+  Results,
+  TrackName,
+  TrackResult,
+} from "../delivery/results.ts";
 export { type FileStreams, listFileStreams } from "./list_file_streams.ts";
 export { type AlbumResults, scanAlbums } from "./scan_albums.ts";
 export { scanFiles } from "./scan_files.ts";

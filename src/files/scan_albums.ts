@@ -1,36 +1,48 @@
 /** A library, album by album. */
 
 import type { Measured } from "../batch/jobs.ts";
-import { type FolderAlbum, gatherResults, type TrackResult } from "../delivery/results.ts";
+import {
+  type AlbumName,
+  type FileResult,
+  type FolderAlbum,
+  judgeAlbum,
+  judgeTrack,
+  type TrackResult,
+} from "../delivery/results.ts";
 import type { Target } from "../delivery/targets.ts";
 import type { LoudnessError } from "../errors.ts";
-import { filesOfAlbum, findEveryName, findOthers, type FoundAlbum, groupByFolder, inFolder } from "./albums.ts";
+import { markedAsApart } from "./album_folder.ts";
+import { filesOfAlbum, findAlbums, findEveryName, type FoundAlbum, type FoundFolder, withName } from "./albums.ts";
 import { resultsOf, withTracksOfImages } from "./images.ts";
-import { type MeasuredGroup, measureGroups } from "./measure_groups.ts";
+import { measureGroups } from "./measure_groups.ts";
 import { checkScanOptions, type ScanFilesOptions } from "./scan_options.ts";
-import { checkPaths } from "./walk.ts";
+import { checkPaths, type Found } from "./walk.ts";
 
-/** One folder's part of a library. */
-export interface AlbumResults {
-  /** The path of the folder. */
-  folder: string;
+/** One album of a library. */
+export interface AlbumResults extends AlbumName {
   /** Its tracks, and those of its discs' folders. */
   tracks: TrackResult[];
   /** Absent if no track could be measured. */
   album?: FolderAlbum;
 }
 
-/** The results of the album's named tracks, and the album's figures from all of its files. */
-function gatherFolder(
-  { group, results }: MeasuredGroup<FoundAlbum, Measured | LoudnessError>,
+function measuredFiles({ albums }: FoundFolder): Found[] {
+  return [...new Set(albums.flatMap((album) => [...filesOfAlbum(album), ...album.unplaced, ...album.apart]))];
+}
+
+/** The results of the album's named files, and the album's figures from all of its tracks. */
+function gatherAlbumResults(
+  found: FoundAlbum,
+  measured: ReadonlyMap<Found, Measured | LoudnessError>,
   target?: Target,
 ): AlbumResults {
-  const { folder } = group;
-  const byFile = filesOfAlbum(group).map((file, index) => resultsOf(file, results[index]));
-  const { tracks, album } = gatherResults(byFile.flat(), true, target);
-  const named = tracks.slice(0, byFile.slice(0, group.tracks.length).flat().length);
-  const gathered = { folder, tracks: named.map((track) => ({ ...track, folder })) };
-  return album ? { ...gathered, album: inFolder(album, group) } : gathered;
+  const resultsOfAll = (files: readonly Found[]): FileResult[] =>
+    files.flatMap((file) => resultsOf(file, measured.get(file)!));
+  const reported = [...resultsOfAll(found.tracks), ...resultsOfAll(found.apart).map(markedAsApart)];
+  const tracks = reported.map((track) => ({ ...judgeTrack(track, target), ...found.name }));
+  const lost = resultsOfAll(found.unplaced).filter((track) => "error" in track || !track.complete);
+  const album = judgeAlbum(resultsOfAll(filesOfAlbum(found)), target, lost.length);
+  return album ? { ...found.name, tracks, album: withName(album, found) } : { ...found.name, tracks };
 }
 
 /**
@@ -51,11 +63,10 @@ export async function* scanAlbums(
   const settings = checkScanOptions(options);
   const { cue, ffmpeg, target } = settings;
   const given = checkPaths(paths);
-  const albums = groupByFolder(
-    await withTracksOfImages(await findEveryName(given, settings), given, cue),
-  );
-  await findOthers(albums, given, settings);
-  for await (const measured of measureGroups(albums, filesOfAlbum, { ...options, ffmpeg, keep: (result) => result })) {
-    yield gatherFolder(measured, target);
+  const found = await withTracksOfImages(await findEveryName(given, settings), given, cue);
+  const folders = await findAlbums(found, given, settings);
+  const measuring = measureGroups(folders, measuredFiles, { ...options, ffmpeg, keep: (result) => result });
+  for await (const { group, results } of measuring) {
+    for (const album of group.albums) yield gatherAlbumResults(album, results, target);
   }
 }

@@ -1,12 +1,13 @@
 import type { Progress } from "../batch/options.ts";
 import { scan } from "../batch/scan.ts";
-import { gatherResults, type Results } from "../delivery/results.ts";
+import { type FileResult, gatherResults, judgeAlbum, type Results } from "../delivery/results.ts";
+import type { Target } from "../delivery/targets.ts";
 import { booleanOption, LoudnessError } from "../errors.ts";
 import { resultsOf, withTracksOfImages } from "./images.ts";
 import { inputOf } from "./inputs.ts";
 import type { AlbumResults } from "./scan_albums.ts";
 import { checkScanOptions, type ScanFilesOptions } from "./scan_options.ts";
-import { checkPaths, findTracks } from "./walk.ts";
+import { checkPaths, findTracks, type Found } from "./walk.ts";
 import { fileWorker } from "./workers.ts";
 
 async function scanByFolder(paths: string | Iterable<string>, options: ScanFilesOptions): Promise<Results> {
@@ -15,6 +16,16 @@ async function scanByFolder(paths: string | Iterable<string>, options: ScanFiles
   const all: AlbumResults[] = [];
   for await (const results of scanAlbums(paths, options)) all.push(results);
   return { tracks: all.flatMap(({ tracks }) => tracks), albums: all.flatMap(({ album }) => album ?? []) };
+}
+
+/** All the results, and an album that leaves out the videos that were found beside music. */
+async function gatherWithoutVideos(found: Found[], byFile: FileResult[][], target?: Target): Promise<Results> {
+  const { filesApart, groupByFolder, markedAsApart } = await import("./album_folder.ts");
+  const apart = new Set(groupByFolder(found).flatMap(({ files }) => filesApart(files)));
+  const marked = byFile.flatMap((results, index) => apart.has(found[index]) ? results.map(markedAsApart) : results);
+  const { tracks } = gatherResults(marked, false, target);
+  const album = judgeAlbum(byFile.filter((_, index) => !apart.has(found[index])).flat(), target);
+  return album ? { tracks, album } : { tracks };
 }
 
 /**
@@ -33,13 +44,14 @@ async function scanByFolder(paths: string | Iterable<string>, options: ScanFiles
 export async function scanFiles(paths: string | Iterable<string>, options: ScanFilesOptions = {}): Promise<Results> {
   const settings = checkScanOptions(options);
   const { cue, ffmpeg, target } = settings;
-  if (booleanOption("albums", options.albums, false)) return scanByFolder(paths, options);
+  if (booleanOption("albums", options.albums, options.albumsBy !== undefined)) return scanByFolder(paths, options);
   const album = booleanOption("album", options.album, cue);
   const given = checkPaths(paths);
   const found = await withTracksOfImages(await findTracks(given, settings), given, cue);
   const inputs = found.map((each) => inputOf(each, ffmpeg));
   const onProgress = (now: Progress): void => options.onProgress?.({ ...now, file: found[now.track].path });
   const results = await scan(inputs, { ...options, onProgress }, { worker: fileWorker });
-  const files = results.flatMap((result, index) => resultsOf(found[index], result));
-  return gatherResults(files, album, target);
+  const byFile = results.map((result, index) => resultsOf(found[index], result));
+  if (album && found.some(({ content }) => content === "video")) return gatherWithoutVideos(found, byFile, target);
+  return gatherResults(byFile.flat(), album, target);
 }

@@ -3,16 +3,18 @@
 import { type AnalyzeOptions, checkOptions, type Progress } from "../batch/options.ts";
 import { resolveTarget, type TargetChoice } from "../delivery/resolve.ts";
 import type { Target } from "../delivery/targets.ts";
-import { booleanOption, LoudnessError } from "../errors.ts";
+import { booleanOption, choiceOption, LoudnessError } from "../errors.ts";
+import type { AlbumOptions } from "./albums.ts";
 import { exclusionOf } from "./system/glob.ts";
-import type { WalkOptions } from "./walk.ts";
 
 /** The settings of {@linkcode scanFiles}. */
 export interface ScanFilesOptions extends Omit<AnalyzeOptions, "onProgress"> {
   /** Also measures all the tracks as one album. Default: only with `cue`. */
   album?: boolean;
-  /** Also measures each folder as an album, as `scanAlbums` does, and gives them as `albums`. */
+  /** Also measures each folder as an album, as `scanAlbums` does, and gives them as `albums`. Default: only with `albumsBy`. */
   albums?: boolean;
+  /** `"tags"` also splits a folder by its tracks' album and album-artist tags. Default `"folder"`. */
+  albumsBy?: "folder" | "tags";
   /** Measures a disc image as its tracks, by a cue sheet inside it or beside it. A path may be the sheet itself. */
   cue?: boolean;
   /** Gives each track and the album a verdict: on a preset, a target of your own, or LUFS with ±1 LU and -1 dBTP. */
@@ -31,8 +33,10 @@ export interface FileProgress extends Progress {
   file: string;
 }
 
+export const ALBUMS_BY = ["folder", "tags"] as const;
+
 /** The options that are not the meter's, checked. */
-export interface ScanSettings extends WalkOptions {
+export interface ScanSettings extends AlbumOptions {
   cue: boolean;
   target?: Target;
 }
@@ -48,6 +52,7 @@ export function checkScanOptions(options: ScanFilesOptions): ScanSettings {
     cue,
     ffmpeg: booleanOption("ffmpeg", options.ffmpeg, true),
     target: options.target === undefined ? undefined : resolveTarget(options.target),
+    albumsBy: choiceOption("albumsBy", options.albumsBy ?? "folder", ALBUMS_BY),
     excludes: exclusionOf(options.exclude),
     signal: options.signal,
   };

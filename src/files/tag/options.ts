@@ -3,12 +3,14 @@
 import { booleanOption, choiceOption, invalidOption } from "../../errors.ts";
 import { REPLAYGAIN_LUFS } from "../../loudness/report.ts";
 import { checkStyle, type TagStyle } from "../../tags/style.ts";
+import type { AlbumOptions } from "../albums.ts";
 import { checkScanOptions, type ScanFilesOptions } from "../scan_options.ts";
-import type { WalkOptions } from "../walk.ts";
 
 /** The settings of {@linkcode tagFiles}. */
 export interface TagOptions
-  extends TagStyle, Pick<ScanFilesOptions, "jobs" | "ffmpeg" | "exclude" | "dualMono" | "signal" | "onProgress"> {
+  extends
+    TagStyle,
+    Pick<ScanFilesOptions, "jobs" | "ffmpeg" | "exclude" | "albumsBy" | "dualMono" | "signal" | "onProgress"> {
   /** `false` writes track gains alone. Default `true`. */
   album?: boolean;
   /** An album's gain is for all its tracks as one programme, by default, or is its loudest track's. */
@@ -19,7 +21,7 @@ export interface TagOptions
   clip?: "never" | "positive" | "always";
   /** Writes true peaks instead of sample peaks. */
   truePeak?: boolean;
-  /** Passes over an album, or without `album` a track, that has its gains. */
+  /** Passes over an album, or without `album` a track, that has its gains. An album's must all agree. */
   skipTagged?: boolean;
   /** Removes all gain tags, and measures nothing. */
   remove?: boolean;
@@ -37,7 +39,7 @@ export interface TagOptions
 type PassedOn = keyof TagStyle | keyof ScanFilesOptions;
 
 /** The options, checked, and with their defaults. */
-export type TagSettings = TagOptions & Required<Omit<TagOptions, PassedOn>> & WalkOptions & {
+export type TagSettings = TagOptions & Required<Omit<TagOptions, PassedOn>> & AlbumOptions & {
   album: boolean;
   truePeak: boolean;
 };
@@ -47,7 +49,7 @@ export const CLIP_MODES = ["never", "positive", "always"] as const;
 const REFERENCE_RANGE = { min: -40, max: -5 };
 
 export function resolveTagOptions(options: TagOptions): TagSettings {
-  const { ffmpeg, excludes } = checkScanOptions(options);
+  const { ffmpeg, excludes, albumsBy } = checkScanOptions(options);
   checkStyle(options);
   const { reference = REPLAYGAIN_LUFS } = options;
   const { min, max } = REFERENCE_RANGE;
@@ -59,6 +61,7 @@ export function resolveTagOptions(options: TagOptions): TagSettings {
     ...options,
     ffmpeg,
     excludes,
+    albumsBy,
     reference,
     album: booleanOption("album", options.album, true),
     albumGain: choiceOption("albumGain", options.albumGain ?? "pooled", ALBUM_GAINS),
@@ -71,4 +74,8 @@ export function resolveTagOptions(options: TagOptions): TagSettings {
     force: isOn("force"),
     splitLinks: isOn("splitLinks"),
   };
+}
+
+export function hasAlbumGains({ album, remove }: TagSettings): boolean {
+  return album && !remove;
 }

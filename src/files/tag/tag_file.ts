@@ -1,7 +1,7 @@
 /** Gives one file its gains, and says what came of it. */
 
 import { ioError } from "../../batch/sources.ts";
-import { type Failure, failureOf } from "../../delivery/results.ts";
+import { type AlbumName, type Failure, failureOf } from "../../delivery/results.ts";
 import type { LoudnessError } from "../../errors.ts";
 import { REPLAYGAIN_LUFS } from "../../loudness/report.ts";
 import { checkGains, fieldsOf, gainsOf, type GainTags, OPUS_LUFS, type Scheme } from "../../tags/gains.ts";
@@ -19,11 +19,9 @@ import { replaceFile } from "./replace.ts";
 export type TagOutcome = "written" | "unchanged" | "skipped" | "failed";
 
 /** One file of a library. Its gains and peaks are those that it now states, if it was written or unchanged. */
-export interface TagResult extends GainTags {
+export interface TagResult extends GainTags, AlbumName {
   /** Its path. */
   file: string;
-  /** The folder of its album. */
-  folder: string;
   /** What became of it. */
   outcome: TagOutcome;
   /** Its loudness in LUFS, or `null` if it has none. Absent if it was not measured. */
@@ -38,7 +36,7 @@ export interface TagResult extends GainTags {
   warnings: string[];
 }
 
-export type Tagging = Omit<TagResult, "file" | "folder" | "integrated">;
+export type Tagging = Omit<TagResult, "file" | "integrated" | keyof AlbumName>;
 
 /** dB. A file whose tags are this near is not touched. */
 const TOLERANCE = 0.01;
@@ -50,17 +48,6 @@ export function skipped(reason: string): Tagging {
 
 export function failed(error: LoudnessError): Tagging {
   return { outcome: "failed", ...failureOf(error), warnings: [] };
-}
-
-/** Whether a file has the gains that `settings` would give it, whatever their values, or can have none. */
-export async function needsNoGains(path: string, { album }: TagSettings): Promise<boolean> {
-  try {
-    const { fields, scheme } = await withReader(path, openTaggedFile);
-    const { trackGain, albumGain } = gainsOf(fields, scheme);
-    return trackGain !== undefined && (!album || albumGain !== undefined);
-  } catch (error) {
-    return error instanceof UntaggableError;
-  }
 }
 
 async function writeTags(

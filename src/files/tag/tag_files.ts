@@ -2,23 +2,21 @@
 
 import { inLanes } from "../../batch/in_lanes.ts";
 import type { Measured } from "../../batch/jobs.ts";
-import { type FolderAlbum, gatherAlbum } from "../../delivery/results.ts";
+import { type AlbumName, type FolderAlbum, gatherAlbum } from "../../delivery/results.ts";
 import { LoudnessError } from "../../errors.ts";
 import type { Report } from "../../loudness/report.ts";
-import { filesOfAlbum, inFolder } from "../albums.ts";
+import { filesOfAlbum, reportedFiles, withName } from "../albums.ts";
 import { removeDraftsBeside } from "../draft.ts";
-import { type GroupOptions, type MeasuredGroup, measureGroups } from "../measure_groups.ts";
+import { type GroupOptions, measureGroups } from "../measure_groups.ts";
 import { changedError, hasChanged, type Stamp, stampOf } from "../stamp.ts";
 import { checkPaths, type Found, kindOf } from "../walk.ts";
 import { albumLoudness, chooseGains, type Loudness, loudnessOf } from "./choose_gains.ts";
 import { resolveTagOptions, type TagOptions, type TagSettings } from "./options.ts";
-import { measuredFiles, planAlbums, type PlannedAlbum } from "./plan.ts";
+import { isMeasuredWhole, measuredFiles, planFolders, type PlannedAlbum } from "./plan.ts";
 import { failed, skipped, tagFile, type Tagging, type TagResult } from "./tag_file.ts";
 
-/** One folder's part of a library. Without album gains, a large folder comes in several parts. */
-export interface TaggedAlbum {
-  /** The path of the folder. */
-  folder: string;
+/** One album of a library. Without album gains, a large folder comes in several parts. */
+export interface TaggedAlbum extends AlbumName {
   /** What became of each of its tracks. */
   tracks: TagResult[];
   /** Its figures, if album gains were asked for and any track could be measured. */
@@ -56,11 +54,16 @@ function judgeAlbum(
   reports: Reports,
   settings: TagSettings,
 ): { album?: FolderAlbum; loudness?: Loudness } {
-  if (!settings.album) return {};
-  const tracks = [...reports.values()].flatMap((report) => report instanceof LoudnessError ? [] : [report]);
-  const levels = gatherAlbum(tracks.map((track) => track.summary), reports.size);
+  if (!isMeasuredWhole(group, settings)) return {};
+  const tracks = filesOfAlbum(group).map((file) => reports.get(file)!).filter((report): report is Brief =>
+    !(report instanceof LoudnessError)
+  );
+  const lost = group.unplaced.map((file) => reports.get(file)!).filter((report) =>
+    report instanceof LoudnessError || report.summary.complete === false
+  );
+  const levels = gatherAlbum(tracks.map((track) => track.summary), filesOfAlbum(group).length + lost.length);
   if (!levels) return {};
-  const album = inFolder(levels, group);
+  const album = withName(levels, group);
   if (!album.complete && !settings.force) {
     return { album: { ...album, warnings: [...album.warnings, NO_ALBUM_GAIN] } };
   }
@@ -83,16 +86,16 @@ async function tagTrack(
 }
 
 async function tagAlbum(
-  { group, results }: MeasuredGroup<PlannedAlbum, Brief | LoudnessError>,
+  group: PlannedAlbum,
+  results: Reports,
   stamps: ReadonlyMap<Found, Stamp>,
   settings: TagSettings,
 ): Promise<TaggedAlbum> {
-  const { folder, skips } = group;
-  const reports: Reports = new Map();
-  for (const [index, file] of measuredFiles(group, settings).entries()) {
+  const { name, skips } = group;
+  const reports: Reports = new Map(results);
+  for (const file of [...filesOfAlbum(group), ...group.apart].filter((file) => results.has(file))) {
     // A file that is tagged with another album may have been written by now.
-    const isStale = !skips.has(file) && hasChanged(file.path, stamps.get(file));
-    reports.set(file, isStale ? changedError() : results[index]);
+    if (!skips.has(file) && hasChanged(file.path, stamps.get(file))) reports.set(file, changedError());
   }
   const { album, loudness } = judgeAlbum(group, reports, settings);
 
@@ -101,16 +104,18 @@ async function tagAlbum(
     const report = file.error ?? reports.get(file);
     if (report instanceof LoudnessError) return failed(report);
     if (kindOf(file.path) === "other") return failed(new LoudnessError("io", "Only a regular file can be tagged."));
-    if (report) return tagTrack(file.path, stamps.get(file), report, loudness, settings);
+    if (report) {
+      return tagTrack(file.path, stamps.get(file), report, group.apart.includes(file) ? undefined : loudness, settings);
+    }
     return tagFile(file.path, stampOf(file.path), () => ({ gains: {}, isLowered: false }), settings);
   }
 
   if (!settings.dryRun) removeDraftsBeside(group.tracks.map((file) => file.path));
   const tracks: TagResult[] = [];
-  await inLanes(group.tracks, FILES_AT_ONCE, async (file, index) => {
-    tracks[index] = { file: file.path, folder, ...await tag(file) };
+  await inLanes(reportedFiles(group), FILES_AT_ONCE, async (file, index) => {
+    tracks[index] = { file: file.path, ...name, ...await tag(file) };
   });
-  return album ? { folder, tracks, album } : { folder, tracks };
+  return album ? { ...name, tracks, album } : { ...name, tracks };
 }
 
 /**
@@ -131,7 +136,7 @@ export async function* tagFiles(
   options: TagOptions = {},
 ): AsyncGenerator<TaggedAlbum, void, undefined> {
   const settings = resolveTagOptions(options);
-  const albums = await planAlbums(checkPaths(paths), settings);
+  const folders = await planFolders(checkPaths(paths), settings);
   const { jobs, ffmpeg, dualMono, truePeak, signal, onProgress } = settings;
   const stamps = new Map<Found, Stamp>();
   const measuring: GroupOptions<Brief | LoudnessError> = {
@@ -146,8 +151,9 @@ export async function* tagFiles(
     onOpen: (file) => stamps.set(file, stampOf(file.path)),
     keep: (result) => briefOf(result, settings),
   };
-  for await (const measured of measureGroups(albums, (album) => measuredFiles(album, settings), measuring)) {
-    yield await tagAlbum(measured, stamps, settings);
-    for (const file of filesOfAlbum(measured.group)) stamps.delete(file);
+  const measuredFolders = measureGroups(folders, (folder) => measuredFiles(folder, settings), measuring);
+  for await (const { group, results } of measuredFolders) {
+    for (const album of group.albums) yield await tagAlbum(album, results, stamps, settings);
+    for (const file of results.keys()) stamps.delete(file);
   }
 }

@@ -1,0 +1,67 @@
+/** Tells the albums in one folder apart by their tracks' tags. */
+
+import type { AlbumName } from "../delivery/results.ts";
+import { LoudnessError } from "../errors.ts";
+import type { Tag } from "../tags/metadata/metadata.ts";
+import { readFileMetadata } from "./normalize/ffmetadata.ts";
+import { type Found, kindOf, type WalkOptions } from "./walk.ts";
+
+type AlbumTags = Omit<AlbumName, "folder">;
+
+/** The tracks that have one album's tags. Those that have no album tag are one group too. */
+export interface TaggedGroup {
+  tags: AlbumTags;
+  files: Found[];
+}
+
+function valueOf(tags: readonly Tag[], name: RegExp): string | undefined {
+  return tags.find((tag) => name.test(tag.name))?.value.trim() || undefined;
+}
+
+/** Tags that differ only in their letter case, or in how accents are stored, are the same. */
+function keyOf(text = ""): string {
+  return text.normalize().toLowerCase();
+}
+
+async function readAlbumTags({ path, error }: Found, ffmpeg: boolean): Promise<AlbumTags> {
+  if (error || kindOf(path) !== "file") return {};
+  try {
+    const { tags } = await readFileMetadata(path, ffmpeg);
+    const albumTitle = valueOf(tags, /^album$/i);
+    const albumArtist = valueOf(tags, /^album[ _]?artist$/i);
+    if (albumTitle === undefined) return {};
+    return albumArtist === undefined ? { albumTitle } : { albumTitle, albumArtist };
+  } catch (failure) {
+    // What is wrong with the file is reported when it is measured.
+    if (failure instanceof LoudnessError) return {};
+    throw failure;
+  }
+}
+
+function groupBy<Item>(items: readonly Item[], keyOfItem: (item: Item) => string): Item[][] {
+  const groups = new Map<string, Item[]>();
+  for (const item of items) {
+    const key = keyOfItem(item);
+    if (!groups.has(key)) groups.set(key, []);
+    groups.get(key)!.push(item);
+  }
+  return [...groups.values()];
+}
+
+/** A track that only lacks the album artist stays with its album, unless two artists have albums of that title. */
+export async function groupByTags(files: readonly Found[], { ffmpeg, signal }: WalkOptions): Promise<TaggedGroup[]> {
+  const tracks: { file: Found; tags: AlbumTags }[] = [];
+  for (const file of files) {
+    signal?.throwIfAborted();
+    tracks.push({ file, tags: await readAlbumTags(file, ffmpeg) });
+  }
+  const albums = groupBy(tracks, ({ tags }) => keyOf(tags.albumTitle)).flatMap((namesakes) => {
+    const byArtist = groupBy(namesakes, ({ tags }) => keyOf(tags.albumArtist));
+    const artistCount = byArtist.filter(([{ tags }]) => tags.albumArtist !== undefined).length;
+    return artistCount > 1 ? byArtist : [namesakes];
+  });
+  return albums.map((album) => {
+    const { tags } = album.find(({ tags }) => tags.albumArtist !== undefined) ?? album[0];
+    return { tags, files: album.map(({ file }) => file) };
+  });
+}
