@@ -102,6 +102,17 @@ describe("tagFiles", () => {
     }, ALBUM);
   });
 
+  it("does not skip an album whose album gains disagree", async () => {
+    await inFolder(async (folder) => {
+      const [, { trackGain, albumGain }] = await tag(folder);
+      for (const [difference, expected] of [[0.01, "skipped skipped"], [0.1, "unchanged written"]]) {
+        const movedIn = await writeGainTags(at(-16), { trackGain, albumGain: albumGain + difference });
+        fs.writeFileSync(`${folder}/2.wav`, movedIn);
+        assert.equal(outcomes(await tag(folder, { skipTagged: true })), expected);
+      }
+    }, ALBUM);
+  });
+
   it("writes no incomplete track, and no gain for an album that lacks one, unless forced", async () => {
     await inFolder(async (folder) => {
       const tracks = await tag(folder);
