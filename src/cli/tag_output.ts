@@ -3,7 +3,7 @@
 import type { FolderAlbum } from "../delivery/results.ts";
 import { formatLevel, printable } from "../display/text.ts";
 import type { TagOutcome, TagResult } from "../files/tag/tag_file.ts";
-import type { TaggedAlbum } from "../files/tag/tag_files.ts";
+import type { TaggedAlbum } from "../files/tag/tag_album.ts";
 import { peakOrNull } from "../standard/units.ts";
 import { csvHeader, csvRows, type Row } from "../display/csv.ts";
 import type { Output } from "./flags.ts";

@@ -2,7 +2,7 @@
 
 import type { FileResult } from "../delivery/results.ts";
 import { nodePath } from "./host.ts";
-import { type Found, isNew, realPathOf } from "./walk.ts";
+import { type Found, realPathOf } from "./walk.ts";
 
 const NUMBER = String.raw`[\s._#-]*(\d{1,3}|one|two|three|four|five|six)(of\d+)?`;
 const DISC_NAMES = [
@@ -27,7 +27,19 @@ export function albumFolderOf({ path, isFolder }: Found): string {
   return folder;
 }
 
-/** Groups files by their albums' folders, in the order of each one's first. A file counts once, whatever leads to it. */
+/** A file counts once, whatever leads to it. It counts as named if any of its paths was. */
+function eachOnce(files: readonly Found[]): Found[] {
+  const byRealPath = new Map<string, Found>();
+  for (const file of files) {
+    const real = realPathOf(file.path);
+    const first = byRealPath.get(real);
+    if (!first) byRealPath.set(real, file);
+    else if (file.isNamed) first.isNamed = true;
+  }
+  return [...byRealPath.values()];
+}
+
+/** Groups files by their albums' folders, in the order of each one's first. */
 export function groupByFolder(found: readonly Found[]): { folder: string; files: Found[] }[] {
   const groups = new Map<string, { folder: string; files: Found[] }>();
   for (const file of found) {
@@ -36,10 +48,7 @@ export function groupByFolder(found: readonly Found[]): { folder: string; files:
     if (!groups.has(key)) groups.set(key, { folder, files: [] });
     groups.get(key)!.files.push(file);
   }
-  return Array.from(groups.values(), ({ folder, files }) => {
-    const seen = new Set<string>();
-    return { folder, files: files.filter((file) => isNew(file.path, seen)) };
-  });
+  return Array.from(groups.values(), ({ folder, files }) => ({ folder, files: eachOnce(files) }));
 }
 
 /** Those of the files of one album's folder that are no part of any album: what is no track, and videos beside music. */

@@ -7,12 +7,14 @@
 
 import type { AlbumName, AlbumResult, FolderAlbum } from "../delivery/results.ts";
 import { LoudnessError } from "../errors.ts";
+import { hasAudioName } from "../formats/extensions.ts";
 import { contentOf } from "../formats/is_track.ts";
 import { filesApart, groupByFolder, isDiscFolder } from "./album_folder.ts";
 import type { TaggedGroup } from "./album_tags.ts";
 import { nodePath } from "./host.ts";
 import { STANDARD_INPUT } from "./inputs.ts";
-import { nameOf } from "./system/paths.ts";
+import type { Exclusion } from "./system/glob.ts";
+import { folderOf, nameOf, withOwnSeparators } from "./system/paths.ts";
 import { findTracks, type Found, isNew, kindOf, probeOf, realPathOf, walk, type WalkOptions } from "./walk.ts";
 
 export interface FoundAlbum {
@@ -66,6 +68,22 @@ async function findOthers(folder: string, known: readonly Found[], options: Walk
   return others;
 }
 
+/** The tracks that have appeared beside the files of a folder since it was walked. */
+export async function findArrivals({ files }: FoundFolder, options: WalkOptions): Promise<Found[]> {
+  const known = new Set(files.map(({ path }) => withOwnSeparators(path)));
+  const excludes: Exclusion = (path) => known.has(path) || !hasAudioName(path) || options.excludes?.(path) === true;
+  const arrivals: Found[] = [];
+  for (const place of new Set(files.filter(({ isFolder }) => !isFolder).map(({ path }) => folderOf(path) || "."))) {
+    for await (const file of walk(place, new Set(), { ...options, excludes, enters: () => false })) {
+      if (file.content === "audio") arrivals.push(file);
+    }
+  }
+  if (arrivals.length === 0) return arrivals;
+  // A link or another spelling may lead to a file that is known.
+  const seen = new Set(files.map(({ path }) => realPathOf(path)));
+  return arrivals.filter(({ path }) => isNew(path, seen));
+}
+
 /** A walk has looked into the files that it found. This does so for those that were named. */
 async function lookIntoNamed(files: readonly Found[], ffmpeg: boolean): Promise<void> {
   for (const file of files.filter((file) => file.isNamed && isRegularFile(file))) {
@@ -111,7 +129,9 @@ export async function findAlbums(
   const folders: FoundFolder[] = [];
   for (const { folder, files } of groupByFolder(found)) {
     await lookIntoNamed(files, options.ffmpeg);
-    const mayHaveOthers = isWhole && !isWalked(folder, given) && files.some(isRegularFile);
+    // A file may be named in a folder that the walk has passed over.
+    const isAllFound = isWalked(folder, given) && files.some((file) => !file.isNamed);
+    const mayHaveOthers = isWhole && !isAllFound && files.some(isRegularFile);
     const others = mayHaveOthers ? await findOthers(folder, files, options) : [];
     folders.push(await albumsIn(folder, files, others, options));
   }

@@ -19,7 +19,8 @@ export { scanFiles } from "./scan_files.ts";
 export type { FileProgress, ScanFilesOptions } from "./scan_options.ts";
 export type { TagOptions } from "./tag/options.ts";
 export type { TagOutcome, TagResult } from "./tag/tag_file.ts";
-export { tagFiles, type TaggedAlbum } from "./tag/tag_files.ts";
+export type { TaggedAlbum } from "./tag/tag_album.ts";
+export { tagFiles } from "./tag/tag_files.ts";
 export {
   type NormalizedFile,
   type NormalizedFiles,

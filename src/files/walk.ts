@@ -6,7 +6,7 @@ import { type Content, contentInFolder, type Probe } from "../formats/is_track.t
 import { isStrayFile, isStrayFolder } from "../formats/strays.ts";
 import type { CueTrack } from "./cue/sheet.ts";
 import { fileError, isNotUtf8, openFile } from "./file.ts";
-import { errorCode, type FileInfo, host } from "./host.ts";
+import { errorCode, type FileInfo, host, nodePath } from "./host.ts";
 import { STANDARD_INPUT } from "./inputs.ts";
 import type { Exclusion } from "./system/glob.ts";
 import { pathIn } from "./system/paths.ts";
@@ -46,12 +46,12 @@ export function kindOf(path: string): FileInfo["kind"] | "nothing" | "unknown" {
   }
 }
 
-/** The path without links, or as it is if it leads nowhere. What is wrong with it is reported when it is opened. */
+/** The path without links, or only made absolute if it leads nowhere. What is wrong with it is reported when it is opened. */
 export function realPathOf(path: string): string {
   try {
     return host.realPath(path);
   } catch {
-    return path;
+    return nodePath().resolve(path);
   }
 }
 

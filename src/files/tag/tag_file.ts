@@ -4,14 +4,13 @@ import { ioError } from "../../batch/sources.ts";
 import { type AlbumName, type Failure, failureOf } from "../../delivery/results.ts";
 import type { LoudnessError } from "../../errors.ts";
 import { REPLAYGAIN_LUFS } from "../../loudness/report.ts";
-import { checkGains, fieldsOf, gainsOf, type GainTags, OPUS_LUFS, type Scheme } from "../../tags/gains.ts";
+import { gainsOf, type GainTags, OPUS_LUFS } from "../../tags/gains.ts";
 import { UntaggableError } from "../../tags/splice.ts";
-import { schemesFor } from "../../tags/style.ts";
 import { openTaggedFile, type TaggedFile } from "../../tags/tagged_file.ts";
 import { withReader } from "../file.ts";
 import { changedError, type Stamp } from "../stamp.ts";
 import { realPathOf } from "../walk.ts";
-import type { ChosenGains } from "./choose_gains.ts";
+import { type GainRequest, newFieldsFor, wouldLoseAlbumGain } from "./new_fields.ts";
 import type { TagSettings } from "./options.ts";
 import { replaceFile } from "./replace.ts";
 
@@ -26,6 +25,10 @@ export interface TagResult extends GainTags, AlbumName {
   outcome: TagOutcome;
   /** Its loudness in LUFS, or `null` if it has none. Absent if it was not measured. */
   integrated?: number | null;
+  /** The track gain that it stated before, if it had one and its tags were read. */
+  oldTrackGain?: number;
+  /** The album gain that it stated before. */
+  oldAlbumGain?: number;
   /** Set if a gain was lowered so that the peak does not clip. */
   lowered?: true;
   /** Why it was skipped. */
@@ -38,8 +41,18 @@ export interface TagResult extends GainTags, AlbumName {
 
 export type Tagging = Omit<TagResult, "file" | "integrated" | keyof AlbumName>;
 
+/** What is to be done with one file. */
+export interface FileOrder extends GainRequest {
+  path: string;
+  /** From before the file was measured. */
+  stamp: Stamp;
+  /** If it is given, the file is not written, for this reason. */
+  hindrance?: string;
+}
+
 /** dB. A file whose tags are this near is not touched. */
 const TOLERANCE = 0.01;
+const KEEPS_OLD_FORM = "Its album gain must stay, and is in an old form that writing would remove.";
 const OPUS_REFERENCE = `Opus's R128 tags lead to ${OPUS_LUFS} LUFS, whatever the reference is.`;
 
 export function skipped(reason: string): Tagging {
@@ -50,26 +63,24 @@ export function failed(error: LoudnessError): Tagging {
   return { outcome: "failed", ...failureOf(error), warnings: [] };
 }
 
-async function writeTags(
-  path: string,
-  stamp: Stamp,
-  file: TaggedFile,
-  choose: (scheme: Scheme) => ChosenGains,
-  settings: TagSettings,
-): Promise<Tagging> {
-  const schemes = schemesFor(file, settings);
-  const choices = schemes.map(choose);
-  for (const { gains } of choices) checkGains(gains);
-  const fields = choices.flatMap(({ gains }, n) => fieldsOf(gains, schemes[n], settings.lowercase));
+function oldGainsOf({ fields, scheme }: TaggedFile): Pick<TagResult, "oldTrackGain" | "oldAlbumGain"> {
+  const { trackGain, albumGain } = gainsOf(fields, scheme);
+  const track = trackGain === undefined ? {} : { oldTrackGain: trackGain };
+  return albumGain === undefined ? track : { ...track, oldAlbumGain: albumGain };
+}
+
+async function writeTags(file: TaggedFile, order: FileOrder, settings: TagSettings): Promise<Tagging> {
+  const { path, stamp, hindrance } = order;
+  const { fields, schemes, isLowered } = newFieldsFor(file, order, settings);
   const warnings: string[] = [];
-  const notes = choices[0].isLowered ? { lowered: true as const, warnings } : { warnings };
+  const notes = isLowered ? { lowered: true as const, warnings } : { warnings };
   if (schemes.includes("r128") && settings.reference !== REPLAYGAIN_LUFS) warnings.push(OPUS_REFERENCE);
-  if (file.holds(fields, TOLERANCE)) {
-    return { outcome: "unchanged", ...gainsOf(file.fields, file.scheme), ...notes };
-  }
+  if (file.holds(fields, TOLERANCE)) return { outcome: "unchanged", ...gainsOf(file.fields, file.scheme), ...notes };
+  if (hindrance !== undefined) return skipped(hindrance);
+  if (wouldLoseAlbumGain(file, order)) return skipped(KEEPS_OLD_FORM);
   if (!stamp) throw changedError();
   await replaceFile({
-    path,
+    path: realPathOf(path),
     stamp,
     splices: () => file.splice(fields),
     isRight: async (reader) => (await openTaggedFile(reader)).holds(fields),
@@ -77,17 +88,11 @@ async function writeTags(
   return { outcome: "written", ...gainsOf(fields, file.scheme), ...notes };
 }
 
-/** `stamp` is from before the file was measured. */
-export async function tagFile(
-  path: string,
-  stamp: Stamp,
-  choose: (scheme: Scheme) => ChosenGains,
-  settings: TagSettings,
-): Promise<Tagging> {
+export async function tagFile(order: FileOrder, settings: TagSettings): Promise<Tagging> {
   try {
-    return await withReader(path, async (reader) => {
+    return await withReader(order.path, async (reader) => {
       const file = await openTaggedFile(reader);
-      return writeTags(realPathOf(path), stamp, file, choose, settings);
+      return { ...await writeTags(file, order, settings), ...oldGainsOf(file) };
     });
   } catch (error) {
     settings.signal?.throwIfAborted();

@@ -46,11 +46,12 @@ export const EMPTY_ID3: Id3Tag = {
 };
 
 async function gainInFrame(frame: Frame, form: FrameForm): Promise<GainField | undefined> {
-  const unread = { name: frame.id, value: "" };
-  if (frame.id === OLD_GAIN_ID) return unread;
+  if (frame.id === OLD_GAIN_ID) return { name: frame.id, value: "" };
   if (VOLUME_IDS.includes(frame.id)) {
     const identification = takeString(await contentOf(frame, form), TEXT_ENCODING.latin1);
-    return VOLUME_GAINS.test(identification.text) ? unread : undefined;
+    return VOLUME_GAINS.test(identification.text)
+      ? { name: `${frame.id}:${identification.text}`, value: "" }
+      : undefined;
   }
   if (!USER_TEXT_IDS.includes(frame.id)) return undefined;
   const content = await contentOf(frame, form);
