@@ -1,44 +1,15 @@
 /** A new file that is written under a name of its own, and takes its place only when it is whole. */
 
-import { NO_BYTES, utf8 } from "../formats/bytes/build.ts";
+import { NO_BYTES } from "../formats/bytes/build.ts";
 import { giveBackBuffer, takeBuffer } from "./buffers.ts";
 import { host, nodeFs, nodePath } from "./host.ts";
-import { realPathOf } from "./walk.ts";
+import { newDraftName } from "./system/draft_names.ts";
 
-/** What a new file is called until it is whole. It has an extension if ffmpeg is to tell its format. */
-const DRAFT_NAME = /^\.kweight-[\da-f]{16}\.part(\.\w+)?$/;
-/** A name has this many for its target, and as many by chance. */
-const NAME_DIGITS = 8;
 const PERMISSION_BITS = 0o7777;
 
 /** Half a microsecond more, since the system cuts off what a double rounds down. */
 function secondsOf(milliseconds: number): number {
   return milliseconds / 1000 + 5e-7;
-}
-
-/** What the names of one file's drafts start with. */
-function prefixFor(target: string): string {
-  const name = utf8(nodePath().basename(target));
-  const hash = name.reduce((sum, byte) => Math.imul(sum, 31) + byte >>> 0, 0);
-  return `.kweight-${hash.toString(16).padStart(NAME_DIGITS, "0")}`;
-}
-
-function removeDraftsIn(folder: string, prefix: string): void {
-  try {
-    for (const name of host.list(folder)) {
-      if (DRAFT_NAME.test(name) && name.startsWith(prefix)) nodeFs().unlinkSync(nodePath().join(folder, name));
-    }
-  } catch { /* A folder that cannot be changed is reported when a file in it is written. */ }
-}
-
-/** Removes what runs that were killed have left in the folders of `paths`. */
-export function removeDraftsBeside(paths: readonly string[]): void {
-  for (const folder of new Set(paths.map((path) => nodePath().dirname(realPathOf(path))))) removeDraftsIn(folder, "");
-}
-
-/** Removes what they have left of `target` alone, since other runs may be writing beside it. */
-export function removeDraftsOf(target: string): void {
-  removeDraftsIn(nodePath().dirname(target), prefixFor(target));
 }
 
 /** Its methods throw the system's own errors. */
@@ -53,9 +24,8 @@ export class Draft {
   /** `target` must not be a link. `mode` is the draft's until it is given another. `extension` has its dot. */
   constructor(target: string, mode: number, extension = "") {
     const { dirname, join } = nodePath();
-    const random = crypto.randomUUID().slice(0, NAME_DIGITS);
     this.#target = target;
-    this.path = join(dirname(target), `${prefixFor(target)}${random}.part${extension}`);
+    this.path = join(dirname(target), newDraftName(extension));
     this.#descriptor = nodeFs().openSync(this.path, "wx", mode);
   }
 

@@ -17,6 +17,13 @@ export interface OpenFile {
   close(): void;
 }
 
+/** How a program ended. */
+export interface ProgramResult {
+  isSuccess: boolean;
+  /** What it wrote to standard error. */
+  log: string;
+}
+
 export interface Host {
   args: readonly string[];
   isWindows: boolean;
@@ -30,13 +37,27 @@ export interface Host {
   realPath(path: string): string;
   list(folder: string): string[];
   open(path: string): OpenFile;
-  /** Runs a program that can be done without: with no shell, no output, no prompt for permission and no error. */
-  tryProgram(program: string, args: string[]): Promise<void>;
+  /** Whether Deno allows all calls of this kind without a prompt. The other runtimes always do. */
+  permits(kind: "read" | "write" | "run" | "sys"): boolean;
+  /** Runs a program that can be done without, with no shell. Gives `undefined` if it is not there or is not allowed. */
+  tryProgram(program: string, args: string[]): Promise<ProgramResult | undefined>;
+  /** Whether files can be made in a folder. It is taken to be so if that cannot be found out. */
+  isWritable(folder: string): Promise<boolean>;
 }
 
 function kindOf(isFile: boolean, isFolder: boolean): FileInfo["kind"] {
   if (isFile) return "file";
   return isFolder ? "folder" : "other";
+}
+
+async function tryProgramInDeno(program: string, args: string[]): Promise<ProgramResult | undefined> {
+  if (Deno.permissions.querySync({ name: "run", command: program }).state !== "granted") return undefined;
+  try {
+    const { success, stderr } = await new Deno.Command(program, { args, stdin: "null", stdout: "null" }).output();
+    return { isSuccess: success, log: new TextDecoder().decode(stderr) };
+  } catch {
+    return undefined;
+  }
 }
 
 function denoHost(): Host {
@@ -65,12 +86,10 @@ function denoHost(): Host {
       };
       return { read, close: () => file.close() };
     },
-    async tryProgram(program, args): Promise<void> {
-      if (Deno.permissions.querySync({ name: "run", command: program }).state !== "granted") return;
-      try {
-        await new Deno.Command(program, { args, stdin: "null", stdout: "null", stderr: "null" }).output();
-      } catch { /* It is not there. */ }
-    },
+    permits: (name) => Deno.permissions.querySync({ name }).state === "granted",
+    tryProgram: tryProgramInDeno,
+    // Deno's `access` looks only at the owner's bits of the mode, so it is wrong for a group, and for root.
+    isWritable: async (folder) => (await tryProgramInDeno("test", ["-w", folder]))?.isSuccess ?? true,
   };
 }
 
@@ -97,11 +116,16 @@ function nodeHost(process: NodeJS.Process): Host {
         close: () => fs.closeSync(descriptor),
       };
     },
+    permits: () => true,
     tryProgram: (program, args) =>
       new Promise((resolve) => {
-        const child = process.getBuiltinModule("node:child_process").spawn(program, args, { stdio: "ignore" });
-        child.on("error", () => resolve()).on("close", () => resolve());
+        process.getBuiltinModule("node:child_process").execFile(program, args, (error, _output, log) => {
+          // The code is an exit status if the program ran, and else the system's name for an error.
+          const hasRun = typeof error?.code !== "string";
+          resolve(hasRun ? { isSuccess: !error, log } : undefined);
+        });
       }),
+    isWritable: (folder) => new Promise((resolve) => fs.access(folder, fs.constants.W_OK, (error) => resolve(!error))),
   };
 }
 
@@ -123,4 +147,9 @@ export const host: Host = "Deno" in globalThis ? denoHost() : nodeHost(nodeProce
 /** The system's name for an error, such as ENOENT. */
 export function errorCode(error: unknown): string {
   return (error as { code?: string } | undefined)?.code ?? "";
+}
+
+/** An error such as the system's own, with a code that `fileError` can explain. */
+export function systemError(code: string, cause?: unknown): Error {
+  return Object.assign(new Error(code, { cause }), { code });
 }

@@ -1,9 +1,13 @@
 /** An album that cannot be measured whole keeps its album gains. */
 
 import assert from "node:assert/strict";
+import { spawnSync } from "node:child_process";
 import fs from "node:fs";
+import { basename } from "node:path";
+import process from "node:process";
 import { describe, it } from "node:test";
 import { concat } from "../../src/formats/bytes/reader.ts";
+import { Draft } from "../../src/files/draft.ts";
 import { tagFiles } from "../../src/files/mod.ts";
 import { writeGainTags } from "../../src/tags/mod.ts";
 import { near } from "../support/assert.ts";
@@ -77,6 +81,19 @@ describe("an album in doubt", () => {
       fs.symlinkSync("1.wav", `${folder}/link.wav`);
       const onProgress = () => fs.writeFileSync(`${folder}/3.wav.part`, at(-5));
       assert.equal(outcomes(await tag(folder, { onProgress })), "written written");
+    }, ALBUM);
+  });
+});
+
+describe("a run", () => {
+  it("removes a draft only if its process is known to be gone", async () => {
+    await inFolder(async (folder) => {
+      const running = basename(new Draft(`${folder}/out.flac`, 0o600, ".flac").path);
+      const killed = running.replace(`-${process.pid}-`, `-${spawnSync("true").pid}-`);
+      const elsewhere = killed.replace(/^\.kweight-\w+/, ".kweight-abc");
+      for (const name of [killed, elsewhere]) fs.writeFileSync(`${folder}/${name}`, at(-5));
+      assert.equal(outcomes(await tag(folder)), "written written");
+      assert.deepEqual(fs.readdirSync(folder).sort(), [running, elsewhere, "1.wav", "2.wav"].sort());
     }, ALBUM);
   });
 });

@@ -2,10 +2,11 @@
 
 import { LoudnessError } from "../../errors.ts";
 import type { Sink } from "../../normalize/writers/writer.ts";
-import { Draft, removeDraftsOf } from "../draft.ts";
+import { Draft } from "../draft.ts";
 import { fileError } from "../file.ts";
 import { nodePath } from "../host.ts";
 import { identityOf, statsOf } from "../stamp.ts";
+import { removeDraftsBeside } from "../system/draft_names.ts";
 import { realPathOf } from "../walk.ts";
 
 /** Less the user's mask. */
@@ -44,7 +45,7 @@ export class OutputFile implements Sink {
   /** Starts an empty draft in place of any other. */
   async restart(): Promise<void> {
     await this.discard();
-    removeDraftsOf(this.#target);
+    removeDraftsBeside([this.#target]);
     this.#draft = this.#newDraft(`.${this.extension}`);
   }
 
