@@ -2,10 +2,17 @@
 
 import { NO_BYTES } from "../formats/bytes/build.ts";
 import { giveBackBuffer, takeBuffer } from "./buffers.ts";
-import { host, nodeFs, nodePath } from "./host.ts";
+import { nodeFs, nodePath } from "./host.ts";
+import { attributesNeedWholeCopy, copyAttributes, copyWithAttributes } from "./system/attributes.ts";
 import { newDraftName } from "./system/draft_names.ts";
+import { renameOver } from "./system/held_files.ts";
+import { inheritOwnership } from "./system/ownership.ts";
 
-const PERMISSION_BITS = 0o7777;
+export interface Inheritance {
+  keepTimes?: boolean;
+  /** Lets the new file stay ours, if it cannot be given to the old one's owner. */
+  takeOwnership?: boolean;
+}
 
 /** Half a microsecond more, since the system cuts off what a double rounds down. */
 function secondsOf(milliseconds: number): number {
@@ -20,6 +27,7 @@ export class Draft {
   #descriptor: number | undefined;
   #buffered = 0;
   #written = 0;
+  #hasAttributes = false;
 
   /** `target` must not be a link. `mode` is the draft's until it is given another. `extension` has its dot. */
   constructor(target: string, mode: number, extension = "") {
@@ -27,6 +35,19 @@ export class Draft {
     this.#target = target;
     this.path = join(dirname(target), newDraftName(extension));
     this.#descriptor = nodeFs().openSync(this.path, "wx", mode);
+  }
+
+  /** Must be called before anything is written, if it is to `inherit`. */
+  async prepareToInherit(): Promise<void> {
+    if (!await attributesNeedWholeCopy()) return;
+    const fs = nodeFs();
+    const { mode } = fs.fstatSync(this.#descriptor!);
+    this.#closeFile();
+    this.#hasAttributes = await copyWithAttributes(this.#target, this.path);
+    // The copy has brought the old file's mode, which may not let its new owner write.
+    if (this.#hasAttributes) fs.chmodSync(this.path, mode);
+    this.#descriptor = fs.openSync(this.path, "r+");
+    fs.ftruncateSync(this.#descriptor, 0);
   }
 
   append(bytes: Uint8Array): void {
@@ -52,19 +73,17 @@ export class Draft {
     this.#writeAt(bytes, position);
   }
 
-  /** Gives it the owner, the mode and, where that can be done, the extended attributes of the file that it replaces. */
-  async inherit(keepsTimes: boolean): Promise<void> {
-    const fs = nodeFs();
-    const { uid, gid, mode, atimeMs, mtimeMs } = fs.statSync(this.#target);
+  /**
+   * Gives it the owner, the mode and the extended attributes of the file that it replaces. Tells whether the attributes
+   * could be given.
+   */
+  async inherit({ keepTimes = false, takeOwnership = false }: Inheritance = {}): Promise<boolean> {
+    const { atimeMs, mtimeMs } = nodeFs().statSync(this.#target);
     this.drain();
-    if (keepsTimes) fs.futimesSync(this.#descriptor!, secondsOf(atimeMs), secondsOf(mtimeMs));
-    // No runtime has a call for extended attributes, access lists, or times to the nanosecond.
-    const preserve = `--preserve=mode,xattr${keepsTimes ? ",timestamps" : ""}`;
-    await host.tryProgram("cp", ["--attributes-only", preserve, "--", this.#target, this.path]);
-    const own = fs.fstatSync(this.#descriptor!);
-    if (own.uid !== uid || own.gid !== gid) fs.fchownSync(this.#descriptor!, uid, gid);
-    // A change of owner clears some bits of the mode.
-    if (fs.fstatSync(this.#descriptor!).mode !== mode) fs.fchmodSync(this.#descriptor!, mode & PERMISSION_BITS);
+    if (keepTimes) nodeFs().futimesSync(this.#descriptor!, secondsOf(atimeMs), secondsOf(mtimeMs));
+    this.#hasAttributes ||= await copyAttributes(this.#target, this.path, keepTimes);
+    inheritOwnership(this.#descriptor!, this.#target, takeOwnership);
+    return this.#hasAttributes;
   }
 
   /** Waits until all is on the disk. Nothing can be written after it. */
@@ -76,34 +95,46 @@ export class Draft {
     this.#close();
   }
 
-  commit(): void {
-    nodeFs().renameSync(this.path, this.#target);
+  /** The old file must be closed by now. `check` throws if it must not be replaced after all. */
+  commit(check?: () => void): Promise<void> {
+    return renameOver(this.path, this.#target, check);
   }
 
   /** As `commit`, but it fails with EEXIST if there is a file there by now. */
-  commitAsNew(): void {
+  async commitAsNew(): Promise<void> {
     try {
       nodeFs().linkSync(this.path, this.#target);
     } catch (error) {
       // Some file systems have no links.
       if (nodeFs().existsSync(this.#target)) throw error;
-      this.commit();
+      await this.commit();
     }
   }
 
   /** Removes it, unless it has taken its place. */
   discard(): void {
     try {
+      this.#close();
+    } finally {
+      this.#remove();
+    }
+  }
+
+  #remove(): void {
+    try {
       nodeFs().unlinkSync(this.path);
     } catch { /* It is gone, or is left for the next run. */ }
-    this.#close();
   }
 
   #close(): void {
-    const descriptor = this.#descriptor;
-    this.#descriptor = undefined;
     giveBackBuffer(this.#buffer);
     this.#buffer = NO_BYTES;
+    this.#closeFile();
+  }
+
+  #closeFile(): void {
+    const descriptor = this.#descriptor;
+    this.#descriptor = undefined;
     if (descriptor !== undefined) nodeFs().closeSync(descriptor);
   }
 

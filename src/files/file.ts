@@ -6,10 +6,17 @@ import { ByteReader, type ByteSource } from "../formats/bytes/reader.ts";
 import { giveBackBuffer, takeBuffer } from "./buffers.ts";
 import { errorCode, host, type OpenFile } from "./host.ts";
 
+/** Codes of our own, for what the system reports only as EPERM. */
+export const OWNER_NOT_KEPT = "OWNER_NOT_KEPT";
+export const GROUP_NOT_KEPT = "GROUP_NOT_KEPT";
+
 const REASONS: Record<string, string> = {
   ENOENT: "there is no such file or folder",
   EACCES: "permission was denied",
-  EPERM: "the system does not permit it, or does not let its owner be kept",
+  EPERM: "the system does not permit it",
+  EBUSY: "another program has it open",
+  [OWNER_NOT_KEPT]: "it is another user's, and its owner cannot be kept",
+  [GROUP_NOT_KEPT]: "its group cannot be kept by a user who is not in it",
   EEXIST: "it exists",
   EROFS: "its file system is read-only",
   ENOSPC: "the disk is full",
@@ -32,7 +39,7 @@ export function fileError(cause: unknown, action = "read", path = ""): LoudnessE
   return new LoudnessError("io", `Cannot ${action} the file: ${reason}.`, { cause });
 }
 
-export function openFile(path: string): ByteSource {
+export function openFile(path: string): ByteSource & { close(): void } {
   let size: number;
   let file: OpenFile;
   try {
@@ -42,6 +49,7 @@ export function openFile(path: string): ByteSource {
     throw fileError(error);
   }
   let buffer = takeBuffer();
+  let isOpen = true;
   return {
     size,
     read(position: number, length: number): Uint8Array {
@@ -58,6 +66,8 @@ export function openFile(path: string): ByteSource {
       return buffer.subarray(0, filled);
     },
     close(): void {
+      if (!isOpen) return;
+      isOpen = false;
       giveBackBuffer(buffer);
       buffer = NO_BYTES;
       file.close();
@@ -65,12 +75,15 @@ export function openFile(path: string): ByteSource {
   };
 }
 
-/** Calls `work` with a reader of the file, which is closed after it. */
-export async function withReader<T>(path: string, work: (reader: ByteReader) => Promise<T>): Promise<T> {
+/** Calls `work` with a reader of the file, which is closed after it, or sooner if `work` calls `close`. */
+export async function withReader<T>(
+  path: string,
+  work: (reader: ByteReader, close: () => void) => Promise<T>,
+): Promise<T> {
   const file = openFile(path);
   try {
-    return await work(new ByteReader(file));
+    return await work(new ByteReader(file), file.close);
   } finally {
-    await file.close?.();
+    file.close();
   }
 }

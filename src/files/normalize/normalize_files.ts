@@ -196,9 +196,11 @@ export async function normalizeFiles(
   const removeEmptyFolders = makeFolders(isAlbum ? files : []);
   try {
     const results = await reachTarget(tasks, settings);
-    for (const file of files) await file.flush();
+    const losses: string[] = [];
+    for (const file of files) losses.push(...await file.flush());
+    results[0].warnings.push(...new Set(losses));
     if (sources.some((path, n) => hasChanged(path, stamps[n]))) throw changedError();
-    for (const file of files) file.commit();
+    for (const file of files) await file.commit();
     const tracks = results.map((result, n) => ({ file: sources[n], output: outputs[n], ...result }));
     if (!isAlbum) return { tracks: [{ ...tracks[0], verdict: check(tracks[0].report, settings.target) }] };
     const album = gatherAlbum(tracks.map(({ report }) => report.summary), tracks.length)!;

@@ -6,6 +6,7 @@ import { Draft } from "../draft.ts";
 import { fileError } from "../file.ts";
 import { nodePath } from "../host.ts";
 import { identityOf, statsOf } from "../stamp.ts";
+import { ATTRIBUTES_NOT_KEPT } from "../system/attributes.ts";
 import { removeDraftsBeside } from "../system/draft_names.ts";
 import { realPathOf } from "../walk.ts";
 
@@ -47,6 +48,7 @@ export class OutputFile implements Sink {
     await this.discard();
     removeDraftsBeside([this.#target]);
     this.#draft = this.#newDraft(`.${this.extension}`);
+    if (this.#replaces) await this.#writeLater((draft) => draft.prepareToInherit());
   }
 
   append(bytes: Uint8Array): void {
@@ -65,17 +67,17 @@ export class OutputFile implements Sink {
     return helper.path;
   }
 
-  async flush(): Promise<void> {
-    try {
-      if (this.#replaces) await this.#draft!.inherit(false);
-      await this.#draft!.flush();
-    } catch (error) {
-      throw this.#failure(error);
-    }
+  /** Gives any warning on what the file lacks of the one that it replaces. */
+  flush(): Promise<string[]> {
+    return this.#writeLater(async (draft) => {
+      const lacksAttributes = this.#replaces && !await draft.inherit();
+      await draft.flush();
+      return lacksAttributes ? [ATTRIBUTES_NOT_KEPT] : [];
+    });
   }
 
-  commit(): void {
-    this.#write((draft) => this.#replaces ? draft.commit() : draft.commitAsNew());
+  commit(): Promise<void> {
+    return this.#writeLater((draft) => this.#replaces ? draft.commit() : draft.commitAsNew());
   }
 
   async discard(): Promise<void> {
@@ -96,6 +98,14 @@ export class OutputFile implements Sink {
   #write(work: (draft: Draft) => void): void {
     try {
       work(this.#draft!);
+    } catch (error) {
+      throw this.#failure(error);
+    }
+  }
+
+  async #writeLater<T>(work: (draft: Draft) => Promise<T>): Promise<T> {
+    try {
+      return await work(this.#draft!);
     } catch (error) {
       throw this.#failure(error);
     }
