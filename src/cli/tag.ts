@@ -39,6 +39,7 @@ Files:
   --keep-times          Keep each file's time of modification
   --force               Also write the gains of incomplete tracks and albums
   --split-links         Also write files that have other hard links
+  --take-ownership      Also write files whose owner cannot be kept; they become yours
 
   --json, --csv         Print JSON or CSV instead of tables
   --jobs N              Threads; one a core by default
@@ -51,7 +52,7 @@ Exit status: 0; 2 if the call or any file was bad, or the run was interrupted.
 // deno-fmt-ignore
 const SWITCHES = [
   "help", "no-album", "true-peak", "dual-mono", "skip-tagged", "remove", "dry-run", "keep-times", "force", "split-links",
-  "lowercase", "json", "csv", "no-ffmpeg",
+  "take-ownership", "lowercase", "json", "csv", "no-ffmpeg",
 ] as const;
 const VALUES = ["albums-by", "album-gain", "reference", "clip", "opus", "exclude", "jobs"] as const;
 
@@ -86,6 +87,7 @@ function parseTagCall(args: readonly string[]): TagCall | "help" {
     keepTimes: flags["keep-times"],
     force: flags.force,
     splitLinks: flags["split-links"],
+    takeOwnership: flags["take-ownership"],
     jobs: numberFlag(flags.jobs),
     ffmpeg: !flags["no-ffmpeg"],
   };

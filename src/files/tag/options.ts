@@ -33,6 +33,8 @@ export interface TagOptions
   force?: boolean;
   /** Writes a file that has other hard links, which then keep the old tags. */
   splitLinks?: boolean;
+  /** Writes a file whose owner cannot be kept. It becomes this user's, and keeps its group and its mode. */
+  takeOwnership?: boolean;
 }
 
 /** The options that have no default, or that a scan checks. */
@@ -73,6 +75,7 @@ export function resolveTagOptions(options: TagOptions): TagSettings {
     keepTimes: isOn("keepTimes"),
     force: isOn("force"),
     splitLinks: isOn("splitLinks"),
+    takeOwnership: isOn("takeOwnership"),
   };
 }
 

@@ -5,9 +5,12 @@ import { LoudnessError } from "../../errors.ts";
 import type { ByteReader } from "../../formats/bytes/reader.ts";
 import { spliced, type Splices } from "../../tags/splice.ts";
 import { Draft } from "../draft.ts";
-import { fileError, withReader } from "../file.ts";
-import { nodeFs, nodeProcess } from "../host.ts";
+import { fileError, OWNER_NOT_KEPT, withReader } from "../file.ts";
+import { errorCode, host, nodeFs, nodePath, nodeProcess, systemError } from "../host.ts";
 import { changedError, hasChanged, type Stamp } from "../stamp.ts";
+import { ATTRIBUTES_NOT_KEPT, canKeepAttributes } from "../system/attributes.ts";
+import { checkWritable } from "../system/held_files.ts";
+import { foreseeOwnership } from "../system/ownership.ts";
 import type { TagSettings } from "./options.ts";
 
 /** One change to one file. */
@@ -19,6 +22,8 @@ export interface Change {
   splices(): Splices;
   /** Whether the new file says what it should. */
   isRight(reader: ByteReader): Promise<boolean>;
+  /** Closes what `splices` reads from. Windows does not replace a file that is open. */
+  close?(): void;
 }
 
 const OWNER_ONLY = 0o600;
@@ -47,37 +52,66 @@ function readBack(path: string, change: Change, pacer: Pacer): Promise<void> {
   });
 }
 
-async function replace(change: Change, { keepTimes, signal }: TagSettings): Promise<void> {
+async function replace(change: Change, settings: TagSettings): Promise<string[]> {
   const { path, stamp } = change;
-  const fs = nodeFs();
   // Renaming needs no right to the file itself, but one that may not be written is meant to stay.
-  fs.closeSync(fs.openSync(path, "r+"));
-  const pacer = new Pacer({ signal });
+  await checkWritable(path);
+  const pacer = new Pacer({ signal: settings.signal });
   const draft = new Draft(path, OWNER_ONLY);
   try {
+    await draft.prepareToInherit();
     await eachPiece(change, pacer, (piece) => draft.append(piece));
-    await draft.inherit(keepTimes);
+    const hasAttributes = await draft.inherit(settings);
     await draft.flush();
     await readBack(draft.path, change, pacer);
-    if (hasChanged(path, stamp)) throw changedError();
-    draft.commit();
+    change.close?.();
+    await draft.commit(() => {
+      if (hasChanged(path, stamp)) throw changedError();
+    });
+    return hasAttributes ? [] : [ATTRIBUTES_NOT_KEPT];
   } finally {
     draft.discard();
   }
 }
 
-/** In a dry run, it only finds whether the file would be refused. */
-export async function replaceFile(change: Change, settings: TagSettings): Promise<void> {
+/** Some file systems give no size, or cannot be asked. They are taken to have room. */
+function hasRoomForCopy(path: string): boolean {
+  if (!host.permits("sys")) return true;
+  try {
+    const { blocks, bavail, bsize } = nodeFs().statfsSync(nodePath().dirname(path));
+    return blocks === 0 || bavail * bsize >= host.stat(path).size;
+  } catch {
+    return true;
+  }
+}
+
+/** Throws what `replace` would, in the same order, and changes nothing. */
+async function foresee({ path }: Change, { takeOwnership }: TagSettings): Promise<string[]> {
+  if (host.permits("write")) await checkWritable(path);
+  if (!await host.isWritable(nodePath().dirname(path))) throw systemError("EACCES");
+  if (!hasRoomForCopy(path)) throw systemError("ENOSPC");
+  foreseeOwnership(path, takeOwnership);
+  return await canKeepAttributes() ? [] : [ATTRIBUTES_NOT_KEPT];
+}
+
+function writeError(cause: unknown): LoudnessError {
+  if (cause instanceof LoudnessError) return cause;
+  const error = fileError(cause, "write");
+  if (errorCode(cause) !== OWNER_NOT_KEPT) return error;
+  return new LoudnessError("io", `${error.message} Give --take-ownership to write it as your own.`, { cause });
+}
+
+/** Gives warnings on what could not be kept. A dry run only finds whether the file would be refused. */
+export async function replaceFile(change: Change, settings: TagSettings): Promise<string[]> {
   if (change.stamp.links > 1 && !settings.splitLinks) {
     const message = "The file has other hard links, which would keep the old tags. Give --split-links to write it.";
     throw new LoudnessError("io", message);
   }
   try {
     for await (const _splice of change.splices()) settings.signal?.throwIfAborted();
-    if (!settings.dryRun) await replace(change, settings);
+    return settings.dryRun ? await foresee(change, settings) : await replace(change, settings);
   } catch (error) {
     settings.signal?.throwIfAborted();
-    if (hasChanged(change.path, change.stamp)) throw changedError();
-    throw error instanceof LoudnessError ? error : fileError(error, "write");
+    throw hasChanged(change.path, change.stamp) ? changedError() : writeError(error);
   }
 }

@@ -69,7 +69,12 @@ function oldGainsOf({ fields, scheme }: TaggedFile): Pick<TagResult, "oldTrackGa
   return albumGain === undefined ? track : { ...track, oldAlbumGain: albumGain };
 }
 
-async function writeTags(file: TaggedFile, order: FileOrder, settings: TagSettings): Promise<Tagging> {
+async function writeTags(
+  file: TaggedFile,
+  close: () => void,
+  order: FileOrder,
+  settings: TagSettings,
+): Promise<Tagging> {
   const { path, stamp, hindrance } = order;
   const { fields, schemes, isLowered } = newFieldsFor(file, order, settings);
   const warnings: string[] = [];
@@ -79,20 +84,22 @@ async function writeTags(file: TaggedFile, order: FileOrder, settings: TagSettin
   if (hindrance !== undefined) return skipped(hindrance);
   if (wouldLoseAlbumGain(file, order)) return skipped(KEEPS_OLD_FORM);
   if (!stamp) throw changedError();
-  await replaceFile({
+  const losses = await replaceFile({
     path: realPathOf(path),
     stamp,
     splices: () => file.splice(fields),
     isRight: async (reader) => (await openTaggedFile(reader)).holds(fields),
+    close,
   }, settings);
+  warnings.push(...losses);
   return { outcome: "written", ...gainsOf(fields, file.scheme), ...notes };
 }
 
 export async function tagFile(order: FileOrder, settings: TagSettings): Promise<Tagging> {
   try {
-    return await withReader(order.path, async (reader) => {
+    return await withReader(order.path, async (reader, close) => {
       const file = await openTaggedFile(reader);
-      return { ...await writeTags(file, order, settings), ...oldGainsOf(file) };
+      return { ...await writeTags(file, close, order, settings), ...oldGainsOf(file) };
     });
   } catch (error) {
     settings.signal?.throwIfAborted();

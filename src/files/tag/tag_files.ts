@@ -6,6 +6,7 @@ import type { Report } from "../../loudness/report.ts";
 import { reportedFiles } from "../albums.ts";
 import { type GroupOptions, measureGroups } from "../measure_groups.ts";
 import { type Stamp, stampOf } from "../stamp.ts";
+import { ATTRIBUTES_NOT_KEPT } from "../system/attributes.ts";
 import { removeDraftsBeside } from "../system/draft_names.ts";
 import { checkPaths, type Found } from "../walk.ts";
 import type { Brief } from "./album_gain.ts";
@@ -54,10 +55,18 @@ export async function* tagFiles(
     onOpen: (file) => stamps.set(file, stampOf(file.path)),
     keep: (result) => briefOf(result, settings),
   };
+  let hasWarnedOfAttributes = false;
   const measuredFolders = measureGroups(folders, (folder) => measuredFiles(folder, settings), measuring);
   for await (const { group: folder, results: reports } of measuredFolders) {
     if (!settings.dryRun) removeDraftsBeside(folder.albums.flatMap(reportedFiles).map((file) => file.path));
-    for (const album of folder.albums) yield await tagAlbum(album, { folder, reports, stamps }, settings);
+    for (const album of folder.albums) {
+      const tagged = await tagAlbum(album, { folder, reports, stamps }, settings);
+      for (const track of tagged.tracks) {
+        if (hasWarnedOfAttributes) track.warnings = track.warnings.filter((warning) => warning !== ATTRIBUTES_NOT_KEPT);
+        hasWarnedOfAttributes ||= track.warnings.includes(ATTRIBUTES_NOT_KEPT);
+      }
+      yield tagged;
+    }
     for (const file of reports.keys()) stamps.delete(file);
   }
 }
