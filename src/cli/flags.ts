@@ -1,6 +1,8 @@
 /** Flags in general. `util.parseArgs` cannot serve: it refuses `--target -16`, and takes 8 ms to load. */
 
 import { choiceOption, LoudnessError, show } from "../errors.ts";
+import { host } from "../files/host.ts";
+import { windowsPathsOf } from "./windows_paths.ts";
 
 const SHORT = new Map([["-h", "--help"], ["-V", "--version"], ["-o", "--output"]]);
 
@@ -14,6 +16,7 @@ interface ParsedFlags<Switch extends string, Value extends string> {
   flags: Partial<Record<Switch, true> & Record<Value, string>>;
   /** All the values of each flag. */
   lists: Partial<Record<Value, string[]>>;
+  /** They are paths. On Windows, their wildcards have been expanded. */
   positionals: string[];
 }
 
@@ -41,7 +44,8 @@ export function parseFlags<Switch extends string, Value extends string>(
       lists[name] = [...lists[name] ?? [], value];
     } else throw usageError(`There is no option ${show(arg)}. Put -- before a file name that starts with a dash.`);
   }
-  return { flags: flags as never, lists: lists as never, positionals };
+  const paths = host.isWindows ? positionals.flatMap(windowsPathsOf) : positionals;
+  return { flags: flags as never, lists: lists as never, positionals: paths };
 }
 
 /** A flag's number, or its text if it is none, for the option's own check to name. */

@@ -10,6 +10,7 @@ import {
   normalizeFiles,
   type NormalizeFilesOptions,
 } from "../files/normalize/normalize_files.ts";
+import { withOwnSeparators } from "../files/system/paths.ts";
 import { type Depth, TargetError } from "../normalize/options.ts";
 import { numberFlag, parseFlags, usageError } from "./flags.ts";
 import { INPUT_VALUES, inputFlags } from "./input_flags.ts";
@@ -63,7 +64,7 @@ function parseNormalizeCall(args: readonly string[]): NormalizeCall | "help" {
     ...inputFlags(flags),
     target: targetFlags(flags)!.target,
     dialogue: flags.dialogue,
-    output: flags.output,
+    output: withOwnSeparators(flags.output),
     limit: flags.limit,
     bits: numberFlag(flags.bits) as Depth | undefined,
     bitrate: numberFlag(flags.bitrate),

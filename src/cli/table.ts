@@ -10,6 +10,7 @@ import {
   GAIN_NOTE,
   worstBreaches,
 } from "../display/verdict.ts";
+import { SEPARATOR } from "../files/system/paths.ts";
 import type { Levels, Report } from "../loudness/report.ts";
 import type { GivenTarget } from "./target_flags.ts";
 
@@ -64,7 +65,7 @@ function trackRow(track: TrackResult, folder: string, columns: readonly Column[]
 }
 
 function rowsOf({ tracks, album }: Results, columns: readonly Column[]): Row[] {
-  const folder = sharedFolder(tracks.map((track) => track.file));
+  const folder = sharedFolder(tracks.map((track) => track.file), SEPARATOR);
   const rows = tracks.map((track) => trackRow(track, folder, columns));
   return album ? [...rows, { cells: figuresOf(album, columns), name: albumName(album, tracks.length) }] : rows;
 }

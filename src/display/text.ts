@@ -50,10 +50,11 @@ export function naturalOrder(a: string, b: string): number {
 }
 
 /** The folder that all of `paths` are in, with its separator. */
-export function sharedFolder(paths: readonly string[]): string {
-  let folder = paths.length > 1 ? paths[0].replace(/[^\\/]*$/, "") : "";
+export function sharedFolder(paths: readonly string[], separator: string): string {
+  const folderOf = (path: string): string => path.slice(0, path.lastIndexOf(separator) + 1);
+  let folder = paths.length > 1 ? folderOf(paths[0]) : "";
   while (folder && !paths.every((path) => path.startsWith(folder) && path !== folder)) {
-    folder = folder.replace(/[^\\/]*[\\/]$/, "");
+    folder = folderOf(folder.slice(0, -separator.length));
   }
   return folder;
 }

@@ -8,6 +8,7 @@ import { isStrayFile } from "../../formats/strays.ts";
 import { fileError, withReader } from "../file.ts";
 import { host } from "../host.ts";
 import { STANDARD_INPUT } from "../inputs.ts";
+import { folderOf, nameOf } from "../system/paths.ts";
 import type { Found } from "../walk.ts";
 import { embeddedTracks } from "./embedded.ts";
 import { readingsOf } from "./encoding.ts";
@@ -16,12 +17,18 @@ import { badSheet, type CueTrack, namesInSheet, parseSheet } from "./sheet.ts";
 const SHEET = /\.cue$/i;
 const MAX_SHEET_BYTES = 2 ** 20;
 
-/** A sheet may name its file with a folder, in Windows' way. */
-const baseName = (path: string): string => path.replace(/^.*[\\/]/s, "");
-const folderOf = (path: string): string => path.slice(0, path.length - baseName(path).length);
-const keyOf = (path: string): string => baseName(path).normalize().toLowerCase();
+const keyOf = (path: string): string => nameOf(path).normalize().toLowerCase();
 /** The name without its extension, since a sheet often names a `.wav` that is now a `.flac`. */
 const stemOf = (path: string): string => keyOf(path).replace(/\.[^.]*$/, "");
+
+/** A sheet may name its file with a folder, in Windows' way. Elsewhere a backslash may also be part of the name. */
+function spellingsOf(nameInSheet: string): string[] {
+  return [nameInSheet, nameInSheet.replace(/^.*\\/s, "")];
+}
+
+function leadsTo(nameInSheet: string, audio: string): boolean {
+  return spellingsOf(nameInSheet).some((name) => stemOf(name) === stemOf(audio));
+}
 
 /** Each text that a sheet could be. */
 function readSheet(path: string): Promise<string[]> {
@@ -48,7 +55,7 @@ function isNamedAfter(sheet: string, audio: string): boolean {
 /** The tracks of `audio`, if the sheet names it, or has one file and is named after it. */
 async function tracksInSheet(sheet: string, audio: string): Promise<CueTrack[] | undefined> {
   const readings = await readSheet(sheet);
-  const namesAudio = (name: string): boolean => stemOf(name) === stemOf(audio);
+  const namesAudio = (name: string): boolean => leadsTo(name, audio);
   const naming = readings.find((text) => namesInSheet(text).some(namesAudio));
   if (naming) return parseSheet(naming).find((file) => namesAudio(file.name))!.tracks;
   const isOwn = readings.length > 0 && isNamedAfter(sheet, audio) && namesInSheet(readings[0]).length <= 1;
@@ -57,7 +64,7 @@ async function tracksInSheet(sheet: string, audio: string): Promise<CueTrack[] |
 
 /** From a sheet that is named after the file, one inside it, or any other beside it, in that order. */
 async function tracksOf(audio: string): Promise<CueTrack[] | undefined> {
-  const sheets = pathsBeside(audio).filter((path) => SHEET.test(path) && !baseName(path).startsWith("._"));
+  const sheets = pathsBeside(audio).filter((path) => SHEET.test(path) && !nameOf(path).startsWith("._"));
   const own = sheets.filter((sheet) => isNamedAfter(sheet, audio));
   const ways = [
     ...own.map((sheet) => () => tracksInSheet(sheet, audio)),
@@ -72,9 +79,10 @@ async function tracksOf(audio: string): Promise<CueTrack[] | undefined> {
 
 /** The files that a sheet names. One that is not there is reported in its place. */
 async function imagesOf(sheet: string): Promise<Found[]> {
-  const beside = pathsBeside(sheet).filter((path) => hasAudioName(path) && !isStrayFile(baseName(path)));
+  const beside = pathsBeside(sheet).filter((path) => hasAudioName(path) && !isStrayFile(nameOf(path)));
   const find = (name: string): string | undefined =>
-    beside.find((path) => keyOf(path) === keyOf(name)) ?? beside.find((path) => stemOf(path) === stemOf(name));
+    beside.find((path) => spellingsOf(name).map(keyOf).includes(keyOf(path))) ??
+      beside.find((path) => leadsTo(name, path));
   const readings = await readSheet(sheet);
   const files = parseSheet(readings.find((text) => namesInSheet(text).some(find)) ?? readings[0] ?? "");
   return files.filter(({ tracks }) => tracks.length > 0).map(({ name, tracks }) => {

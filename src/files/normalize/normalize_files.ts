@@ -81,9 +81,9 @@ async function findSources(paths: string[], isAlbum: boolean, options: WalkOptio
 
 /** Each keeps its path below the folder that they share, so that the discs of an album stay apart. */
 function outputsInFolder(sources: readonly string[], folder: string, format: string | undefined): string[] {
-  const { basename, extname, join, resolve } = nodePath();
+  const { basename, extname, join, resolve, sep } = nodePath();
   const whole = sources.map((path) => resolve(path));
-  const shared = sharedFolder(whole);
+  const shared = sharedFolder(whole, sep);
   const outputs = whole.map((path) => {
     const name = shared ? path.slice(shared.length) : basename(path);
     return join(folder, format === undefined ? name : `${name.slice(0, name.length - extname(name).length)}.${format}`);

@@ -12,7 +12,7 @@ const FLAGS = host.isWindows ? "isu" : "su";
 const WILDCARDS = new Map([["**/", "(.*/)?"], ["**", ".*"], ["*", "[^/]*"], ["?", "[^/]"]]);
 const GLOB_TOKEN = /\*\*\/?|\[[!^]?[^\]/]+\]|./gsu;
 
-function literal(text: string): string {
+export function literal(text: string): string {
   return text.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&");
 }
 
