@@ -78,13 +78,13 @@ function contentOfBrokenLink(name: string): Content {
 export async function* walk(folder: string, seen: Set<string>, options: WalkOptions): AsyncGenerator<Found> {
   let names: string[];
   try {
-    names = host.list(folder).sort(naturalOrder);
+    names = host.list(folder);
   } catch (error) {
     return yield { path: folder, error: fileError(error), isFolder: true };
   }
-  for (const name of names) {
+  const wanted = names.filter((name) => !isStrayFolder(name) && !options.excludes?.(pathIn(folder, name)));
+  for (const name of wanted.sort(naturalOrder)) {
     const path = pathIn(folder, name);
-    if (isStrayFolder(name) || options.excludes?.(path)) continue;
     const kind = kindOf(path);
     if (kind === "folder") {
       if (options.enters?.(name) !== false && isNew(path, seen)) yield* walk(path, seen, options);

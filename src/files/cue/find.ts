@@ -1,56 +1,24 @@
 /** Pairs disc images with their cue sheets. */
 
 import { ioError } from "../../batch/sources.ts";
-import { naturalOrder } from "../../display/text.ts";
 import { LoudnessError, show } from "../../errors.ts";
 import { hasAudioName } from "../../formats/extensions.ts";
 import { isStrayFile } from "../../formats/strays.ts";
-import { fileError, withReader } from "../file.ts";
-import { host } from "../host.ts";
+import { withReader } from "../file.ts";
 import { STANDARD_INPUT } from "../inputs.ts";
-import { folderOf, nameOf } from "../system/paths.ts";
 import type { Found } from "../walk.ts";
 import { embeddedTracks } from "./embedded.ts";
-import { readingsOf } from "./encoding.ts";
-import { badSheet, type CueTrack, namesInSheet, parseSheet } from "./sheet.ts";
-
-const SHEET = /\.cue$/i;
-const MAX_SHEET_BYTES = 2 ** 20;
-
-const keyOf = (path: string): string => nameOf(path).normalize().toLowerCase();
-/** The name without its extension, since a sheet often names a `.wav` that is now a `.flac`. */
-const stemOf = (path: string): string => keyOf(path).replace(/\.[^.]*$/, "");
-
-/** A sheet may name its file with a folder, in Windows' way. Elsewhere a backslash may also be part of the name. */
-function spellingsOf(nameInSheet: string): string[] {
-  return [nameInSheet, nameInSheet.replace(/^.*\\/s, "")];
-}
-
-function leadsTo(nameInSheet: string, audio: string): boolean {
-  return spellingsOf(nameInSheet).some((name) => stemOf(name) === stemOf(audio));
-}
-
-/** Each text that a sheet could be. */
-function readSheet(path: string): Promise<string[]> {
-  return withReader(path, async (reader) => {
-    if (reader.size! > MAX_SHEET_BYTES) throw badSheet(`it is over ${MAX_SHEET_BYTES} bytes long`);
-    return readingsOf(await reader.read(MAX_SHEET_BYTES));
-  });
-}
-
-function pathsBeside(path: string): string[] {
-  const folder = folderOf(path);
-  try {
-    return host.list(folder || ".").sort(naturalOrder).map((name) => folder + name);
-  } catch (error) {
-    throw fileError(error);
-  }
-}
-
-/** `image.cue` and `image.flac.cue` are both named after `image.flac`. */
-function isNamedAfter(sheet: string, audio: string): boolean {
-  return stemOf(sheet) === stemOf(audio) || stemOf(sheet) === keyOf(audio);
-}
+import { type CueTrack, namesInSheet, parseSheet } from "./sheet.ts";
+import {
+  findNamed,
+  isNamedAfter,
+  isOwnSheet,
+  leadsTo,
+  pathsBeside,
+  readSheet,
+  SHEET,
+  sheetsBeside,
+} from "./sheet_files.ts";
 
 /** The tracks of `audio`, if the sheet names it, or has one file and is named after it. */
 async function tracksInSheet(sheet: string, audio: string): Promise<CueTrack[] | undefined> {
@@ -58,13 +26,12 @@ async function tracksInSheet(sheet: string, audio: string): Promise<CueTrack[] |
   const namesAudio = (name: string): boolean => leadsTo(name, audio);
   const naming = readings.find((text) => namesInSheet(text).some(namesAudio));
   if (naming) return parseSheet(naming).find((file) => namesAudio(file.name))!.tracks;
-  const isOwn = readings.length > 0 && isNamedAfter(sheet, audio) && namesInSheet(readings[0]).length <= 1;
-  return isOwn ? parseSheet(readings[0])[0].tracks : undefined;
+  return isOwnSheet(sheet, readings, audio) ? parseSheet(readings[0])[0].tracks : undefined;
 }
 
 /** From a sheet that is named after the file, one inside it, or any other beside it, in that order. */
 async function tracksOf(audio: string): Promise<CueTrack[] | undefined> {
-  const sheets = pathsBeside(audio).filter((path) => SHEET.test(path) && !nameOf(path).startsWith("._"));
+  const sheets = sheetsBeside(audio);
   const own = sheets.filter((sheet) => isNamedAfter(sheet, audio));
   const ways = [
     ...own.map((sheet) => () => tracksInSheet(sheet, audio)),
@@ -79,10 +46,8 @@ async function tracksOf(audio: string): Promise<CueTrack[] | undefined> {
 
 /** The files that a sheet names. One that is not there is reported in its place. */
 async function imagesOf(sheet: string): Promise<Found[]> {
-  const beside = pathsBeside(sheet).filter((path) => hasAudioName(path) && !isStrayFile(nameOf(path)));
-  const find = (name: string): string | undefined =>
-    beside.find((path) => spellingsOf(name).map(keyOf).includes(keyOf(path))) ??
-      beside.find((path) => leadsTo(name, path));
+  const beside = pathsBeside(sheet, (name) => hasAudioName(name) && !isStrayFile(name));
+  const find = (name: string): string | undefined => findNamed(name, beside);
   const readings = await readSheet(sheet);
   const files = parseSheet(readings.find((text) => namesInSheet(text).some(find)) ?? readings[0] ?? "");
   return files.filter(({ tracks }) => tracks.length > 0).map(({ name, tracks }) => {
