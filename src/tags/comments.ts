@@ -4,7 +4,7 @@ import { utf8 } from "../formats/bytes/build.ts";
 import { ascii, has } from "../formats/bytes/fields.ts";
 import { parseVorbisComment, type VorbisComment } from "../formats/bytes/vorbis_comment.ts";
 import { Copies, NOTE_NAME, type TextFields } from "./copies.ts";
-import { type GainField, isGainName } from "./gains.ts";
+import { type GainField, isCueWithGains, isGainName } from "./gains.ts";
 import { cannotSplice } from "./splice.ts";
 
 const EQUALS_SIGN = 0x3d;
@@ -28,6 +28,10 @@ function gainFieldOf(comment: Uint8Array): GainField | undefined {
 
 export function gainsInComments({ comments }: Comments): GainField[] {
   return comments.flatMap((comment) => gainFieldOf(comment) ?? []);
+}
+
+export function hasCueGains({ comments }: Comments): boolean {
+  return comments.some((comment) => isCueWithGains(ascii(comment, 0, MAX_NAME_BYTES), comment));
 }
 
 export function copiesInComments({ comments }: Comments): Copies {

@@ -10,6 +10,7 @@ import {
   type Comments,
   copiesInComments,
   gainsInComments,
+  hasCueGains,
   parseComments,
   withCopies,
   withGainComments,
@@ -107,6 +108,7 @@ export async function openFlacTags(reader: ByteReader): Promise<OwnTags> {
     end,
     fields: [...own, ...asStrays(others.flat())],
     copies: copiesInComments(blocks.find((block) => block.comments)?.comments ?? NO_COMMENTS),
+    hasCueGains: blocks.some(({ comments }) => comments !== undefined && hasCueGains(comments)),
     splice(fields, text): Splices {
       if (firstByte !== SYNC_BYTE) throw cannotSplice("its audio does not start where its metadata ends");
       return spliceBlocks(blocks, fields, text);

@@ -99,6 +99,11 @@ export function mentionsGain(bytes: Uint8Array): boolean {
   return /(replaygain|r128)_(track|album)_/i.test(text);
 }
 
+/** Whether a tag's item is a cue sheet with gains, or is foobar2000's gain for one of its tracks. */
+export function isCueWithGains(name: string, stored: Uint8Array): boolean {
+  return /^cue(sheet|_track)/i.test(name) && mentionsGain(stored);
+}
+
 export function asStrays(fields: readonly GainField[]): GainField[] {
   return fields.map((field) => ({ ...field, isStray: true }));
 }

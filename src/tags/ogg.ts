@@ -11,7 +11,7 @@ import { type Mapping, mappingOf } from "../formats/containers/ogg/mappings.ts";
 import { PacketJoiner } from "../formats/containers/ogg/packets.ts";
 import { type Page, renumberPage, walkPages } from "../formats/containers/ogg/pages.ts";
 import { paginate } from "../formats/containers/ogg/paginate.ts";
-import { type Comments, gainsInComments, parseComments, withGainComments } from "./comments.ts";
+import { type Comments, gainsInComments, hasCueGains, parseComments, withGainComments } from "./comments.ts";
 import { type ByteRange, cannotSplice, type OwnTags, paddingLeft, type Splice, UntaggableError } from "./splice.ts";
 
 /** The comment header, and the pages that it lies on. */
@@ -100,6 +100,7 @@ export async function openOggTags(reader: ByteReader): Promise<OwnTags> {
     end: old.end,
     scheme: mapping.codec === "opus" ? "r128" : "replaygain",
     fields: gainsInComments(comments),
+    hasCueGains: hasCueGains(comments),
     splice: (fields) => splicePages(reader, old, buildPacket(old.packet, mapping, withGainComments(comments, fields))),
   };
 }

@@ -26,6 +26,8 @@ export interface Site {
   fields: GainField[];
   /** Set for the tag that gets the gains, if it can hide the file's other tags from players. */
   copies?: Copies;
+  /** Set if it holds a cue sheet that has gains. Those are not among `fields`, and are not changed. */
+  hasCueGains?: boolean;
   /** Takes out all of its gain fields, and puts in `fields`. If it has `copies`, they are renewed from `text`. */
   splice(fields: readonly GainField[], text: TextFields): Splices;
 }

@@ -8,7 +8,15 @@ import { copiesInApe, EMPTY_APE, gainsInApe, parseApe, rewriteApe } from "./ape.
 import { openAiffTags, openWaveTags } from "./chunks.ts";
 import { NO_TEXT, type TextFields } from "./copies.ts";
 import { openFlacTags } from "./flac.ts";
-import { asStrays, type GainField, mentionsGain, type NewField, type Scheme, statesFields } from "./gains.ts";
+import {
+  asStrays,
+  type GainField,
+  isCueWithGains,
+  mentionsGain,
+  type NewField,
+  type Scheme,
+  statesFields,
+} from "./gains.ts";
 import { readHiddenText } from "./hidden_text.ts";
 import { EMPTY_ID3, parseId3, rewriteId3 } from "./id3/tag.ts";
 import { openMp4Tags } from "./mp4/mp4.ts";
@@ -22,6 +30,8 @@ export interface TaggedFile {
   fields: GainField[];
   /** The names that its format prefers. */
   scheme: Scheme;
+  /** Whether a cue sheet in its tags has gains of its own. */
+  hasCueGains: boolean;
   /** Whether it already is as `splice` would make it, with gains that are right to `tolerance` dB. */
   holds(fields: readonly NewField[], tolerance?: number): boolean;
   /** Takes out all of its gain fields, and puts in `fields`. */
@@ -49,6 +59,7 @@ async function siteOf({ kind, start, end }: OuterTag, bytes: Uint8Array): Promis
     return {
       fields: gainsInApe(tag),
       copies: copiesInApe(tag),
+      hasCueGains: tag.items.some(({ key, stored }) => isCueWithGains(key, stored)),
       splice: (fields, text) => [{ start, end, bytes: rewriteApe(tag, fields, text) }],
     };
   }
@@ -138,6 +149,7 @@ export async function openTaggedFile(reader: ByteReader): Promise<TaggedFile> {
   return {
     fields: stated,
     scheme: body?.scheme ?? "replaygain",
+    hasCueGains: sites.some((site) => site.hasCueGains),
     holds: (fields, tolerance) =>
       statesFields(stated, fields, tolerance) && (copies?.areCurrent(textBeside(fields)) ?? true),
     splice: (fields) => spliceSites(sites, fields, textBeside(fields)),

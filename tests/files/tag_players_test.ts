@@ -11,8 +11,9 @@ import { failure, near } from "../support/assert.ts";
 import { convert, ffmpeg, inFolder } from "../support/encode.ts";
 import { musepackHeader, MUTAGEN, mutagen } from "../support/mutagen.ts";
 import { FFMPEG, itWith, tool } from "../support/needs.ts";
+import { tone } from "../support/signals.ts";
 import { at, outcomes, tag } from "../support/tagging.ts";
-import { text, u16, u32 } from "../support/wav.ts";
+import { text, u16, u32, wav } from "../support/wav.ts";
 
 const tagsIn = (path: string) => mutagen([path])[0].gains;
 
@@ -90,6 +91,29 @@ describe("tagging Musepack", () => {
     const tagged = await writeGainTags(file, { trackGain: -7.25, trackPeak: 0.25, albumGain: 0, albumPeak: 3 });
     const stated = await inFolder((folder) => musepackHeader(`${folder}/1.mpc`), { "1.mpc": tagged });
     assert.deepEqual(stated, [-7.25, 8192 / 65535, -0.01, 1]);
+  });
+});
+
+describe("tagging a disc image", () => {
+  const sheet = (name: string, remark: string) =>
+    `${remark}\r\nFILE "${name}" WAVE\r\nTRACK 01 AUDIO\r\nINDEX 01 00:00:00`;
+  const GAIN = "REM REPLAYGAIN_ALBUM_GAIN -9.99 dB";
+
+  itWith(tool("flac"))("warns of gains in a cue sheet beside it or inside it, and leaves them", async () => {
+    const files = {
+      "1.wav": at(-10),
+      "Album.cue": sheet("D:\\Rips\\1.ape", GAIN),
+      "2.wav": at(-10),
+      "2.cue": sheet("2.wav", "REM DATE 1999"),
+      "3.flac": await convert(wav([tone([[1, -10]])]), `flac -s -T CUESHEET=${GAIN.replaceAll(" ", "\t")} -o OUT IN`),
+      "a\\4.wav": at(-10),
+      "other.cue": sheet("a\\4.wav", GAIN),
+    };
+    await inFolder(async (folder) => {
+      const warned = (await tag(folder)).map(({ warnings }) => /cue sheet (.*) has gains/.exec(warnings.join())?.[1]);
+      assert.deepEqual(warned, ["Album.cue", undefined, "inside it", "other.cue"]);
+      assert.equal(fs.readFileSync(`${folder}/Album.cue`, "utf8"), files["Album.cue"]);
+    }, files);
   });
 });
 

@@ -4,13 +4,14 @@ import { inLanes } from "../../batch/in_lanes.ts";
 import type { AlbumName, FolderAlbum } from "../../delivery/results.ts";
 import { LoudnessError } from "../../errors.ts";
 import { filesOfAlbum, findArrivals, reportedFiles } from "../albums.ts";
+import { sheetsWithGains } from "../cue/gains.ts";
 import { changedError, hasChanged, type Stamp, stampOf } from "../stamp.ts";
 import { type Found, kindOf } from "../walk.ts";
 import { type AlbumDecision, type Brief, decideAlbumGain, type Reports } from "./album_gain.ts";
 import { chooseGains } from "./choose_gains.ts";
 import type { TagSettings } from "./options.ts";
 import { isMeasuredWhole, type PlannedAlbum, type PlannedFolder } from "./plan.ts";
-import { failed, type FileOrder, skipped, tagFile, type Tagging, type TagResult } from "./tag_file.ts";
+import { cueGainsWarning, failed, type FileOrder, skipped, tagFile, type Tagging, type TagResult } from "./tag_file.ts";
 
 /** One album of a library. Without album gains, a large folder comes in several parts. */
 export interface TaggedAlbum extends AlbumName {
@@ -59,6 +60,13 @@ async function tagTrack(
   return { ...tagging, integrated, warnings };
 }
 
+async function warnOfCueSheets(tracks: readonly TagResult[]): Promise<void> {
+  const tagged = tracks.filter(({ outcome }) => outcome === "written" || outcome === "unchanged");
+  for (const { name, audio } of await sheetsWithGains(tagged.map(({ file }) => file))) {
+    tagged.find(({ file }) => file === audio)!.warnings.push(cueGainsWarning(name));
+  }
+}
+
 export async function tagAlbum(
   planned: PlannedAlbum,
   { folder, reports, stamps }: MeasuredFolder,
@@ -92,5 +100,6 @@ export async function tagAlbum(
   await inLanes(reportedFiles(planned), FILES_AT_ONCE, async (file, index) => {
     tracks[index] = { file: file.path, ...name, ...await tag(file) };
   });
+  await warnOfCueSheets(tracks);
   return decision.album ? { ...name, tracks, album: decision.album } : { ...name, tracks };
 }

@@ -55,6 +55,11 @@ const TOLERANCE = 0.01;
 const KEEPS_OLD_FORM = "Its album gain must stay, and is in an old form that writing would remove.";
 const OPUS_REFERENCE = `Opus's R128 tags lead to ${OPUS_LUFS} LUFS, whatever the reference is.`;
 
+/** `which` is the sheet's name, or says where it is. */
+export function cueGainsWarning(which: string): string {
+  return `The cue sheet ${which} has gains of its own, which are not changed. Players that open the sheet use those.`;
+}
+
 export function skipped(reason: string): Tagging {
   return { outcome: "skipped", reason, warnings: [] };
 }
@@ -80,6 +85,7 @@ async function writeTags(
   const warnings: string[] = [];
   const notes = isLowered ? { lowered: true as const, warnings } : { warnings };
   if (schemes.includes("r128") && settings.reference !== REPLAYGAIN_LUFS) warnings.push(OPUS_REFERENCE);
+  if (file.hasCueGains) warnings.push(cueGainsWarning("inside it"));
   if (file.holds(fields, TOLERANCE)) return { outcome: "unchanged", ...gainsOf(file.fields, file.scheme), ...notes };
   if (hindrance !== undefined) return skipped(hindrance);
   if (wouldLoseAlbumGain(file, order)) return skipped(KEEPS_OLD_FORM);
