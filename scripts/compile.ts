@@ -20,7 +20,7 @@ export async function bundleCommand(folder: string): Promise<void> {
 if (import.meta.main) {
   const folder = await Deno.makeTempDir();
   await bundleCommand(folder);
-  const permissions = ["read", "write", "net", "env", "run"].map((name) => `--allow-${name}`);
+  const permissions = ["read", "write", "net", "env", "run", "sys"].map((name) => `--allow-${name}`);
   const args = [
     "compile",
     "--no-check",

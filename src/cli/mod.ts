@@ -20,9 +20,7 @@ function callsFor(command: string, args: readonly string[]): boolean {
   } catch (error) {
     return errorCode(error) === "ENOENT";
   }
-  if (host.isTerminal(2)) {
-    complain(`There is a path named ${command} here, so it is measured. Run the command elsewhere.`);
-  }
+  complain(`There is a path named ${command} here, so it is measured. Run the command elsewhere.`);
   return false;
 }
 

@@ -35,13 +35,14 @@ Files:
   --exclude GLOB        Leave out the files and folders that match; it may be repeated
   --skip-tagged         Pass over albums whose tracks all have their gains
   --remove              Remove gain tags instead
-  --dry-run             Show what would be done, and write nothing
+  --dry-run             Show the old gains and what would be done, and write nothing
   --keep-times          Keep each file's time of modification
   --force               Also write the gains of incomplete tracks and albums
   --split-links         Also write files that have other hard links
   --take-ownership      Also write files whose owner cannot be kept; they become yours
 
   --json, --csv         Print JSON or CSV instead of tables
+  --quiet               Print no tables and no count, only warnings and errors
   --jobs N              Threads; one a core by default
   --no-ffmpeg           Never hand a file that has no decoder here to ffmpeg
   -h, --help            Print this
@@ -52,7 +53,7 @@ Exit status: 0; 2 if the call or any file was bad, or the run was interrupted.
 // deno-fmt-ignore
 const SWITCHES = [
   "help", "no-album", "true-peak", "dual-mono", "skip-tagged", "remove", "dry-run", "keep-times", "force", "split-links",
-  "take-ownership", "lowercase", "json", "csv", "no-ffmpeg",
+  "take-ownership", "lowercase", "json", "csv", "quiet", "no-ffmpeg",
 ] as const;
 const VALUES = ["albums-by", "album-gain", "reference", "clip", "opus", "exclude", "jobs"] as const;
 
@@ -60,6 +61,7 @@ interface TagCall {
   paths: string[];
   options: TagOptions;
   output: Output;
+  isQuiet: boolean;
 }
 
 function parseTagCall(args: readonly string[]): TagCall | "help" {
@@ -91,7 +93,7 @@ function parseTagCall(args: readonly string[]): TagCall | "help" {
     jobs: numberFlag(flags.jobs),
     ffmpeg: !flags["no-ffmpeg"],
   };
-  return { paths, options, output: outputFlag(flags) };
+  return { paths, options, output: outputFlag(flags), isQuiet: !!flags.quiet };
 }
 
 export async function runTag(args: readonly string[]): Promise<number> {
@@ -100,9 +102,14 @@ export async function runTag(args: readonly string[]): Promise<number> {
     print(HELP);
     return EXIT_STATUS.ok;
   }
-  const { paths, options, output } = call;
-  const bar = progressBar();
-  const printer = new TagPrinter(output, options.dryRun ?? false);
+  const { paths, options, output, isQuiet } = call;
+  const bar = isQuiet ? undefined : progressBar();
+  const printer = new TagPrinter({
+    output,
+    isQuiet,
+    isDryRun: !!options.dryRun,
+    isByTags: options.albumsBy === "tags",
+  });
   try {
     await untilInterrupted(async (signal) => {
       for await (const album of tagFiles(paths, { ...options, signal, onProgress: bar?.update })) {

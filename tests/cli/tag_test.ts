@@ -11,6 +11,7 @@ import { ffmpeg, inFolder } from "../support/encode.ts";
 import { MUTAGEN, mutagen } from "../support/mutagen.ts";
 import { FFMPEG, itWith, tool } from "../support/needs.ts";
 import { programme } from "../support/signals.ts";
+import { at } from "../support/tagging.ts";
 import { chunk, fmt, riff, wav } from "../support/wav.ts";
 
 const track = (seed: number) => wav(programme(seed, 4 * 44100, 2).map((plane) => plane.map((x) => x / seed)), 44100);
@@ -69,9 +70,27 @@ describe("kweight tag", () => {
     }, { ...ALBUM, "=\x1b/1.wav": "broken" });
   });
 
+  it("shows the old gains in a dry run, gives a skipped album one line, and can be quiet", async () => {
+    await inFolder((cwd) => {
+      const run = (line: string, options = {}) => kweight(line.split(" "), { cwd, ...options });
+      const quiet = run("tag --quiet --exclude 3.wav --exclude 4* A");
+      assert.deepEqual([quiet.status, quiet.stdout, quiet.stderr], [0, "", ""]);
+      const dry = run("tag --dry-run --reference -23 --albums-by tags --exclude [34].wav A", { permissions: ["-R"] });
+      assert.match(dry.stdout, /^Loudness +Old +Track gain +Peak +Old +Album gain +Result/m);
+      assert.match(dry.stdout, /^ +-10\.0 +-8\.01 +-13\.01 +-10\.0 +-8\.01 +-13\.01 +to be written +1\.wav$/m);
+      const skipping = run("tag --skip-tagged --exclude [34].wav .");
+      assert.match(skipping.stdout, /^\.\/A: 2 files skipped\. .*\n0 written, 0 unchanged, 2 skipped, 0 failed\.\n$/);
+      const failing = run("tag --quiet A");
+      assert.deepEqual([failing.status, failing.stdout], [2, ""]);
+      assert.match(failing.stderr, /A: warning: .*3\.wav, 4\.wav could not be measured whole/);
+    }, { "A/1.wav": at(-10), "A/2.wav": at(-10), "A/3.wav": "broken", "A/4.wav": "broken" });
+  });
+
   it("measures a path that is named tag, and writes nothing", async () => {
     await inFolder((folder) => {
-      assert.equal(kweight(["tag", "--json", "A"], { cwd: folder }).json().tracks.length, 3);
+      const run = kweight(["tag", "--json", "A"], { cwd: folder });
+      assert.equal(run.json().tracks.length, 3);
+      assert.match(run.stderr, /There is a path named tag here, so it is measured/);
       assert.equal(kweight(["tag", "--remove", "A"], { cwd: folder }).status, 2);
       isUntouched(folder);
     }, { ...ALBUM, "tag/1.wav": track(1) });

@@ -23,7 +23,7 @@ export type PlannedFolder = FoundFolder<PlannedAlbum>;
 
 /** Without album gains, a folder is taken this many tracks at a time, so that an interrupted run keeps its work. */
 const TRACKS_AT_A_TIME = 32;
-const HAS_GAINS = "It has its gains already, or can have none.";
+const HAS_GAINS = "Gains are there already, or cannot be written.";
 const IS_ALIAS = "It is a link to a file that is tagged with another album.";
 const IS_VIDEO = `${VIDEO_BESIDE_MUSIC} Name it to have it written.`;
 
