@@ -8,7 +8,7 @@
 import type { AlbumName, AlbumResult, FolderAlbum } from "../delivery/results.ts";
 import { LoudnessError } from "../errors.ts";
 import { hasAudioName } from "../formats/extensions.ts";
-import { contentOf } from "../formats/is_track.ts";
+import { contentOfNamed } from "../formats/is_track.ts";
 import { filesApart, groupByFolder, isDiscFolder } from "./album_folder.ts";
 import type { TaggedGroup } from "./album_tags.ts";
 import { nodePath } from "./host.ts";
@@ -87,7 +87,7 @@ export async function findArrivals({ files }: FoundFolder, options: WalkOptions)
 /** A walk has looked into the files that it found. This does so for those that were named. */
 async function lookIntoNamed(files: readonly Found[], ffmpeg: boolean): Promise<void> {
   for (const file of files.filter((file) => file.isNamed && isRegularFile(file))) {
-    file.content = await contentOf(nameOf(file.path), probeOf(file.path, ffmpeg));
+    file.content = await contentOfNamed(nameOf(file.path), probeOf(file.path, ffmpeg));
   }
 }
 

@@ -46,7 +46,7 @@ export function kindOf(path: string): FileInfo["kind"] | "nothing" | "unknown" {
   }
 }
 
-/** The path without links, or only made absolute if it leads nowhere. What is wrong with it is reported when it is opened. */
+/** The path without links. One that leads nowhere is only made absolute, and is reported when it is opened. */
 export function realPathOf(path: string): string {
   try {
     return host.realPath(path);
@@ -82,6 +82,7 @@ export async function* walk(folder: string, seen: Set<string>, options: WalkOpti
   } catch (error) {
     return yield { path: folder, error: fileError(error), isFolder: true };
   }
+  // Some stray folders cannot even be looked at, so their names are tested first.
   const wanted = names.filter((name) => !isStrayFolder(name) && !options.excludes?.(pathIn(folder, name)));
   for (const name of wanted.sort(naturalOrder)) {
     const path = pathIn(folder, name);

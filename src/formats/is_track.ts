@@ -18,12 +18,16 @@ export interface Probe {
 
 /** For a file that may be a track, but whose streams cannot be listed. */
 function contentByName(name: string): Content {
+  if (hasNonAudioName(name)) return "none";
   return hasVideoName(name) ? "video" : "audio";
 }
 
-async function probeContent(name: string, reader: ByteReader, probe: Probe): Promise<Content> {
+async function probeContent(name: string, reader: ByteReader, probe: Probe): Promise<Content | undefined> {
   const sniffed = await identify(reader);
-  if (!sniffed || "notAudio" in sniffed) return hasAudioName(name) ? contentByName(name) : "none";
+  if (!sniffed || "notAudio" in sniffed) {
+    if (hasAudioName(name)) return contentByName(name);
+    return sniffed ? "none" : undefined;
+  }
   const { readStreamKinds } = await import("./stream_kinds.ts");
   const kinds = "format" in sniffed ? await readStreamKinds(sniffed.format, reader) : await probe.askElsewhere?.();
   if (!kinds) return contentByName(name);
@@ -34,22 +38,28 @@ async function probeContent(name: string, reader: ByteReader, probe: Probe): Pro
 
 /**
  * A file holds audio if its content says so. It also does if its name says so, or if it cannot be read and could be
- * anything, so that a broken track is reported instead of passed over.
+ * anything, so that a broken track is reported instead of passed over. A format that is not known gives `undefined`.
  */
-export async function contentOf(name: string, probe: Probe): Promise<Content> {
+async function contentOf(name: string, probe: Probe): Promise<Content | undefined> {
   if (hasAudioOnlyName(name)) return "audio";
   let source: ByteSource | undefined;
   try {
     source = probe.open();
     return await probeContent(name, new ByteReader(source), probe);
   } catch {
-    return hasNonAudioName(name) ? "none" : contentByName(name);
+    return contentByName(name);
   } finally {
     await source?.close?.();
   }
 }
 
-/** As `contentOf`, for a file that was found in a folder instead of being named. It is a track unless it is `"none"`. */
+/** What a file holds that was found in a folder. It is a track unless that is `"none"`. */
 export async function contentInFolder(name: string, probe: Probe): Promise<Content> {
-  return isStrayFile(name) ? "none" : await contentOf(name, probe);
+  if (isStrayFile(name)) return "none";
+  return await contentOf(name, probe) ?? "none";
+}
+
+/** What a file holds that the user has named. A format that is not known here may be one that ffmpeg reads. */
+export async function contentOfNamed(name: string, probe: Probe): Promise<Content> {
+  return await contentOf(name, probe) ?? contentByName(name);
 }

@@ -120,6 +120,15 @@ describe("a video with sound", () => {
   });
 });
 
+describe("a named file in a format that only ffmpeg knows", () => {
+  itWith(FFMPEG)("is a track of its album", async () => {
+    await inFolder(async (folder) => {
+      const { albums } = await scanFiles([`${folder}/1.wav`, `${folder}/2.nut`], { albums: true });
+      assert.deepEqual(albums.map((album) => [album.duration, album.warnings]), [[2, []]]);
+    }, { "1.wav": at(-20), "2.nut": await ffmpeg(at(-20), "-c:a pcm_s16le -f nut") });
+  });
+});
+
 describe("albums by tags", () => {
   async function library() {
     const titled = (db: number, format: string, album: string, artist = "") =>
