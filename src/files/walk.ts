@@ -6,7 +6,7 @@ import { type Content, contentInFolder, type Probe } from "../formats/is_track.t
 import { isStrayFile, isStrayFolder } from "../formats/strays.ts";
 import type { CueTrack } from "./cue/sheet.ts";
 import { fileError, isNotUtf8, openFile } from "./file.ts";
-import { errorCode, type FileInfo, host, nodePath } from "./host.ts";
+import { errorCode, host, nodePath } from "./host.ts";
 import { STANDARD_INPUT } from "./inputs.ts";
 import type { Exclusion } from "./system/glob.ts";
 import { pathIn } from "./system/paths.ts";
@@ -38,7 +38,7 @@ export interface WalkOptions {
 }
 
 /** "nothing" is a link that leads nowhere. "unknown" is what cannot be looked at. */
-export function kindOf(path: string): FileInfo["kind"] | "nothing" | "unknown" {
+export function kindOf(path: string): "file" | "folder" | "other" | "nothing" | "unknown" {
   try {
     return host.stat(path).kind;
   } catch (error) {
