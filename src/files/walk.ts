@@ -63,6 +63,18 @@ export function isNew(path: string, seen: Set<string>): boolean {
   return !wasSeen;
 }
 
+/**
+ * As `isNew`, but for one name of a subfolder, so that a link to a disc's folder does not take the disc from its album.
+ * A link that leads up to a folder that it is in is never new.
+ */
+function isNewEntry(folder: string, name: string, seen: Set<string>): boolean {
+  const parent = pathIn(realPathOf(folder), "");
+  const entry = parent + name;
+  const isKnown = seen.has(entry) || parent.startsWith(pathIn(realPathOf(entry), ""));
+  seen.add(entry);
+  return !isKnown;
+}
+
 export function probeOf(path: string, ffmpeg: boolean): Probe {
   const open: Probe["open"] = () => openFile(path);
   if (!ffmpeg) return { open };
@@ -88,7 +100,8 @@ export async function* walk(folder: string, seen: Set<string>, options: WalkOpti
     const path = pathIn(folder, name);
     const kind = kindOf(path);
     if (kind === "folder") {
-      if (options.enters?.(name) !== false && isNew(path, seen)) yield* walk(path, seen, options);
+      if (options.enters?.(name) === false) continue;
+      if (options.everyName ? isNewEntry(folder, name, seen) : isNew(path, seen)) yield* walk(path, seen, options);
     } else if (kind !== "other") {
       const probe = probeOf(path, options.ffmpeg);
       const content = kind === "nothing" ? contentOfBrokenLink(name) : await contentInFolder(name, probe);

@@ -66,6 +66,17 @@ describe("albums by folder", () => {
     }, files);
   });
 
+  it("counts a linked folder in each album, and follows no link round in a loop", async () => {
+    await inFolder(async (folder) => {
+      const links = { "A Favourite": "B/CD2", "B/CD1/again": ".", "B/up": "..", "B/next": "../C", "C/back": "../B" };
+      for (const [name, target] of Object.entries(links)) symlinkSync(target, `${folder}/${name}`);
+      const { albums } = await scanFiles(folder, { albums: true });
+      assert.deepEqual(albums.map((album) => album.duration), [1, 2, 1]);
+      assert.equal(outcomes(await tag(folder)), "skipped written written written");
+      near((await gainsIn(`${folder}/B/CD2/1.wav`)).albumGain, albumGainOf(-20, -23), 0.02);
+    }, { "B/CD1/1.wav": at(-20), "B/CD2/1.wav": at(-23), "C/1.wav": at(-9) });
+  });
+
   it("gives each album before it has read the whole library, and says what an album lacks", async () => {
     const files = Object.fromEntries(Array.from({ length: 30 }, (_, n) => [`${n}/1.wav`, at(-20)]));
     await inFolder(async (folder) => {
