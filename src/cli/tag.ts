@@ -52,8 +52,8 @@ Exit status: 0; 2 if the call or any file was bad, or the run was interrupted.
 
 // deno-fmt-ignore
 const SWITCHES = [
-  "help", "no-album", "true-peak", "dual-mono", "skip-tagged", "remove", "dry-run", "keep-times", "force", "split-links",
-  "take-ownership", "lowercase", "json", "csv", "quiet", "no-ffmpeg",
+  "help", "no-album", "true-peak", "dual-mono", "lowercase", "skip-tagged", "remove", "dry-run", "keep-times", "force",
+  "split-links", "take-ownership", "json", "csv", "quiet", "no-ffmpeg",
 ] as const;
 const VALUES = ["albums-by", "album-gain", "reference", "clip", "opus", "exclude", "jobs"] as const;
 

@@ -51,7 +51,7 @@ export function groupByFolder(found: readonly Found[]): { folder: string; files:
   return Array.from(groups.values(), ({ folder, files }) => ({ folder, files: eachOnce(files) }));
 }
 
-/** Those of the files of one album's folder that are no part of any album: what is no track, and videos beside music. */
+/** The files of one album's folder that are no part of any album: what is no track, and videos beside music. */
 export function filesApart(files: readonly Found[]): Found[] {
   const hasMusic = files.some(({ content }) => content === "audio");
   return files.filter(({ content }) => content === "none" || (content === "video" && hasMusic));

@@ -1,8 +1,8 @@
 /**
  * Finds the albums in a library, for tagging and for scanning alike.
  *
- * An album is the tracks of a folder and of its discs' folders, or those of them that have the same album tags. A folder
- * is measured as a whole, since a track whose tags are lost could be of any album in it.
+ * An album is the tracks of a folder and of its discs' folders, or those of them that have the same album tags. A
+ * folder is measured as a whole, since a track whose tags are lost could be of any album in it.
  */
 
 import type { AlbumName, AlbumResult, FolderAlbum } from "../delivery/results.ts";

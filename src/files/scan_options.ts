@@ -11,7 +11,7 @@ import { exclusionOf } from "./system/glob.ts";
 export interface ScanFilesOptions extends Omit<AnalyzeOptions, "onProgress"> {
   /** Also measures all the tracks as one album. Default: only with `cue`. */
   album?: boolean;
-  /** Also measures each folder as an album, as `scanAlbums` does, and gives them as `albums`. Default: only with `albumsBy`. */
+  /** Also gives each folder as an album, in `albums`, as `scanAlbums` does. Default: only with `albumsBy`. */
   albums?: boolean;
   /** `"tags"` also splits a folder by its tracks' album and album-artist tags. Default `"folder"`. */
   albumsBy?: "folder" | "tags";
