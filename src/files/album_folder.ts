@@ -1,6 +1,7 @@
 /** Which folder a track's album is in. */
 
 import type { FileResult } from "../delivery/results.ts";
+import { groupBy } from "../group_by.ts";
 import { nodePath } from "./host.ts";
 import { type Found, realPathOf } from "./walk.ts";
 
@@ -29,26 +30,16 @@ export function albumFolderOf({ path, isFolder }: Found): string {
 
 /** A file counts once, whatever leads to it. It counts as named if any of its paths was. */
 function eachOnce(files: readonly Found[]): Found[] {
-  const byRealPath = new Map<string, Found>();
-  for (const file of files) {
-    const real = realPathOf(file.path);
-    const first = byRealPath.get(real);
-    if (!first) byRealPath.set(real, file);
-    else if (file.isNamed) first.isNamed = true;
-  }
-  return [...byRealPath.values()];
+  return groupBy(files, (file) => realPathOf(file.path)).map(([first, ...aliases]) => {
+    if (aliases.some((alias) => alias.isNamed)) first.isNamed = true;
+    return first;
+  });
 }
 
 /** Groups files by their albums' folders, in the order of each one's first. */
 export function groupByFolder(found: readonly Found[]): { folder: string; files: Found[] }[] {
-  const groups = new Map<string, { folder: string; files: Found[] }>();
-  for (const file of found) {
-    const folder = albumFolderOf(file);
-    const key = realPathOf(folder);
-    if (!groups.has(key)) groups.set(key, { folder, files: [] });
-    groups.get(key)!.files.push(file);
-  }
-  return Array.from(groups.values(), ({ folder, files }) => ({ folder, files: eachOnce(files) }));
+  const groups = groupBy(found, (file) => realPathOf(albumFolderOf(file)));
+  return groups.map((files) => ({ folder: albumFolderOf(files[0]), files: eachOnce(files) }));
 }
 
 /** The files of one album's folder that are no part of any album: what is no track, and videos beside music. */

@@ -2,6 +2,7 @@
 
 import type { AlbumName } from "../delivery/results.ts";
 import { LoudnessError } from "../errors.ts";
+import { groupBy } from "../group_by.ts";
 import type { Tag } from "../tags/metadata/metadata.ts";
 import { readFileMetadata } from "./normalize/ffmetadata.ts";
 import { type Found, kindOf, type WalkOptions } from "./walk.ts";
@@ -36,16 +37,6 @@ async function readAlbumTags({ path, error }: Found, ffmpeg: boolean): Promise<A
     if (failure instanceof LoudnessError) return {};
     throw failure;
   }
-}
-
-function groupBy<Item>(items: readonly Item[], keyOfItem: (item: Item) => string): Item[][] {
-  const groups = new Map<string, Item[]>();
-  for (const item of items) {
-    const key = keyOfItem(item);
-    if (!groups.has(key)) groups.set(key, []);
-    groups.get(key)!.push(item);
-  }
-  return [...groups.values()];
 }
 
 /** A track that only lacks the album artist stays with its album, unless two artists have albums of that title. */

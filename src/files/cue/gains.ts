@@ -1,6 +1,7 @@
 /** Finds gains in cue sheets. A player that opens a sheet takes those, and not the ones in the audio file's tags. */
 
 import { LoudnessError } from "../../errors.ts";
+import { groupBy } from "../../group_by.ts";
 import { folderOf, nameOf } from "../system/paths.ts";
 import { namesInSheet } from "./sheet.ts";
 import { isOwnSheet, leadsTo, readSheet, sheetsBeside } from "./sheet_files.ts";
@@ -20,8 +21,7 @@ async function unlessUnreadable(read: () => string[] | Promise<string[]>): Promi
 /** The sheets beside `paths` that state gains, each by its name, with the first of `paths` that it speaks of. */
 export async function sheetsWithGains(paths: readonly string[]): Promise<{ name: string; audio: string }[]> {
   const found: { name: string; audio: string }[] = [];
-  for (const folder of new Set(paths.map(folderOf))) {
-    const beside = paths.filter((path) => folderOf(path) === folder);
+  for (const beside of groupBy(paths, folderOf)) {
     for (const sheet of await unlessUnreadable(() => sheetsBeside(beside[0]))) {
       const readings = await unlessUnreadable(() => readSheet(sheet));
       if (!readings.some((text) => GAIN_REMARK.test(text))) continue;

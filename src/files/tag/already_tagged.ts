@@ -1,6 +1,7 @@
 /** Which tracks `skipTagged` passes over. */
 
 import type { Pacer } from "../../batch/pacer.ts";
+import { groupBy } from "../../group_by.ts";
 import { REPLAYGAIN_LUFS } from "../../loudness/report.ts";
 import { fieldsOf, findField, gainsOf, type GainTags, type Scheme } from "../../tags/gains.ts";
 import { UntaggableError } from "../../tags/splice.ts";
@@ -47,8 +48,8 @@ async function readAlbumGains({ path, error }: Found, settings: TagSettings): Pr
 }
 
 function allAgree(stated: readonly StatedGain[]): boolean {
-  return [...new Set(stated.map(({ reference }) => reference))].every((level) => {
-    const gains = stated.filter(({ reference }) => reference === level).map(({ gain }) => gain).sort((a, b) => a - b);
+  return groupBy(stated, ({ reference }) => reference).every((comparable) => {
+    const gains = comparable.map(({ gain }) => gain).sort((a, b) => a - b);
     return gains.at(-1)! - gains[0] <= AGREEMENT;
   });
 }

@@ -2,6 +2,7 @@
 
 import { latin1, NO_BYTES, utf8 } from "../../formats/bytes/build.ts";
 import { concat } from "../../formats/bytes/reader.ts";
+import { groupBy } from "../../group_by.ts";
 import { buildFrame, contentOf, type Frame } from "../id3/frames.ts";
 import { EMPTY_ID3, parseId3, rewriteId3, USER_TEXT_IDS, wrapId3 } from "../id3/tag.ts";
 import { DESCRIBED_IDS, LANGUAGE_BYTES, takeString, TEXT_ENCODING, UNKNOWN_LANGUAGE } from "../id3/text.ts";
@@ -86,9 +87,8 @@ function pictureFrames(pictures: readonly Picture[]): Uint8Array[] {
 /** The source's own ID3v2 tag, or else a new one with its tags and pictures; no bytes if it has none. */
 export function id3Of({ id3, tags, pictures }: Metadata): Uint8Array {
   if (id3) return id3;
-  const byName = new Map<string, Tag[]>();
-  for (const tag of tags) byName.set(tag.name.toUpperCase(), [...byName.get(tag.name.toUpperCase()) ?? [], tag]);
-  const texts = Array.from(byName.values(), (same) => textFrame(same[0].name, same.map(({ value }) => value)));
+  const byName = groupBy(tags, ({ name }) => name.toUpperCase());
+  const texts = byName.map((same) => textFrame(same[0].name, same.map(({ value }) => value)));
   const frames = concat([...texts, ...pictureFrames(pictures)]);
   return frames.length > 0 ? wrapId3({ ...EMPTY_ID3.header, majorVersion: WRITTEN_VERSION }, frames) : NO_BYTES;
 }
