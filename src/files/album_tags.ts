@@ -1,11 +1,11 @@
 /** Tells the albums in one folder apart by their tracks' tags. */
 
 import type { AlbumName } from "../delivery/results.ts";
-import { LoudnessError } from "../errors.ts";
+import { unlessUnreadable } from "../formats/bytes/refusals.ts";
 import { groupBy } from "../group_by.ts";
 import type { Tag } from "../tags/metadata/metadata.ts";
 import { readFileMetadata } from "./normalize/ffmetadata.ts";
-import { type Found, kindOf, type WalkOptions } from "./walk.ts";
+import { type Found, isRegularFile, type WalkOptions } from "./walk.ts";
 
 type AlbumTags = Omit<AlbumName, "folder">;
 
@@ -24,19 +24,15 @@ function keyOf(text = ""): string {
   return text.normalize().toLowerCase();
 }
 
-async function readAlbumTags({ path, error }: Found, ffmpeg: boolean): Promise<AlbumTags> {
-  if (error || kindOf(path) !== "file") return {};
-  try {
-    const { tags } = await readFileMetadata(path, ffmpeg);
-    const albumTitle = valueOf(tags, /^album$/i);
-    const albumArtist = valueOf(tags, /^album[ _]?artist$/i);
-    if (albumTitle === undefined) return {};
-    return albumArtist === undefined ? { albumTitle } : { albumTitle, albumArtist };
-  } catch (failure) {
-    // What is wrong with the file is reported when it is measured.
-    if (failure instanceof LoudnessError) return {};
-    throw failure;
-  }
+/** What is wrong with a file that cannot be read is reported when it is measured. */
+async function readAlbumTags(file: Found, ffmpeg: boolean): Promise<AlbumTags> {
+  if (!isRegularFile(file)) return {};
+  const metadata = await unlessUnreadable(() => readFileMetadata(file.path, ffmpeg));
+  const tags = metadata?.tags ?? [];
+  const albumTitle = valueOf(tags, /^album$/i);
+  const albumArtist = valueOf(tags, /^album[ _]?artist$/i);
+  if (albumTitle === undefined) return {};
+  return albumArtist === undefined ? { albumTitle } : { albumTitle, albumArtist };
 }
 
 /** A track that only lacks the album artist stays with its album, unless two artists have albums of that title. */

@@ -15,7 +15,7 @@ import { nodePath } from "./host.ts";
 import { STANDARD_INPUT } from "./inputs.ts";
 import type { Exclusion } from "./system/glob.ts";
 import { folderOf, nameOf, withOwnSeparators } from "./system/paths.ts";
-import { findTracks, type Found, isNew, kindOf, probeOf, realPathOf, walk, type WalkOptions } from "./walk.ts";
+import { findTracks, type Found, isNew, isRegularFile, probeOf, realPathOf, walk, type WalkOptions } from "./walk.ts";
 
 export interface FoundAlbum {
   name: AlbumName;
@@ -46,10 +46,6 @@ export function findEveryName(paths: readonly string[], options: WalkOptions): P
   return findTracks(paths, { ...options, everyName: true });
 }
 
-function isRegularFile({ path, error }: Found): boolean {
-  return !error && kindOf(path) === "file";
-}
-
 /** Whether the walk of one of the `given` paths, which are absolute, has gone through all of `folder`. */
 function isWalked(folder: string, given: ReadonlySet<string>): boolean {
   const { dirname, resolve } = nodePath();
@@ -58,14 +54,18 @@ function isWalked(folder: string, given: ReadonlySet<string>): boolean {
   return given.has(above);
 }
 
+/** A link or another spelling may lead to a file that is known, so files are told apart by their real paths. */
+function withoutKnown(files: readonly Found[], known: readonly Found[]): Found[] {
+  if (files.length === 0) return [];
+  const seen = new Set(known.map(({ path }) => realPathOf(path)));
+  return files.filter(({ path }) => isNew(path, seen));
+}
+
 /** The tracks of an album's folder that are not among `known`. */
 async function findOthers(folder: string, known: readonly Found[], options: WalkOptions): Promise<Found[]> {
-  const others: Found[] = [];
-  const seen = new Set(known.map(({ path }) => realPathOf(path)));
-  for await (const track of walk(folder, new Set(), { ...options, enters: isDiscFolder })) {
-    if (isNew(track.path, seen)) others.push(track);
-  }
-  return others;
+  const tracks: Found[] = [];
+  for await (const track of walk(folder, new Set(), { ...options, enters: isDiscFolder })) tracks.push(track);
+  return withoutKnown(tracks, known);
 }
 
 /** The tracks that have appeared beside the files of a folder since it was walked. */
@@ -78,10 +78,7 @@ export async function findArrivals({ files }: FoundFolder, options: WalkOptions)
       if (file.content === "audio") arrivals.push(file);
     }
   }
-  if (arrivals.length === 0) return arrivals;
-  // A link or another spelling may lead to a file that is known.
-  const seen = new Set(files.map(({ path }) => realPathOf(path)));
-  return arrivals.filter(({ path }) => isNew(path, seen));
+  return withoutKnown(arrivals, files);
 }
 
 /** A walk has looked into the files that it found. This does so for those that were named. */

@@ -46,6 +46,10 @@ export function kindOf(path: string): "file" | "folder" | "other" | "nothing" | 
   }
 }
 
+export function isRegularFile({ path, error }: Found): boolean {
+  return !error && kindOf(path) === "file";
+}
+
 /** The path without links. One that leads nowhere is only made absolute, and is reported when it is opened. */
 export function realPathOf(path: string): string {
   try {

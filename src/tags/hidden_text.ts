@@ -1,8 +1,8 @@
 /** Reads the fields that a tag with nothing but gains would hide from players. */
 
-import { LoudnessError } from "../errors.ts";
 import { utf8 } from "../formats/bytes/build.ts";
 import type { ByteReader } from "../formats/bytes/reader.ts";
+import { unlessUnreadable } from "../formats/bytes/refusals.ts";
 import type { TextFields } from "./copies.ts";
 import { mentionsGain } from "./gains.ts";
 import { addId3 } from "./metadata/id3.ts";
@@ -22,11 +22,7 @@ const FIELD_NAME = /^[ -<>-}]{2,64}$/;
 
 /** A damaged tag shows nothing, so it is passed over. */
 async function addUnlessDamaged(metadata: Metadata, read: () => Promise<Tag[]>): Promise<void> {
-  try {
-    addMissing(metadata, await read());
-  } catch (error) {
-    if (!(error instanceof LoudnessError)) throw error;
-  }
+  addMissing(metadata, await unlessUnreadable(read) ?? []);
 }
 
 async function tagsIn(reader: ByteReader, tag: OuterTag): Promise<Tag[]> {

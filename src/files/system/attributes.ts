@@ -6,6 +6,7 @@
  */
 
 import { host, nodeFs, nodeProcess } from "../host.ts";
+import { checkWritable } from "./held_files.ts";
 
 type Copier = "gnu" | "macos" | "windows" | "none";
 
@@ -48,7 +49,7 @@ export async function attributesNeedWholeCopy(): Promise<boolean> {
 export async function copyWithAttributes(from: string, to: string): Promise<boolean> {
   try {
     // A copy of a locked file would be locked too, and could not be removed.
-    nodeFs().closeSync(nodeFs().openSync(from, "r+"));
+    await checkWritable(from);
     if (!host.isWindows) return await runCp(["-p", "--", from, to]);
     nodeFs().copyFileSync(from, to);
     return true;

@@ -42,12 +42,12 @@ export function wouldLoseAlbumGain(file: TaggedFile, { keepsAlbumGain = false }:
 
 export function newFieldsFor(file: TaggedFile, request: GainRequest, style: TagStyle): NewFields {
   const schemes = schemesFor(file, style);
+  const choices = schemes.map((scheme) => ({ scheme, ...request.choose(scheme) }));
   const fields: NewField[] = [];
-  for (const scheme of schemes) {
-    const { gains } = request.choose(scheme);
+  for (const { scheme, gains } of choices) {
     checkGains(gains);
     fields.push(...fieldsOf(gains, scheme, style.lowercase));
     if (request.keepsAlbumGain) fields.push(...oldAlbumFields(file, scheme, style));
   }
-  return { fields, schemes, isLowered: request.choose(schemes[0]).isLowered };
+  return { fields, schemes, isLowered: choices[0].isLowered };
 }

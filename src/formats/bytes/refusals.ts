@@ -46,3 +46,13 @@ export function unlessDamaged<T>(parse: () => T): T | undefined {
     throw error;
   }
 }
+
+/** As `unlessDamaged`, for a part that must be read first. It also gives `undefined` if that cannot be done. */
+export async function unlessUnreadable<T>(read: () => T | Promise<T>): Promise<T | undefined> {
+  try {
+    return await read();
+  } catch (error) {
+    if (error instanceof LoudnessError) return undefined;
+    throw error;
+  }
+}
