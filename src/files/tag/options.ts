@@ -4,6 +4,7 @@ import { booleanOption, choiceOption, invalidOption } from "../../errors.ts";
 import { REPLAYGAIN_LUFS } from "../../loudness/report.ts";
 import { checkStyle, type TagStyle } from "../../tags/style.ts";
 import type { AlbumOptions } from "../albums.ts";
+import { host } from "../host.ts";
 import { checkScanOptions, type ScanFilesOptions } from "../scan_options.ts";
 
 /** The settings of {@linkcode tagFiles}. */
@@ -44,11 +45,21 @@ type PassedOn = keyof TagStyle | keyof ScanFilesOptions;
 export type TagSettings = TagOptions & Required<Omit<TagOptions, PassedOn>> & AlbumOptions & {
   album: boolean;
   truePeak: boolean;
+  /** For a dry run. It asks once for each folder, since under Deno that starts a program. */
+  isWritable(folder: string): Promise<boolean>;
 };
 
 export const ALBUM_GAINS = ["pooled", "loudest"] as const;
 export const CLIP_MODES = ["never", "positive", "always"] as const;
 const REFERENCE_RANGE = { min: -40, max: -5 };
+
+function rememberingWritability(): TagSettings["isWritable"] {
+  const answers = new Map<string, Promise<boolean>>();
+  return (folder) => {
+    if (!answers.has(folder)) answers.set(folder, host.isWritable(folder));
+    return answers.get(folder)!;
+  };
+}
 
 export function resolveTagOptions(options: TagOptions): TagSettings {
   const { ffmpeg, excludes, albumsBy } = checkScanOptions(options);
@@ -76,6 +87,7 @@ export function resolveTagOptions(options: TagOptions): TagSettings {
     force: isOn("force"),
     splitLinks: isOn("splitLinks"),
     takeOwnership: isOn("takeOwnership"),
+    isWritable: rememberingWritability(),
   };
 }
 

@@ -86,9 +86,9 @@ function hasRoomForCopy(path: string): boolean {
 }
 
 /** Throws what `replace` would, in the same order, and changes nothing. */
-async function foresee({ path }: Change, { takeOwnership }: TagSettings): Promise<string[]> {
+async function foresee({ path }: Change, { takeOwnership, isWritable }: TagSettings): Promise<string[]> {
   if (host.permits("write")) await checkWritable(path);
-  if (!await host.isWritable(nodePath().dirname(path))) throw systemError("EACCES");
+  if (!await isWritable(nodePath().dirname(path))) throw systemError("EACCES");
   if (!hasRoomForCopy(path)) throw systemError("ENOSPC");
   foreseeOwnership(path, takeOwnership);
   return await canKeepAttributes() ? [] : [ATTRIBUTES_NOT_KEPT];
