@@ -20,7 +20,7 @@ export interface OpenFile {
 /** How a program ended. */
 export interface ProgramResult {
   isSuccess: boolean;
-  /** What it wrote to standard error. */
+  /** What it wrote to standard error, if that was asked for. */
   log: string;
 }
 
@@ -39,8 +39,11 @@ export interface Host {
   open(path: string): OpenFile;
   /** Whether Deno allows all calls of this kind without a prompt. The other runtimes always do. */
   permits(kind: "read" | "write" | "run" | "sys"): boolean;
-  /** Runs a program that can be done without, with no shell. Gives `undefined` if it is not there or is not allowed. */
-  tryProgram(program: string, args: string[]): Promise<ProgramResult | undefined>;
+  /**
+   * Runs a program that can be done without, with no shell. Gives `undefined` if it is not there or is not allowed. A
+   * log takes a pipe, which is too costly for a program that is run for every file.
+   */
+  tryProgram(program: string, args: string[], wantsLog?: boolean): Promise<ProgramResult | undefined>;
   /** Whether files can be made in a folder. It is taken to be so if that cannot be found out. */
   isWritable(folder: string): Promise<boolean>;
 }
@@ -50,11 +53,12 @@ function kindOf(isFile: boolean, isFolder: boolean): FileInfo["kind"] {
   return isFolder ? "folder" : "other";
 }
 
-async function tryProgramInDeno(program: string, args: string[]): Promise<ProgramResult | undefined> {
+async function tryProgramInDeno(program: string, args: string[], wantsLog = false): Promise<ProgramResult | undefined> {
   if (Deno.permissions.querySync({ name: "run", command: program }).state !== "granted") return undefined;
   try {
-    const { success, stderr } = await new Deno.Command(program, { args, stdin: "null", stdout: "null" }).output();
-    return { isSuccess: success, log: new TextDecoder().decode(stderr) };
+    const stderr = wantsLog ? "piped" : "null";
+    const output = await new Deno.Command(program, { args, stdin: "null", stdout: "null", stderr }).output();
+    return { isSuccess: output.success, log: wantsLog ? new TextDecoder().decode(output.stderr) : "" };
   } catch {
     return undefined;
   }
@@ -117,13 +121,16 @@ function nodeHost(process: NodeJS.Process): Host {
       };
     },
     permits: () => true,
-    tryProgram: (program, args) =>
+    tryProgram: (program, args, wantsLog = false) =>
       new Promise((resolve) => {
-        process.getBuiltinModule("node:child_process").execFile(program, args, (error, _output, log) => {
-          // The code is an exit status if the program ran, and else the system's name for an error.
-          const hasRun = typeof error?.code !== "string";
-          resolve(hasRun ? { isSuccess: !error, log } : undefined);
+        const { spawn } = process.getBuiltinModule("node:child_process");
+        const child = spawn(program, args, { stdio: ["ignore", "ignore", wantsLog ? "pipe" : "ignore"] });
+        let log = "";
+        child.stderr?.setEncoding("utf8").on("data", (text) => {
+          log += text;
         });
+        child.on("error", () => resolve(undefined));
+        child.on("close", (status) => resolve({ isSuccess: status === 0, log }));
       }),
     isWritable: (folder) => new Promise((resolve) => fs.access(folder, fs.constants.W_OK, (error) => resolve(!error))),
   };

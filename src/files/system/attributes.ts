@@ -21,7 +21,7 @@ let copier: Promise<Copier> | undefined;
 
 async function findCopier(): Promise<Copier> {
   if (host.isWindows) return "windows";
-  const answer = await host.tryProgram("cp", ["--version"]);
+  const answer = await host.tryProgram("cp", ["--version"], true);
   if (!answer) return "none";
   if (answer.isSuccess) return "gnu";
   return nodeProcess().platform === "darwin" || MACOS_USAGE.test(answer.log) ? "macos" : "none";
