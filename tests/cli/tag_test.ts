@@ -70,7 +70,7 @@ describe("kweight tag", () => {
     }, { ...ALBUM, "=\x1b/1.wav": "broken" });
   });
 
-  it("shows the old gains in a dry run, gives a skipped album one line, and can be quiet", async () => {
+  itWith(tool("cp"))("shows the old gains in a dry run, gives a skipped album one line, and can be quiet", async () => {
     await inFolder((cwd) => {
       const run = (line: string, options = {}) => kweight(line.split(" "), { cwd, ...options });
       const quiet = run("tag --quiet --exclude 3.wav --exclude 4* A");

@@ -89,7 +89,7 @@ describe("a run", () => {
   it("removes a draft only if its process is known to be gone", async () => {
     await inFolder(async (folder) => {
       const running = basename(new Draft(`${folder}/out.flac`, 0o600, ".flac").path);
-      const killed = running.replace(`-${process.pid}-`, `-${spawnSync("true").pid}-`);
+      const killed = running.replace(`-${process.pid}-`, `-${spawnSync(process.execPath, ["--version"]).pid}-`);
       const elsewhere = killed.replace(/^\.kweight-\w+/, ".kweight-abc");
       for (const name of [killed, elsewhere]) fs.writeFileSync(`${folder}/${name}`, at(-5));
       assert.equal(outcomes(await tag(folder)), "written written");
