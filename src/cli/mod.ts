@@ -6,7 +6,6 @@
 
 import { LoudnessError } from "../errors.ts";
 import { errorCode, host } from "../files/host.ts";
-import { withWorkerAhead } from "../files/workers.ts";
 import { VERSION } from "../generated/version.ts";
 import { HELP, parseCall } from "./arguments.ts";
 import { EXIT_STATUS } from "./status.ts";
@@ -55,14 +54,12 @@ async function dispatch(args: readonly string[]): Promise<number> {
     const { runListStreams } = await import("./list_streams.ts");
     return runListStreams(call);
   }
-  return withWorkerAhead(call.paths, call.options, async () => {
-    if (call.albums) {
-      const { runAlbums } = await import("./albums.ts");
-      return runAlbums(call);
-    }
-    const { runMeasure } = await import("./measure.ts");
-    return runMeasure(call);
-  });
+  if (call.albums) {
+    const { runAlbums } = await import("./albums.ts");
+    return runAlbums(call);
+  }
+  const { runMeasure } = await import("./measure.ts");
+  return runMeasure(call);
 }
 
 /**

@@ -7,7 +7,6 @@ import { isRinging } from "../../src/batch/threads/bell.ts";
 import { Lane } from "../../src/batch/threads/lane.ts";
 import { libraryWorker } from "../../src/batch/threads/library_worker.ts";
 import { Pool } from "../../src/batch/threads/pool.ts";
-import { dropSpare, startSpare } from "../../src/batch/threads/spare.ts";
 import { VERSION } from "../../src/generated/version.ts";
 import { inFolder } from "../support/encode.ts";
 import { programme } from "../support/signals.ts";
@@ -66,34 +65,6 @@ describe("a pool", () => {
     const outcomes = await Promise.allSettled([pool.run(unsendable), pool.run(unsendable)]);
     pool.close();
     assert.ok(outcomes.some(({ reason }) => reason?.name === "DataCloneError"));
-  });
-
-  it("takes a worker that was started ahead, and keeps it when the spare is dropped", async () => {
-    let starts = 0;
-    const counting = {
-      url() {
-        starts++;
-        return libraryWorker.url();
-      },
-    };
-    startSpare(counting);
-    const pool = new Pool(ONE_WORKER, counting);
-    dropSpare();
-    const refused = await pool.run({ ...job, options: { marker() {} } }).catch((error) => error);
-    pool.close();
-    assert.deepEqual([starts, refused.name], [1, "DataCloneError"]);
-  });
-
-  it("works in this thread if a worker that was started ahead fails, before it is taken or after", async () => {
-    for (const waitMs of [0, 500]) {
-      await inFolder(async (folder) => {
-        const entry = { url: () => pathToFileURL(`${folder}/worker.mjs`) };
-        startSpare(entry);
-        await new Promise((resolve) => setTimeout(resolve, waitMs));
-        const pool = new Pool(ONE_WORKER, entry);
-        assert.deepEqual(await pool.run(job).finally(() => pool.close()), await analyze(file));
-      }, { "worker.mjs": FAULTS["throws as it starts"] });
-    }
   });
 
   for (const [fault, code] of Object.entries(FAULTS)) {

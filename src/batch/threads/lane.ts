@@ -9,8 +9,7 @@ import { ioError } from "../sources.ts";
 import { withBell } from "./bell.ts";
 import type { MainMethods, WorkerMethods } from "./protocol.ts";
 import { Rpc } from "./rpc.ts";
-import type { Thread, WorkerEntry } from "./runtime.ts";
-import { takeThread } from "./spare.ts";
+import { startThread, type Thread, type WorkerEntry } from "./runtime.ts";
 
 /** A worker is asked this often whether it is there, and is lost when it has not answered so many times. */
 const ASKING_MS = 1000;
@@ -36,7 +35,7 @@ export class Lane {
   #isStopped = false;
 
   constructor(entry: WorkerEntry) {
-    this.#thread = withBell(takeThread(entry, (error) => this.#lose(error)));
+    this.#thread = withBell(startThread(entry, (error) => this.#lose(error)));
     this.#rpc = new Rpc(this.#thread, this.#methods());
     this.#askLater();
   }

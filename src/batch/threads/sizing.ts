@@ -7,7 +7,7 @@ import { type Input, knownBytes } from "../sources.ts";
 import { coreCount } from "./runtime.ts";
 
 /** Below this many bytes, one thread has finished before a worker would have started. */
-export const WORKER_WORTH_BYTES = 4 * 2 ** 20;
+const WORKER_WORTH_BYTES = 4 * 2 ** 20;
 
 export interface PoolSize {
   workers: number;
