@@ -3,11 +3,11 @@
 import { streamsOf } from "../src/batch/list_streams.ts";
 import { measureStream, withStream } from "../src/batch/measure.ts";
 import type { FileOptions } from "../src/batch/options.ts";
-import type { Watch } from "../src/batch/pacer.ts";
 import { type Input, toInput } from "../src/batch/sources.ts";
 import { check } from "../src/delivery/check.ts";
 import { gatherResults, withoutOvers } from "../src/delivery/results.ts";
 import { LoudnessError, show } from "../src/errors.ts";
+import type { Watch } from "../src/io/pacer.ts";
 import { combine } from "../src/loudness/combine.ts";
 import type { Report } from "../src/loudness/report.ts";
 import type { Summary } from "../src/loudness/summary.ts";

@@ -1,5 +1,5 @@
 import { LoudnessError } from "../src/errors.ts";
-import { concat } from "../src/formats/bytes/reader.ts";
+import { concat } from "../src/io/reader.ts";
 import type { Limits } from "./options.ts";
 import { HttpError } from "./problem.ts";
 import type { Holder } from "./slots.ts";

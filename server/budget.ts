@@ -1,7 +1,7 @@
 /** The computing that one request may cause. */
 
-import type { Watch, Work } from "../src/batch/pacer.ts";
 import { LoudnessError } from "../src/errors.ts";
+import type { Watch, Work } from "../src/io/pacer.ts";
 
 /**
  * Cloudflare's clock stands still while code runs, so the time is also reckoned from the samples. These are nanoseconds

@@ -6,7 +6,7 @@
 import { streamSource } from "../src/batch/sources.ts";
 import { LoudnessError } from "../src/errors.ts";
 import { has } from "../src/formats/bytes/fields.ts";
-import { ByteReader } from "../src/formats/bytes/reader.ts";
+import { ByteReader } from "../src/io/reader.ts";
 
 /** A file of a request. It must be read before the next is asked for. */
 export interface Upload {

@@ -10,9 +10,9 @@ import { summarise } from "../../src/benchmark/summary.ts";
 import { settle } from "../../src/delivery/results.ts";
 import { naturalOrder } from "../../src/display/text.ts";
 import { type LoudnessError, messageOf } from "../../src/errors.ts";
-import type { ByteSource } from "../../src/formats/bytes/reader.ts";
 import { contentInFolder } from "../../src/formats/is_track.ts";
 import { isStrayFolder } from "../../src/formats/strays.ts";
+import type { ByteSource } from "../../src/io/reader.ts";
 import type { Report } from "../../src/loudness/report.ts";
 import type { Answers, Dropped, Orders, Reply, Track } from "./protocol.ts";
 

@@ -1,8 +1,8 @@
 import type { SliceRunner } from "../gpu/slice.ts";
+import type { Watch } from "../io/pacer.ts";
 import type { Report } from "../loudness/report.ts";
 import { measureStream, withStream } from "./measure.ts";
 import type { FileOptions } from "./options.ts";
-import type { Watch } from "./pacer.ts";
 import { measurePart, type Part, type PartResult } from "./parts.ts";
 import type { Input } from "./sources.ts";
 

@@ -2,10 +2,10 @@
 
 import { UnreadableError } from "../formats/bytes/refusals.ts";
 import type { SliceRunner } from "../gpu/slice.ts";
+import type { Watch } from "../io/pacer.ts";
 import type { Report } from "../loudness/report.ts";
 import { Measurement } from "./measurement.ts";
 import type { FileOptions } from "./options.ts";
-import type { Watch } from "./pacer.ts";
 import { PcmStream } from "./pcm_stream.ts";
 import type { Input, Way } from "./sources.ts";
 

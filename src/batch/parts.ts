@@ -4,8 +4,9 @@
  */
 
 import { LoudnessError } from "../errors.ts";
-import { framesIn, sliceBlock } from "../formats/codecs/audio.ts";
 import type { Landmark } from "../formats/bytes/decoding.ts";
+import { framesIn, sliceBlock } from "../formats/codecs/audio.ts";
+import type { Watch } from "../io/pacer.ts";
 import { addRuns, type CellSink, raisePeaks } from "../loudness/cells.ts";
 import { Programme } from "../loudness/programme.ts";
 import type { Outcome, Report } from "../loudness/report.ts";
@@ -14,7 +15,6 @@ import { getKernel } from "../meter/kernel.ts";
 import { pushSamples, Reducer } from "../meter/reducer.ts";
 import { INLET_BYTES } from "./inlet.ts";
 import type { FileOptions } from "./options.ts";
-import type { Watch } from "./pacer.ts";
 import { PcmStream, reportOf, type StreamNotes } from "./pcm_stream.ts";
 import type { Input } from "./sources.ts";
 

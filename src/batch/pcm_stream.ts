@@ -10,12 +10,12 @@ import type { AudioStream } from "../formats/containers/container.ts";
 import { CarriedAudioGuard } from "../formats/programme/carried.ts";
 import { type ChannelPlan, planChannels } from "../formats/programme/channels.ts";
 import type { MonoWatcher } from "../formats/programme/mono_and_stereo.ts";
+import type { Watch } from "../io/pacer.ts";
 import type { Programme } from "../loudness/programme.ts";
 import { buildReport, type Findings, type Outcome, type Report, withLoss } from "../loudness/report.ts";
 import { resolveSetup, type Setup } from "../loudness/setup.ts";
 import type { Channels } from "../standard/channels.ts";
 import type { FileOptions } from "./options.ts";
-import type { Watch } from "./pacer.ts";
 import { Reading, type ReadingMode } from "./reading.ts";
 import type { Way } from "./sources.ts";
 

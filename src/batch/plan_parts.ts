@@ -1,9 +1,9 @@
 /** How a long file is cut into parts. They depend on the file alone, never on the number of threads. */
 
-import { registered } from "../formats/codecs/registered.ts";
 import type { Landmark } from "../formats/bytes/decoding.ts";
+import { registered } from "../formats/codecs/registered.ts";
+import type { Watch } from "../io/pacer.ts";
 import { type FileOptions, needsOneReading } from "./options.ts";
-import type { Watch } from "./pacer.ts";
 import type { Part } from "./parts.ts";
 import { PcmStream } from "./pcm_stream.ts";
 import { Reading } from "./reading.ts";

@@ -2,13 +2,13 @@
 
 import { LoudnessError } from "../errors.ts";
 import { Decoding } from "../formats/bytes/decoding.ts";
-import type { ByteSource } from "../formats/bytes/reader.ts";
 import { type Block, type Blocks, framesIn, sliceBlock } from "../formats/codecs/audio.ts";
 import { type AudioStream, type Container, ONLY_STREAM } from "../formats/containers/container.ts";
 import { decode, openContainer } from "../formats/decode.ts";
+import { Pacer, type Watch, type Work } from "../io/pacer.ts";
+import type { ByteSource } from "../io/reader.ts";
 import { resolveChannels } from "../standard/channels.ts";
 import type { FileOptions } from "./options.ts";
-import { Pacer, type Watch, type Work } from "./pacer.ts";
 import { type Opened, openInput, type Way } from "./sources.ts";
 
 const DECODED_SAMPLES_A_STEP = 65536;

@@ -3,7 +3,7 @@
 import { LoudnessError } from "../errors.ts";
 import { registered } from "../formats/codecs/registered.ts";
 import type { OpenGpu } from "../gpu/device.ts";
-import { Cancellation } from "./cancellation.ts";
+import { Cancellation } from "../io/cancellation.ts";
 import { type GpuHelper, gpuHelper } from "./gpu/helper.ts";
 import { routedForGpu } from "./gpu/routing.ts";
 import { inLanes } from "./in_lanes.ts";

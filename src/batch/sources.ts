@@ -2,11 +2,11 @@
 
 import { invalidOption, LoudnessError, messageOf } from "../errors.ts";
 import type { Decoding } from "../formats/bytes/decoding.ts";
-import { type ByteSource, CHUNK_BYTES, concat, memorySource } from "../formats/bytes/reader.ts";
 import type { UnreadableError } from "../formats/bytes/refusals.ts";
 import type { Block } from "../formats/codecs/audio.ts";
 import { blockOf, type PlanarAudio } from "../formats/codecs/registered.ts";
 import type { Container } from "../formats/containers/container.ts";
+import { type ByteSource, CHUNK_BYTES, concat, memorySource } from "../io/reader.ts";
 import { usualLayout } from "../standard/channels.ts";
 
 /** The part of the Web Audio API's `AudioBuffer` that is used. */

@@ -4,7 +4,7 @@
  */
 
 import { borrowInlet, INLET_BYTES, returnInlet } from "../batch/inlet.ts";
-import { CHUNK_BYTES } from "../formats/bytes/reader.ts";
+import { CHUNK_BYTES } from "../io/reader.ts";
 
 /** The sizes that are kept, and how many of each. The largest is for the GPU's slices. */
 const SIZES = [

@@ -1,6 +1,6 @@
 /** A new file that is written under a name of its own, and takes its place only when it is whole. */
 
-import { NO_BYTES } from "../formats/bytes/build.ts";
+import { NO_BYTES } from "../io/reader.ts";
 import { giveBackBuffer, takeBuffer } from "./buffers.ts";
 import { nodeFs, nodePath } from "./host.ts";
 import { attributesNeedWholeCopy, copyAttributes, copyWithAttributes } from "./system/attributes.ts";

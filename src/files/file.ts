@@ -1,8 +1,7 @@
 /** A regular file, as bytes. */
 
 import { LoudnessError, messageOf } from "../errors.ts";
-import { NO_BYTES } from "../formats/bytes/build.ts";
-import { ByteReader, type ByteSource } from "../formats/bytes/reader.ts";
+import { ByteReader, type ByteSource, NO_BYTES } from "../io/reader.ts";
 import { giveBackBuffer, takeBuffer } from "./buffers.ts";
 import { errorCode, host, type OpenFile } from "./host.ts";
 

@@ -1,9 +1,9 @@
-import { Pacer } from "../batch/pacer.ts";
 import { naturalOrder } from "../display/text.ts";
 import { invalidOption, LoudnessError } from "../errors.ts";
 import { hasAudioName } from "../formats/extensions.ts";
 import { type Content, contentInFolder, type Probe } from "../formats/is_track.ts";
 import { isStrayFile, isStrayFolder } from "../formats/strays.ts";
+import { Pacer } from "../io/pacer.ts";
 import type { CueTrack } from "./cue/sheet.ts";
 import { fileError, isNotUtf8, openFile } from "./file.ts";
 import { errorCode, host, nodePath } from "./host.ts";

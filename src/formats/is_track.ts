@@ -1,6 +1,6 @@
 /** Which of the files in a folder are tracks. Every walk, and the page, decides it here. */
 
-import { ByteReader, type ByteSource } from "./bytes/reader.ts";
+import { ByteReader, type ByteSource } from "../io/reader.ts";
 import { hasAudioName, hasAudioOnlyName, hasNonAudioName, hasVideoName } from "./extensions.ts";
 import { identify } from "./sniff.ts";
 import { isStrayFile } from "./strays.ts";

@@ -1,8 +1,8 @@
 // deno-lint-ignore-file no-control-regex
 /** Tells a format by its first bytes. */
 
+import { type ByteReader, SEARCH_BYTES } from "../io/reader.ts";
 import { ascii } from "./bytes/fields.ts";
-import { type ByteReader, SEARCH_BYTES } from "./bytes/reader.ts";
 import { skipId3 } from "./bytes/tags.ts";
 
 /** The formats that have a reader here. */

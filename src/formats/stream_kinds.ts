@@ -1,8 +1,8 @@
 /** Whether a container holds sound and a picture, from its headers alone. */
 
+import type { ByteReader } from "../io/reader.ts";
 import { Decoding } from "./bytes/decoding.ts";
 import { Fields, has } from "./bytes/fields.ts";
-import type { ByteReader } from "./bytes/reader.ts";
 import { ELEMENT, walkElements } from "./containers/matroska/elements.ts";
 import { TRACK_TYPE, trackTypesIn } from "./containers/matroska/tracks.ts";
 import { type Box, box, boxes, fieldAfterTimes, fullBox, walkBoxes } from "./containers/mp4/boxes.ts";

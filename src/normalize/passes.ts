@@ -3,11 +3,11 @@
 import { measureStream, withStream } from "../batch/measure.ts";
 import { Measurement } from "../batch/measurement.ts";
 import type { FileOptions } from "../batch/options.ts";
-import type { Watch } from "../batch/pacer.ts";
 import type { Input } from "../batch/sources.ts";
 import { LoudnessError } from "../errors.ts";
 import { type Block, framesIn } from "../formats/codecs/audio.ts";
 import { PlanePicker } from "../formats/codecs/planes.ts";
+import type { Watch } from "../io/pacer.ts";
 import type { Report } from "../loudness/report.ts";
 import type { Summary } from "../loudness/summary.ts";
 import { Meter } from "../meter/meter.ts";

@@ -1,9 +1,8 @@
 /** Gains as the items of an APEv2 tag. One of version 1 keeps its version, since ASCII reads the same in both. */
 
 import type { LoudnessError } from "../errors.ts";
-import { integer, latin1, NO_BYTES, utf8 } from "../formats/bytes/build.ts";
+import { integer, latin1, utf8 } from "../formats/bytes/build.ts";
 import { ascii, Fields } from "../formats/bytes/fields.ts";
-import { concat, isAllZeros } from "../formats/bytes/reader.ts";
 import {
   APE_FLAG,
   APE_HEADER_BYTES,
@@ -12,6 +11,7 @@ import {
   type ApeHeader,
   parseApeHeader,
 } from "../formats/bytes/tags.ts";
+import { concat, isAllZeros, NO_BYTES } from "../io/reader.ts";
 import { Copies, NOTE_NAME, type TextFields } from "./copies.ts";
 import { type GainField, isGainName } from "./gains.ts";
 import { cannotSplice, paddingLeft } from "./splice.ts";

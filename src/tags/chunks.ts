@@ -1,8 +1,7 @@
 /** Gains in WAV and AIFF, as an ID3v2 tag in a chunk. A new chunk goes after the last, so that the audio stays put. */
 
-import { integer, NO_BYTES } from "../formats/bytes/build.ts";
+import { integer } from "../formats/bytes/build.ts";
 import { Fields, has } from "../formats/bytes/fields.ts";
-import { type ByteReader, concat, isAllZeros } from "../formats/bytes/reader.ts";
 import { parseId3Header } from "../formats/bytes/tags.ts";
 import { AIFF_CHUNKS, walkAiff } from "../formats/containers/aiff.ts";
 import {
@@ -14,6 +13,7 @@ import {
 } from "../formats/containers/chunks.ts";
 import { JUNK_BYTES } from "../formats/containers/trailer.ts";
 import { dialectAt, walkWave } from "../formats/containers/wav/chunks.ts";
+import { type ByteReader, concat, isAllZeros, NO_BYTES } from "../io/reader.ts";
 import type { TextFields } from "./copies.ts";
 import { asStrays, type GainField, mentionsGain } from "./gains.ts";
 import { EMPTY_ID3, type Id3Tag, parseId3, rewriteId3 } from "./id3/tag.ts";

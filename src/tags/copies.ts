@@ -7,7 +7,7 @@
  * that they came from, and go when the gains do. Once another program has edited them they are the user's, and stay.
  */
 
-import { areEqual, concat } from "../formats/bytes/reader.ts";
+import { areEqual, concat } from "../io/reader.ts";
 import { crc32 } from "./crc32.ts";
 
 /** The name under which a tag keeps the note. */

@@ -1,11 +1,11 @@
 /** Gains in the metadata of native FLAC (RFC 9639, section 8). Its frames hold no offsets, so they may move. */
 
-import { NO_BYTES, utf8 } from "../formats/bytes/build.ts";
-import { areEqual, type ByteReader, concat, isAllZeros } from "../formats/bytes/reader.ts";
+import { utf8 } from "../formats/bytes/build.ts";
 import { buildVorbisComment } from "../formats/bytes/vorbis_comment.ts";
 import { SYNC_BYTE } from "../formats/codecs/flac/frame_header.ts";
 import { BLOCK_HEADER_BYTES, BLOCK_TYPE, buildBlockHeader, MAX_BLOCK_BYTES } from "../formats/codecs/flac/metadata.ts";
 import { walkMetadata } from "../formats/containers/flac.ts";
+import { areEqual, type ByteReader, concat, isAllZeros, NO_BYTES } from "../io/reader.ts";
 import {
   type Comments,
   copiesInComments,

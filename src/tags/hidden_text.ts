@@ -1,8 +1,8 @@
 /** Reads the fields that a tag with nothing but gains would hide from players. */
 
 import { utf8 } from "../formats/bytes/build.ts";
-import type { ByteReader } from "../formats/bytes/reader.ts";
 import { unlessUnreadable } from "../formats/bytes/refusals.ts";
+import type { ByteReader } from "../io/reader.ts";
 import type { TextFields } from "./copies.ts";
 import { mentionsGain } from "./gains.ts";
 import { addId3 } from "./metadata/id3.ts";

@@ -4,10 +4,10 @@
  * @module
  */
 
-import { Pacer } from "../batch/pacer.ts";
 import { rereadable, toInput } from "../batch/sources.ts";
 import { invalidOption } from "../errors.ts";
-import { type ByteReader, type ByteSource, concat } from "../formats/bytes/reader.ts";
+import { Pacer } from "../io/pacer.ts";
+import { type ByteReader, type ByteSource, concat } from "../io/reader.ts";
 import { checkGains, fieldsOf, gainsOf, type GainTags } from "./gains.ts";
 import { spliced } from "./splice.ts";
 import { checkStyle, schemesFor, type TagStyle } from "./style.ts";

@@ -5,8 +5,8 @@
 
 import { integer } from "../formats/bytes/build.ts";
 import { type ByteOrder, Fields, has } from "../formats/bytes/fields.ts";
-import { areEqual, type ByteReader, concat, isAllZeros } from "../formats/bytes/reader.ts";
 import { unlessDamaged } from "../formats/bytes/refusals.ts";
+import { areEqual, type ByteReader, concat, isAllZeros } from "../io/reader.ts";
 import { dbToLinear, linearToDb } from "../standard/units.ts";
 import { asStrays, fieldsOf, type GainField, gainsOf, type GainTags } from "./gains.ts";
 import type { Site } from "./splice.ts";

@@ -3,7 +3,6 @@
 import type { LoudnessError } from "../errors.ts";
 import { Decoding } from "../formats/bytes/decoding.ts";
 import { Fields, has } from "../formats/bytes/fields.ts";
-import { type ByteReader, concat, isAllZeros } from "../formats/bytes/reader.ts";
 import { buildVorbisComment } from "../formats/bytes/vorbis_comment.ts";
 import { LACE_CONTINUES } from "../formats/bytes/xiph_lacing.ts";
 import { BLOCK_TYPE, buildBlockHeader, MAX_BLOCK_BYTES, readBlockHeader } from "../formats/codecs/flac/metadata.ts";
@@ -11,6 +10,7 @@ import { type Mapping, mappingOf } from "../formats/containers/ogg/mappings.ts";
 import { PacketJoiner } from "../formats/containers/ogg/packets.ts";
 import { type Page, renumberPage, walkPages } from "../formats/containers/ogg/pages.ts";
 import { paginate } from "../formats/containers/ogg/paginate.ts";
+import { type ByteReader, concat, isAllZeros } from "../io/reader.ts";
 import { type Comments, gainsInComments, hasCueGains, parseComments, withGainComments } from "./comments.ts";
 import { type ByteRange, cannotSplice, type OwnTags, paddingLeft, type Splice, UntaggableError } from "./splice.ts";
 

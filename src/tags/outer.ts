@@ -1,7 +1,6 @@
 /** Finds the tags that stand before and after a file's own format. */
 
 import { ascii, has, isSet } from "../formats/bytes/fields.ts";
-import type { ByteReader } from "../formats/bytes/reader.ts";
 import {
   APE_FLAG,
   APE_HEADER_BYTES,
@@ -12,6 +11,7 @@ import {
   parseApeHeader,
   parseId3Header,
 } from "../formats/bytes/tags.ts";
+import type { ByteReader } from "../io/reader.ts";
 import { type ByteRange, readRange } from "./splice.ts";
 
 /** Where a tag lies. */

@@ -2,7 +2,7 @@
 
 import { LoudnessError } from "../errors.ts";
 import { Decoding } from "../formats/bytes/decoding.ts";
-import { type ByteReader, CHUNK_BYTES } from "../formats/bytes/reader.ts";
+import { type ByteReader, CHUNK_BYTES } from "../io/reader.ts";
 import type { Copies, TextFields } from "./copies.ts";
 import type { GainField, Scheme } from "./gains.ts";
 import type { Tag } from "./metadata/metadata.ts";

@@ -1,9 +1,9 @@
 /** All the places in one file that hold gains: the one where its format keeps them, and the strays. */
 
 import { LoudnessError } from "../errors.ts";
-import type { ByteReader } from "../formats/bytes/reader.ts";
 import { notAudio } from "../formats/bytes/refusals.ts";
 import { type FormatName, identify, type Sniffed, TAGGED_WITH_APE } from "../formats/sniff.ts";
+import type { ByteReader } from "../io/reader.ts";
 import { copiesInApe, EMPTY_APE, gainsInApe, parseApe, rewriteApe } from "./ape.ts";
 import { openAiffTags, openWaveTags } from "./chunks.ts";
 import { NO_TEXT, type TextFields } from "./copies.ts";

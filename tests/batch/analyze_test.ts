@@ -3,7 +3,7 @@ import { Buffer } from "node:buffer";
 import { Readable } from "node:stream";
 import { describe, it } from "node:test";
 import { analyze, analyzeAlbum, combine } from "../../mod.ts";
-import { concat } from "../../src/formats/bytes/reader.ts";
+import { concat } from "../../src/io/reader.ts";
 import { failure, near, sameLevels } from "../support/assert.ts";
 import { meterOf, programme, streamOf } from "../support/signals.ts";
 import { chunk, fmt, pcm, riff, wav } from "../support/wav.ts";

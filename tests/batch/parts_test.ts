@@ -4,7 +4,7 @@ import { analyze } from "../../mod.ts";
 import { measureInParts, measurePart } from "../../src/batch/parts.ts";
 import { planParts } from "../../src/batch/plan_parts.ts";
 import { toInput } from "../../src/batch/sources.ts";
-import { concat } from "../../src/formats/bytes/reader.ts";
+import { concat } from "../../src/io/reader.ts";
 import { near, sameLevels } from "../support/assert.ts";
 import { convert, ffmpeg } from "../support/encode.ts";
 import { FFMPEG, itWith } from "../support/needs.ts";

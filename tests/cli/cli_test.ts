@@ -4,7 +4,7 @@ import { readFileSync, symlinkSync } from "node:fs";
 import process from "node:process";
 import { describe, it } from "node:test";
 import { analyze, analyzeAlbum } from "../../mod.ts";
-import { concat } from "../../src/formats/bytes/reader.ts";
+import { concat } from "../../src/io/reader.ts";
 import { near } from "../support/assert.ts";
 import { CLI, DENO, kweight, start } from "../support/command.ts";
 import { ffmpeg, inFolder } from "../support/encode.ts";

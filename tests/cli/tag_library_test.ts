@@ -7,7 +7,7 @@ import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import fs from "node:fs";
 import { describe } from "node:test";
-import { concat } from "../../src/formats/bytes/reader.ts";
+import { concat } from "../../src/io/reader.ts";
 import { readGainTags, writeGainTags } from "../../src/tags/mod.ts";
 import { CLI, DENO, eventually, kweight, start } from "../support/command.ts";
 import { ffmpeg, inFolder } from "../support/encode.ts";

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { describe, it } from "node:test";
 import { analyze, check, combine } from "../../mod.ts";
-import { concat } from "../../src/formats/bytes/reader.ts";
+import { concat } from "../../src/io/reader.ts";
 import { formatTimecode, parseTimecode } from "../../src/timecode.ts";
 import { near } from "../support/assert.ts";
 import { ffmpeg } from "../support/encode.ts";

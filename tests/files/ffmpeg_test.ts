@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { describe } from "node:test";
-import { concat } from "../../src/formats/bytes/reader.ts";
+import { concat } from "../../src/io/reader.ts";
 import { near } from "../support/assert.ts";
 import { convert, ffmpeg, inFolder } from "../support/encode.ts";
 import { FFMPEG, itWith, tool } from "../support/needs.ts";

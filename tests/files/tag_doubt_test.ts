@@ -6,7 +6,7 @@ import fs from "node:fs";
 import { basename } from "node:path";
 import process from "node:process";
 import { describe, it } from "node:test";
-import { concat } from "../../src/formats/bytes/reader.ts";
+import { concat } from "../../src/io/reader.ts";
 import { Draft } from "../../src/files/draft.ts";
 import { tagFiles } from "../../src/files/mod.ts";
 import { writeGainTags } from "../../src/tags/mod.ts";

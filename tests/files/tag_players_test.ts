@@ -5,7 +5,7 @@ import { execFileSync } from "node:child_process";
 import fs from "node:fs";
 import { describe, it } from "node:test";
 import { analyze } from "../../mod.ts";
-import { concat } from "../../src/formats/bytes/reader.ts";
+import { concat } from "../../src/io/reader.ts";
 import { readGainTags, writeGainTags } from "../../src/tags/mod.ts";
 import { failure, near } from "../support/assert.ts";
 import { convert, ffmpeg, inFolder } from "../support/encode.ts";

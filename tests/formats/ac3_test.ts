@@ -1,9 +1,9 @@
 import assert from "node:assert/strict";
 import { describe } from "node:test";
 import { analyze, listStreams } from "../../mod.ts";
-import { concat } from "../../src/formats/bytes/reader.ts";
 import { ac3Remainder } from "../../src/formats/codecs/ac3/checksum.ts";
 import { parseAc3Header } from "../../src/formats/codecs/ac3/header.ts";
+import { concat } from "../../src/io/reader.ts";
 import { failure, near } from "../support/assert.ts";
 import { be32 } from "../support/boxes.ts";
 import { ffmpeg } from "../support/encode.ts";

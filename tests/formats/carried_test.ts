@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { describe } from "node:test";
 import { analyze } from "../../mod.ts";
 import { BitFields } from "../../src/formats/bytes/bits.ts";
-import { concat } from "../../src/formats/bytes/reader.ts";
+import { concat } from "../../src/io/reader.ts";
 import { failure } from "../support/assert.ts";
 import { convert, ffmpeg } from "../support/encode.ts";
 import { FFMPEG, itWith } from "../support/needs.ts";

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import { describe, it as itAlways } from "node:test";
 import { analyze, analyzeAlbum, check, combine } from "../../mod.ts";
-import { concat } from "../../src/formats/bytes/reader.ts";
+import { concat } from "../../src/io/reader.ts";
 import { failure } from "../support/assert.ts";
 import { be32 } from "../support/boxes.ts";
 import { ffmpeg } from "../support/encode.ts";

@@ -4,7 +4,7 @@ import { readdirSync, readFileSync } from "node:fs";
 import { describe } from "node:test";
 import fc from "fast-check";
 import { analyze, LoudnessError } from "../../mod.ts";
-import { concat } from "../../src/formats/bytes/reader.ts";
+import { concat } from "../../src/io/reader.ts";
 import { axml, bedTrack, chna } from "../support/adm.ts";
 import { failure, near } from "../support/assert.ts";
 import { withEdits } from "../support/boxes.ts";

@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import { describe } from "node:test";
 import { analyze, registerDecoder } from "../../mod.ts";
-import { concat } from "../../src/formats/bytes/reader.ts";
 import { pageCrc } from "../../src/formats/containers/ogg/pages.ts";
+import { concat } from "../../src/io/reader.ts";
 import { failure, near, sameLevels } from "../support/assert.ts";
 import { convert, ffmpeg, GAPLESS, LOSSLESS, PADDED } from "../support/encode.ts";
 import { FFMPEG, itWith, tool } from "../support/needs.ts";

@@ -3,7 +3,7 @@ import { describe } from "node:test";
 import { deflateSync } from "node:zlib";
 import { analyze } from "../../mod.ts";
 import { ascii } from "../../src/formats/bytes/fields.ts";
-import { concat } from "../../src/formats/bytes/reader.ts";
+import { concat } from "../../src/io/reader.ts";
 import { failure, near, sameLevels } from "../support/assert.ts";
 import { be32, changeBox, changeEntry, mp4Box, withEdits } from "../support/boxes.ts";
 import { ffmpeg } from "../support/encode.ts";

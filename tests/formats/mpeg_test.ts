@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { describe } from "node:test";
 import { analyze } from "../../mod.ts";
-import { concat } from "../../src/formats/bytes/reader.ts";
+import { concat } from "../../src/io/reader.ts";
 import { near, sameLevels } from "../support/assert.ts";
 import { convert, ffmpeg } from "../support/encode.ts";
 import { FFMPEG, itWith, tool } from "../support/needs.ts";

@@ -3,7 +3,6 @@ import { describe } from "node:test";
 import { toInput } from "../../src/batch/sources.ts";
 import { Decoding } from "../../src/formats/bytes/decoding.ts";
 import { ascii, has } from "../../src/formats/bytes/fields.ts";
-import { ByteReader } from "../../src/formats/bytes/reader.ts";
 import { AIFF_CHUNKS } from "../../src/formats/containers/aiff.ts";
 import { CAF_CHUNKS } from "../../src/formats/containers/caf.ts";
 import { walkChunks } from "../../src/formats/containers/chunks.ts";
@@ -12,6 +11,7 @@ import { ELEMENT, walkElements } from "../../src/formats/containers/matroska/ele
 import { box, walkBoxes } from "../../src/formats/containers/mp4/boxes.ts";
 import { walkPages } from "../../src/formats/containers/ogg/pages.ts";
 import { dialectAt, walkWave } from "../../src/formats/containers/wav/chunks.ts";
+import { ByteReader } from "../../src/io/reader.ts";
 import { ffmpeg } from "../support/encode.ts";
 import { FFMPEG, itWith } from "../support/needs.ts";
 import { programme } from "../support/signals.ts";

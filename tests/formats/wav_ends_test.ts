@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import { describe, it } from "node:test";
 import { analyze } from "../../mod.ts";
-import { concat } from "../../src/formats/bytes/reader.ts";
+import { concat } from "../../src/io/reader.ts";
 import { failure, near } from "../support/assert.ts";
 import { read } from "../support/read.ts";
 import { random, tone } from "../support/signals.ts";

@@ -3,7 +3,7 @@ import { Buffer } from "node:buffer";
 import { spawnSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { describe, it } from "node:test";
-import { concat } from "../../src/formats/bytes/reader.ts";
+import { concat } from "../../src/io/reader.ts";
 import { normalize } from "../../src/normalize/mod.ts";
 import { WavEncoder } from "../../src/normalize/writers/wav.ts";
 import { emptyMetadata } from "../../src/tags/metadata/metadata.ts";

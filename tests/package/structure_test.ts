@@ -16,15 +16,16 @@ const read = (path: string) => readFileSync(ROOT + path, "utf8");
 const BYTES = "formats/bytes";
 const CODECS = "formats/codecs";
 const CONTAINERS = "formats/containers";
-const FORMATS = ["formats", BYTES, CODECS, CONTAINERS];
+const FORMATS = ["io", "formats", BYTES, CODECS, CONTAINERS];
 
 /** What each folder may import, beside itself, the generated modules and the files at the top of src/. */
 const MAY_IMPORT = {
   standard: [],
   crossfeed: [],
-  [BYTES]: ["standard"],
-  [CODECS]: ["standard", BYTES],
-  [CONTAINERS]: ["standard", BYTES, CODECS],
+  io: ["batch"],
+  [BYTES]: ["standard", "io"],
+  [CODECS]: ["standard", "io", BYTES],
+  [CONTAINERS]: ["standard", "io", BYTES, CODECS],
   formats: ["standard", ...FORMATS],
   loudness: ["standard"],
   delivery: ["loudness"],

@@ -3,7 +3,7 @@ import { describe, it } from "node:test";
 import { Hono } from "hono";
 import { analyze, analyzeAlbum, listStreams } from "../../mod.ts";
 import { createApp } from "../../server/mod.ts";
-import { concat } from "../../src/formats/bytes/reader.ts";
+import { concat } from "../../src/io/reader.ts";
 import { failure } from "../support/assert.ts";
 import { programme, streamOf } from "../support/signals.ts";
 import { text, wav } from "../support/wav.ts";

@@ -3,11 +3,11 @@
  * codeword and grouping, program configs in the stream, and ADTS with CRCs or several blocks.
  */
 
-import { concat } from "../../src/formats/bytes/reader.ts";
 import { bandsAt } from "../../src/formats/codecs/aac/bands.ts";
 import { SCALEFACTOR_CODEBOOK, SPECTRUM_CODEBOOKS } from "../../src/formats/codecs/aac/codebooks.ts";
 import { AAC_RATES } from "../../src/formats/codecs/aac/config.ts";
 import { codewordsOf } from "../../src/formats/codecs/huffman.ts";
+import { concat } from "../../src/io/reader.ts";
 import { Bits } from "./bits.ts";
 import { random } from "./signals.ts";
 

@@ -1,6 +1,6 @@
 /** ADM chunks. */
 
-import { concat } from "../../src/formats/bytes/reader.ts";
+import { concat } from "../../src/io/reader.ts";
 import { chunk, text, u16 } from "./wav.ts";
 
 /** A chna chunk that gives each track in turn one of these audioTrackFormat IDs. */

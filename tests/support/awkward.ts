@@ -1,6 +1,6 @@
 /** Files that are hard to tag. Where one has old gains, they are +9.99 dB, in lower case. */
 
-import { concat } from "../../src/formats/bytes/reader.ts";
+import { concat } from "../../src/io/reader.ts";
 import { be32, changeBox, mp4Box } from "./boxes.ts";
 import { convert, ffmpeg } from "./encode.ts";
 import { frame, id3, ID3_TAGS, usualFrames } from "./id3.ts";

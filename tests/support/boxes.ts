@@ -1,8 +1,8 @@
 /** Changes to MP4 files, to make the kinds that ffmpeg does not write. */
 
 import { ascii } from "../../src/formats/bytes/fields.ts";
-import { concat } from "../../src/formats/bytes/reader.ts";
 import { childBoxes } from "../../src/formats/containers/mp4/boxes.ts";
+import { concat } from "../../src/io/reader.ts";
 import { text, u32 } from "./wav.ts";
 
 const CONTAINERS = ["moov", "trak", "edts", "mdia", "minf", "stbl"];

@@ -1,6 +1,6 @@
 /** CAF around packets that a test has made. */
 
-import { concat } from "../../src/formats/bytes/reader.ts";
+import { concat } from "../../src/io/reader.ts";
 import { be32 } from "./boxes.ts";
 import { text } from "./wav.ts";
 

@@ -2,7 +2,7 @@
 
 import { Buffer } from "node:buffer";
 import { deflateSync, gzipSync } from "node:zlib";
-import { concat } from "../../src/formats/bytes/reader.ts";
+import { concat } from "../../src/io/reader.ts";
 import { be32 } from "./boxes.ts";
 import { text } from "./wav.ts";
 

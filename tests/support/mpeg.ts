@@ -3,10 +3,10 @@
  * Huffman table, and layer I.
  */
 
-import { concat } from "../../src/formats/bytes/reader.ts";
 import { shapesOf } from "../../src/formats/codecs/mpeg/bands.ts";
 import { codewordsIn, PAIR_CODES, QUAD_CODES } from "../../src/formats/codecs/mpeg/codebooks.ts";
 import { parseMpegHeader } from "../../src/formats/codecs/mpeg/header.ts";
+import { concat } from "../../src/io/reader.ts";
 import { Bits } from "./bits.ts";
 import { random } from "./signals.ts";
 

@@ -3,8 +3,8 @@
 import assert from "node:assert/strict";
 import { PcmStream } from "../../src/batch/pcm_stream.ts";
 import { toInput } from "../../src/batch/sources.ts";
-import { concat } from "../../src/formats/bytes/reader.ts";
 import { copyBlock } from "../../src/formats/codecs/planes.ts";
+import { concat } from "../../src/io/reader.ts";
 import { convert } from "./encode.ts";
 import { interleave } from "./signals.ts";
 

@@ -1,6 +1,6 @@
 /** Tags as taggers append them. Their values are bytes that would read as loud samples. */
 
-import { concat } from "../../src/formats/bytes/reader.ts";
+import { concat } from "../../src/io/reader.ts";
 import { text, u32 } from "./wav.ts";
 
 const LOUD = new Uint8Array(6000).map((_, n) => n % 4 < 2 ? 0x7f : 0x81);

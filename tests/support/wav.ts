@@ -1,4 +1,4 @@
-import { concat } from "../../src/formats/bytes/reader.ts";
+import { concat } from "../../src/io/reader.ts";
 
 export const text = (value: string): Uint8Array => Uint8Array.from(value, (character) => character.charCodeAt(0));
 export const u16 = (...values: number[]): Uint8Array => new Uint8Array(Uint16Array.from(values).buffer);

@@ -4,7 +4,7 @@ import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import { execFileSync } from "node:child_process";
 import { describe, it } from "node:test";
-import { concat } from "../../src/formats/bytes/reader.ts";
+import { concat } from "../../src/io/reader.ts";
 import { normalize } from "../../src/normalize/mod.ts";
 import { writeGainTags } from "../../src/tags/mod.ts";
 import { convert, ffmpeg, inFolder } from "../support/encode.ts";

@@ -3,7 +3,7 @@ import { Buffer } from "node:buffer";
 import { describe, it } from "node:test";
 import fc from "fast-check";
 import { analyze, LoudnessError } from "../../mod.ts";
-import { concat } from "../../src/formats/bytes/reader.ts";
+import { concat } from "../../src/io/reader.ts";
 import { readGainTags, writeGainTags } from "../../src/tags/mod.ts";
 import { failure } from "../support/assert.ts";
 import { AWKWARD_TOOLS, awkwardFiles } from "../support/awkward.ts";

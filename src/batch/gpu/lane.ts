@@ -4,8 +4,8 @@
  */
 
 import { LoudnessError } from "../../errors.ts";
+import { Cancellation } from "../../io/cancellation.ts";
 import type { Report } from "../../loudness/report.ts";
-import { Cancellation } from "../cancellation.ts";
 import type { Job, JobResult, JobRunner, Measured } from "../jobs.ts";
 import { runUntilFed, type Task } from "../threads/task.ts";
 import type { GpuHelper } from "./helper.ts";

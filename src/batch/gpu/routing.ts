@@ -1,5 +1,5 @@
-import { ByteReader, type ByteSource } from "../../formats/bytes/reader.ts";
 import { identify } from "../../formats/sniff.ts";
+import { ByteReader, type ByteSource } from "../../io/reader.ts";
 import type { Input } from "../sources.ts";
 
 /** The GPU takes these as they are, so a worker would only copy their bytes once more. */

@@ -1,9 +1,9 @@
 /** The main thread's side of one worker. */
 
 import { LoudnessError, messageOf } from "../../errors.ts";
-import type { ByteSource } from "../../formats/bytes/reader.ts";
 import { VERSION } from "../../generated/version.ts";
 import type { SliceResult } from "../../gpu/slice.ts";
+import type { ByteSource } from "../../io/reader.ts";
 import { type Job, type JobResult, runJob } from "../jobs.ts";
 import { ioError } from "../sources.ts";
 import { withBell } from "./bell.ts";

@@ -1,6 +1,6 @@
 /** Threads, in each runtime's own way. Nothing else that the main entry reaches touches a runtime's API. */
 
-import { lineClosed, lineOpened } from "./turns.ts";
+import { lineClosed, lineOpened } from "../../io/event_loop.ts";
 
 /** One end of the line between two threads. */
 export interface Port {

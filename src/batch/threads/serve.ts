@@ -3,8 +3,8 @@
 import { CannotStartError } from "../../formats/codecs/library.ts";
 import { VERSION } from "../../generated/version.ts";
 import type { SliceRunner } from "../../gpu/slice.ts";
+import type { Watch } from "../../io/pacer.ts";
 import { type JobResult, runJob } from "../jobs.ts";
-import type { Watch } from "../pacer.ts";
 import type { Input } from "../sources.ts";
 import { ringingBell } from "./bell.ts";
 import type { MainMethods, SentJob, WorkerMethods } from "./protocol.ts";

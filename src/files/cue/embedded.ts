@@ -2,11 +2,11 @@
 
 import { Decoding } from "../../formats/bytes/decoding.ts";
 import { Fields, has, isSet } from "../../formats/bytes/fields.ts";
-import type { ByteReader } from "../../formats/bytes/reader.ts";
 import { skipId3 } from "../../formats/bytes/tags.ts";
 import { findComment } from "../../formats/bytes/vorbis_comment.ts";
 import { BLOCK_TYPE, FLAC_MARKER, parseMetadata } from "../../formats/codecs/flac/metadata.ts";
 import { walkMetadata } from "../../formats/containers/flac.ts";
+import type { ByteReader } from "../../io/reader.ts";
 import { checkOrder, type CueTrack, parseSheet } from "./sheet.ts";
 
 const CUESHEET_BLOCK = 5;

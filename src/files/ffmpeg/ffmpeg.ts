@@ -2,11 +2,11 @@
 
 import { type ForeignFile, streamSource } from "../../batch/sources.ts";
 import { Decoding } from "../../formats/bytes/decoding.ts";
-import { ByteReader } from "../../formats/bytes/reader.ts";
 import type { UnreadableError } from "../../formats/bytes/refusals.ts";
 import { findAc3Run } from "../../formats/codecs/ac3/header.ts";
 import type { Piece, Pieces } from "../../formats/containers/container.ts";
 import { openMatroska } from "../../formats/containers/matroska/matroska.ts";
+import { ByteReader } from "../../io/reader.ts";
 import { SAMPLE_BYTES } from "../../standard/pcm.ts";
 import { firstComplaint, LOG_ARGUMENTS, runError } from "./complaints.ts";
 import { type HeaderFacts, readHeaderFacts } from "./header.ts";

@@ -1,10 +1,10 @@
 /** What a file's first and last bytes say that ffmpeg does not pass on. */
 
 import { Fields, has, isSet } from "../../formats/bytes/fields.ts";
-import { type ByteReader, CHUNK_BYTES, SEARCH_BYTES } from "../../formats/bytes/reader.ts";
 import { unlessDamaged } from "../../formats/bytes/refusals.ts";
 import { parseId3Header } from "../../formats/bytes/tags.ts";
 import { identify, TAGGED_WITH_APE } from "../../formats/sniff.ts";
+import { type ByteReader, CHUNK_BYTES, SEARCH_BYTES } from "../../io/reader.ts";
 import { findTrailingTags } from "../../tags/outer.ts";
 import { withReader } from "../file.ts";
 

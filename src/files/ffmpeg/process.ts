@@ -1,6 +1,6 @@
 /** Runs ffmpeg: with no shell, and on local files only. */
 
-import { concat } from "../../formats/bytes/reader.ts";
+import { concat } from "../../io/reader.ts";
 import { nodeProcess } from "../host.ts";
 
 /** The most of what ffmpeg says that is kept. */

@@ -1,7 +1,7 @@
 /** Which tracks `skipTagged` passes over. */
 
-import type { Pacer } from "../../batch/pacer.ts";
 import { groupBy } from "../../group_by.ts";
+import type { Pacer } from "../../io/pacer.ts";
 import { REPLAYGAIN_LUFS } from "../../loudness/report.ts";
 import { fieldsOf, findField, gainsOf, type GainTags, type Scheme } from "../../tags/gains.ts";
 import { UntaggableError } from "../../tags/splice.ts";

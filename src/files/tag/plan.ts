@@ -1,6 +1,6 @@
 /** Which files are measured together, and which of them are written. */
 
-import { Pacer } from "../../batch/pacer.ts";
+import { Pacer } from "../../io/pacer.ts";
 import { albumFolderOf, VIDEO_BESIDE_MUSIC } from "../album_folder.ts";
 import {
   filesOfAlbum,

@@ -1,8 +1,8 @@
 /** Replaces a file by a spliced copy, so that whatever happens there is the old file or the new one, whole. */
 
-import { Pacer } from "../../batch/pacer.ts";
 import { LoudnessError } from "../../errors.ts";
-import type { ByteReader } from "../../formats/bytes/reader.ts";
+import { Pacer } from "../../io/pacer.ts";
+import type { ByteReader } from "../../io/reader.ts";
 import { spliced, type Splices } from "../../tags/splice.ts";
 import { Draft } from "../draft.ts";
 import { fileError, OWNER_NOT_KEPT, withReader } from "../file.ts";

@@ -2,8 +2,6 @@
 
 import type { ByteOrder } from "./fields.ts";
 
-export const NO_BYTES: Uint8Array = new Uint8Array(0);
-
 /** Latin-1 text, for magic numbers and four-character codes. */
 export function latin1(text: string): Uint8Array {
   return Uint8Array.from(text, (character) => character.charCodeAt(0));

@@ -1,7 +1,7 @@
 import { LoudnessError } from "../../errors.ts";
+import type { ByteReader } from "../../io/reader.ts";
 import type { DecoderName } from "../../standard/pcm.ts";
 import type { Timecode } from "../../timecode.ts";
-import type { ByteReader } from "./reader.ts";
 import { corrupt } from "./refusals.ts";
 
 /** The most of a header, index or packet that is held in memory. */

@@ -3,8 +3,8 @@
  * and 3.4), ID3v1 and its enhanced form, APEv2, and Lyrics3 v1 and v2.00.
  */
 
+import type { ByteReader } from "../../io/reader.ts";
 import { ascii, Fields, has, isSet } from "./fields.ts";
-import type { ByteReader } from "./reader.ts";
 
 /** An ID3v2 tag's header and its footer have the same fields. */
 export const ID3V2_HEADER_BYTES = 10;

@@ -1,8 +1,8 @@
 /** The comment header that Vorbis, Opus and FLAC share (Vorbis I, section 5.2.1). */
 
-import { integer, NO_BYTES } from "./build.ts";
+import { concat, NO_BYTES } from "../../io/reader.ts";
+import { integer } from "./build.ts";
 import { ascii, Fields } from "./fields.ts";
-import { concat } from "./reader.ts";
 
 const LENGTH_BYTES = 4;
 

@@ -1,9 +1,9 @@
 /** AIFF (Audio Interchange File Format 1.3) and AIFC (AIFF-C, 1991): the Form, Common and Sound Data chunks. */
 
 import { show } from "../../errors.ts";
+import type { ByteReader } from "../../io/reader.ts";
 import type { Decoding } from "../bytes/decoding.ts";
 import { Fields, has } from "../bytes/fields.ts";
-import type { ByteReader } from "../bytes/reader.ts";
 import { corrupt, noDecoder } from "../bytes/refusals.ts";
 import { ima4Codec } from "../codecs/adpcm.ts";
 import { checkFormat } from "../codecs/audio.ts";

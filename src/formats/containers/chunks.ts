@@ -1,8 +1,8 @@
 /** The lists of chunks that WAV, AIFF and CAF are made of. */
 
-import { integer, latin1, NO_BYTES } from "../bytes/build.ts";
+import { type ByteReader, concat, NO_BYTES } from "../../io/reader.ts";
+import { integer, latin1 } from "../bytes/build.ts";
 import { ascii, type ByteOrder, Fields } from "../bytes/fields.ts";
-import { type ByteReader, concat } from "../bytes/reader.ts";
 import { corrupt } from "../bytes/refusals.ts";
 
 /** How a format writes a chunk's header: a name, and then a size. */

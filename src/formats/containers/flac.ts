@@ -1,8 +1,8 @@
 /** Native FLAC (RFC 9639, section 6): a marker, metadata blocks, and frames. */
 
+import { type ByteReader, CHUNK_BYTES } from "../../io/reader.ts";
 import type { Decoding, Landmark } from "../bytes/decoding.ts";
 import { Fields, has } from "../bytes/fields.ts";
-import { type ByteReader, CHUNK_BYTES } from "../bytes/reader.ts";
 import { corrupt } from "../bytes/refusals.ts";
 import { MAX_HEADER_BYTES, parseFrameHeader } from "../codecs/flac/frame_header.ts";
 import {

@@ -1,7 +1,7 @@
 /** A stream of frames that each state their own length: MPEG audio and ADTS. */
 
+import type { ByteReader } from "../../io/reader.ts";
 import type { Decoding } from "../bytes/decoding.ts";
-import type { ByteReader } from "../bytes/reader.ts";
 import { corrupt } from "../bytes/refusals.ts";
 import { skipTags, startsLongTag, tagBytesAt } from "../bytes/tags.ts";
 import { resume } from "./container.ts";

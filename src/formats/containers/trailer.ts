@@ -1,6 +1,6 @@
 /** What follows the audio of a WAV, AIFF or CAF file: more chunks, tags, junk, another file, or more audio. */
 
-import type { ByteReader } from "../bytes/reader.ts";
+import type { ByteReader } from "../../io/reader.ts";
 import { isTag, skipTags, TAG_START_BYTES, tagBytesAt } from "../bytes/tags.ts";
 import { type Chunk, type ChunkDialect, type ChunkHeader, paddingAfter, parseChunkHeader } from "./chunks.ts";
 

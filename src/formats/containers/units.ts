@@ -1,7 +1,7 @@
 /** PCM and ADPCM that lie in one run after a header. */
 
+import type { ByteReader } from "../../io/reader.ts";
 import type { Decoding } from "../bytes/decoding.ts";
-import type { ByteReader } from "../bytes/reader.ts";
 import type { UnitCodec } from "../codecs/pcm.ts";
 import type { ChunkDialect } from "./chunks.ts";
 import { type Container, ONLY_STREAM, type Piece, type Pieces, singleStream, type UnitConfig } from "./container.ts";

@@ -2,8 +2,8 @@
 
 import { integer } from "../../formats/bytes/build.ts";
 import { Fields } from "../../formats/bytes/fields.ts";
-import { concat } from "../../formats/bytes/reader.ts";
 import { TIME_REFERENCE_AT } from "../../formats/containers/wav/timecode.ts";
+import { concat } from "../../io/reader.ts";
 import type { Levels } from "../../loudness/report.ts";
 
 const VERSION_AT = 346;

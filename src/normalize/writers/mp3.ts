@@ -1,13 +1,13 @@
 /** Writes MP3 at a constant rate, with the info frame that makes its length exact (Mp3 Info Tag, revision 1). */
 
+import type { WasmMediaEncoder } from "wasm-media-encoders";
 import { invalidOption } from "../../errors.ts";
 import { integer, latin1 } from "../../formats/bytes/build.ts";
-import { concat } from "../../formats/bytes/reader.ts";
 import { MPEG_HEADER_BYTES, parseMpegHeader } from "../../formats/codecs/mpeg/header.ts";
 import { XING_FLAG } from "../../formats/containers/mpeg/info_frame.ts";
+import { concat } from "../../io/reader.ts";
 import { id3Of } from "../../tags/metadata/id3.ts";
 import { lostOutside } from "../../tags/metadata/metadata.ts";
-import type { WasmMediaEncoder } from "wasm-media-encoders";
 import { encodeInSteps, startEncoder } from "./library.ts";
 import { cannotHold, type Encoder, type Sink, type Specification } from "./writer.ts";
 

@@ -1,13 +1,13 @@
 /** Writes Ogg Vorbis. The library writes no tags, so its comment header is replaced as its pages go by. */
 
+import type { WasmMediaEncoder } from "wasm-media-encoders";
 import { latin1 } from "../../formats/bytes/build.ts";
 import { Decoding } from "../../formats/bytes/decoding.ts";
-import { ByteReader, concat, memorySource } from "../../formats/bytes/reader.ts";
 import { renumberPage, walkPages } from "../../formats/containers/ogg/pages.ts";
 import { paginate } from "../../formats/containers/ogg/paginate.ts";
+import { ByteReader, concat, memorySource } from "../../io/reader.ts";
 import { commentHeaderOf, misnamed, pictureTag } from "../../tags/metadata/comments.ts";
 import { lostOutside } from "../../tags/metadata/metadata.ts";
-import type { WasmMediaEncoder } from "wasm-media-encoders";
 import { encodeInSteps, startEncoder } from "./library.ts";
 import { cannotHold, type Encoder, type Sink, type Specification } from "./writer.ts";
 

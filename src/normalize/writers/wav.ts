@@ -1,10 +1,10 @@
 /** Writes WAV, or RF64 if it must (ITU-R BS.2088). The length is known beforehand, so it can go down a pipe. */
 
-import { integer, latin1, NO_BYTES } from "../../formats/bytes/build.ts";
-import { concat } from "../../formats/bytes/reader.ts";
+import { integer, latin1 } from "../../formats/bytes/build.ts";
 import { buildChunk, paddingAfter } from "../../formats/containers/chunks.ts";
 import { RIFF, SIZE_IN_DS64 } from "../../formats/containers/wav/chunks.ts";
 import { FORMAT_TAG } from "../../formats/containers/wav/description.ts";
+import { concat, NO_BYTES } from "../../io/reader.ts";
 import type { Report } from "../../loudness/report.ts";
 import { id3Of } from "../../tags/metadata/id3.ts";
 import { isInfoList, lostOutside } from "../../tags/metadata/metadata.ts";

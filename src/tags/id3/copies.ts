@@ -2,7 +2,7 @@
 
 import { integer, latin1 } from "../../formats/bytes/build.ts";
 import { has } from "../../formats/bytes/fields.ts";
-import { concat } from "../../formats/bytes/reader.ts";
+import { concat } from "../../io/reader.ts";
 import { Copies, type FoundNote, NOTE_NAME } from "../copies.ts";
 import { spellingsIn } from "../metadata/names.ts";
 import { buildFrame, type Frame, type FrameForm } from "./frames.ts";

@@ -2,8 +2,8 @@
 
 import { integer } from "../../formats/bytes/build.ts";
 import { Fields, isSet } from "../../formats/bytes/fields.ts";
-import { concat } from "../../formats/bytes/reader.ts";
 import { synchsafe } from "../../formats/bytes/tags.ts";
+import { concat } from "../../io/reader.ts";
 import { crc32 } from "../crc32.ts";
 import { cannotSplice } from "../splice.ts";
 import { type FrameForm, startsFrame } from "./frames.ts";

@@ -1,10 +1,10 @@
 /** The frames of ID3v2.2 (section 3.2), ID3v2.3.0 (section 3.3) and ID3v2.4.0 (Main Structure, section 4). */
 
-import { integer, latin1, NO_BYTES } from "../../formats/bytes/build.ts";
+import { integer, latin1 } from "../../formats/bytes/build.ts";
 import { ascii, Fields, isSet } from "../../formats/bytes/fields.ts";
 import { inflate } from "../../formats/bytes/inflate.ts";
-import { concat, isAllZeros } from "../../formats/bytes/reader.ts";
 import { synchsafe } from "../../formats/bytes/tags.ts";
+import { concat, isAllZeros, NO_BYTES } from "../../io/reader.ts";
 import { resynchronise, toSynchsafe, unsynchronisedEnd } from "./synchronisation.ts";
 
 export interface Frame {

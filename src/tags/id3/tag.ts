@@ -1,9 +1,9 @@
 /** Gains in an ID3v2 tag, as TXXX frames. The tag keeps its version and its flags. */
 
-import { latin1, NO_BYTES } from "../../formats/bytes/build.ts";
+import { latin1 } from "../../formats/bytes/build.ts";
 import { has, isSet } from "../../formats/bytes/fields.ts";
-import { concat, isAllZeros } from "../../formats/bytes/reader.ts";
 import { type Id3Header, ID3V2_HEADER_BYTES, parseId3Header } from "../../formats/bytes/tags.ts";
+import { concat, isAllZeros, NO_BYTES } from "../../io/reader.ts";
 import { total } from "../../total.ts";
 import { type Copies, NO_TEXT } from "../copies.ts";
 import { type GainField, isGainName, mentionsGain } from "../gains.ts";

@@ -3,8 +3,8 @@
 import { fromBase64, toBase64 } from "../../base64.ts";
 import { integer, utf8 } from "../../formats/bytes/build.ts";
 import { Fields } from "../../formats/bytes/fields.ts";
-import { concat } from "../../formats/bytes/reader.ts";
 import { buildVorbisComment, parseVorbisComment } from "../../formats/bytes/vorbis_comment.ts";
+import { concat } from "../../io/reader.ts";
 import { VENDOR } from "../splice.ts";
 import type { Metadata, Picture, Tag } from "./metadata.ts";
 

@@ -1,8 +1,8 @@
 /** Tags and pictures as ID3v2 has them (ID3v2.4.0 Native Frames, sections 4.2, 4.8, 4.10 and 4.14). */
 
-import { latin1, NO_BYTES, utf8 } from "../../formats/bytes/build.ts";
-import { concat } from "../../formats/bytes/reader.ts";
+import { latin1, utf8 } from "../../formats/bytes/build.ts";
 import { groupBy } from "../../group_by.ts";
+import { concat, NO_BYTES } from "../../io/reader.ts";
 import { buildFrame, contentOf, type Frame } from "../id3/frames.ts";
 import { EMPTY_ID3, parseId3, rewriteId3, USER_TEXT_IDS, wrapId3 } from "../id3/tag.ts";
 import { DESCRIBED_IDS, LANGUAGE_BYTES, takeString, TEXT_ENCODING, UNKNOWN_LANGUAGE } from "../id3/text.ts";

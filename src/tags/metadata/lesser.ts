@@ -1,8 +1,8 @@
 /** The tags that players read only where a file has no better one: WAV's INFO, AIFF's texts, APE and ID3v1. */
 
-import { ByteReader, memorySource } from "../../formats/bytes/reader.ts";
 import { ID3V1_BYTES } from "../../formats/bytes/tags.ts";
 import { type ChunkDialect, walkChunks } from "../../formats/containers/chunks.ts";
+import { ByteReader, memorySource } from "../../io/reader.ts";
 import { parseApe } from "../ape.ts";
 import { looseText, takeString, TEXT_ENCODING } from "../id3/text.ts";
 import { tagsInId3v1 } from "./id3v1.ts";

@@ -2,9 +2,9 @@
 
 import { Decoding } from "../../formats/bytes/decoding.ts";
 import { Fields } from "../../formats/bytes/fields.ts";
-import type { ByteReader } from "../../formats/bytes/reader.ts";
 import { unlessDamaged } from "../../formats/bytes/refusals.ts";
 import { box, boxes, loadBox, walkBoxes } from "../../formats/containers/mp4/boxes.ts";
+import type { ByteReader } from "../../io/reader.ts";
 import { plainInteger } from "../id3/frames.ts";
 import { DATA_HEADER_BYTES, findItemList, freeFormName } from "../mp4/items.ts";
 import { boxesInside, type BoxNode, nodesIn, toTree } from "../mp4/tree.ts";

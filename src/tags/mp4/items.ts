@@ -1,9 +1,9 @@
 /** iTunes' list of items, at moov/udta/meta/ilst, and gains as its free-form items. */
 
-import { integer, latin1, NO_BYTES, utf8 } from "../../formats/bytes/build.ts";
+import { integer, latin1, utf8 } from "../../formats/bytes/build.ts";
 import { has } from "../../formats/bytes/fields.ts";
-import { concat } from "../../formats/bytes/reader.ts";
 import { FULL_BOX_BYTES } from "../../formats/containers/mp4/boxes.ts";
+import { concat, NO_BYTES } from "../../io/reader.ts";
 import { type GainField, isGainName } from "../gains.ts";
 import { cannotSplice, UntaggableError } from "../splice.ts";
 import { boxesInside, type BoxNode } from "./tree.ts";

@@ -1,9 +1,8 @@
 /** Gains in MP4. The index takes the room that it needs from a free box, or else what follows it moves. */
 
-import { NO_BYTES } from "../../formats/bytes/build.ts";
 import { Decoding, MAX_ELEMENT_BYTES } from "../../formats/bytes/decoding.ts";
-import { type ByteReader, concat } from "../../formats/bytes/reader.ts";
 import { type Box, box, type BoxPlace, loadBox, walkBoxes } from "../../formats/containers/mp4/boxes.ts";
+import { type ByteReader, concat, NO_BYTES } from "../../io/reader.ts";
 import { asStrays, type GainField, mentionsGain } from "../gains.ts";
 import { findTrailingTags } from "../outer.ts";
 import { type ByteRange, cannotSplice, type OwnTags, type Splice } from "../splice.ts";

@@ -1,8 +1,6 @@
 /** A moov box as a tree that can be changed. It is opened only along the paths that lead to tags. */
 
-import { NO_BYTES } from "../../formats/bytes/build.ts";
 import { has } from "../../formats/bytes/fields.ts";
-import { concat, isAllZeros } from "../../formats/bytes/reader.ts";
 import { unlessDamaged } from "../../formats/bytes/refusals.ts";
 import {
   afterFields,
@@ -12,6 +10,7 @@ import {
   childBoxes,
   FULL_BOX_BYTES,
 } from "../../formats/containers/mp4/boxes.ts";
+import { concat, isAllZeros, NO_BYTES } from "../../io/reader.ts";
 
 export interface BoxNode {
   type: string;

@@ -1,6 +1,6 @@
 /** Finds the frames of a sound FLAC file, for a decoder elsewhere. It repairs nothing, and gives up at any flaw. */
 
-import type { ByteReader } from "../../bytes/reader.ts";
+import type { ByteReader } from "../../../io/reader.ts";
 import { skipTags } from "../../bytes/tags.ts";
 import type { Block } from "../audio.ts";
 import { FrameDecoder } from "./frame_decoder.ts";

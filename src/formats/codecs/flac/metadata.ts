@@ -1,9 +1,9 @@
 /** FLAC's metadata blocks (RFC 9639, section 8). */
 
+import { concat } from "../../../io/reader.ts";
 import { BitFields } from "../../bytes/bits.ts";
 import { integer } from "../../bytes/build.ts";
 import { Fields } from "../../bytes/fields.ts";
-import { concat } from "../../bytes/reader.ts";
 import { corrupt } from "../../bytes/refusals.ts";
 import { findComment } from "../../bytes/vorbis_comment.ts";
 

@@ -1,7 +1,7 @@
 /** The header packets of Vorbis (Vorbis I, section 4.2). */
 
+import { concat } from "../../../io/reader.ts";
 import { Fields, has } from "../../bytes/fields.ts";
-import { concat } from "../../bytes/reader.ts";
 import { corrupt } from "../../bytes/refusals.ts";
 import { unlaceXiph } from "../../bytes/xiph_lacing.ts";
 import type { AudioFormat } from "../audio.ts";

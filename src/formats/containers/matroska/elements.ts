@@ -1,8 +1,8 @@
 /** The elements of a Matroska file, down to its blocks (RFC 9559, sections 4.5 and 5.1). */
 
+import type { ByteReader } from "../../../io/reader.ts";
 import type { Decoding } from "../../bytes/decoding.ts";
 import { has } from "../../bytes/fields.ts";
-import type { ByteReader } from "../../bytes/reader.ts";
 import { skipTags } from "../../bytes/tags.ts";
 import { type ElementHeader, MAX_ELEMENT_HEADER_BYTES, parseElementHeader } from "./ebml.ts";
 

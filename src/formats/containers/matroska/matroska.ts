@@ -1,8 +1,8 @@
 /** The audio of Matroska and WebM (RFC 9559), read straight through. */
 
+import { type ByteReader, CHUNK_BYTES, concat } from "../../../io/reader.ts";
 import { Decoding, MAX_ELEMENT_BYTES } from "../../bytes/decoding.ts";
 import { isSet } from "../../bytes/fields.ts";
-import { type ByteReader, CHUNK_BYTES, concat } from "../../bytes/reader.ts";
 import { corrupt, unlessDamaged } from "../../bytes/refusals.ts";
 import { type Container, type End, LINK_LACKS_STREAM, type Packets, type Pieces } from "../container.ts";
 import { MAX_TRACK_NUMBER_BYTES, parseBlock, parseTrackNumber } from "./block.ts";

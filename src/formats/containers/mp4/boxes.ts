@@ -1,9 +1,9 @@
 /** The tree of boxes that MP4 and QuickTime files are written in (ISO/IEC 14496-12, section 4.2). */
 
+import { type ByteReader, concat } from "../../../io/reader.ts";
 import { integer, latin1 } from "../../bytes/build.ts";
 import type { Decoding } from "../../bytes/decoding.ts";
 import { Fields, has } from "../../bytes/fields.ts";
-import { type ByteReader, concat } from "../../bytes/reader.ts";
 import { corrupt } from "../../bytes/refusals.ts";
 
 export const BOX_HEADER_BYTES = 8;

@@ -1,8 +1,8 @@
 /** The audio of MP4, M4A and QuickTime files, whole or in fragments (ISO/IEC 14496-12, sections 8.1, 8.2 and 8.8). */
 
+import { areEqual, type ByteReader } from "../../../io/reader.ts";
 import { type Decoding, MAX_ELEMENT_BYTES } from "../../bytes/decoding.ts";
 import { has } from "../../bytes/fields.ts";
-import { areEqual, type ByteReader } from "../../bytes/reader.ts";
 import { corrupt, unlessDamaged } from "../../bytes/refusals.ts";
 import type { Container, Pieces } from "../container.ts";
 import { type Box, box, type BoxPlace, loadBox, walkBoxes } from "./boxes.ts";

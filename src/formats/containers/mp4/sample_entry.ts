@@ -4,8 +4,8 @@
  */
 
 import { LoudnessError } from "../../../errors.ts";
+import { concat } from "../../../io/reader.ts";
 import { isSet } from "../../bytes/fields.ts";
-import { concat } from "../../bytes/reader.ts";
 import { unlessDamaged } from "../../bytes/refusals.ts";
 import { channelsInAc3Box } from "../../codecs/ac3/header.ts";
 import { ima4Codec } from "../../codecs/adpcm.ts";

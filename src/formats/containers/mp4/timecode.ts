@@ -1,8 +1,8 @@
 /** A movie's start, from its timecode track (QuickTime File Format, "Timecode Media"). */
 
+import { type ByteReader, CHUNK_BYTES } from "../../../io/reader.ts";
 import { checkedTimecode, type Timecode } from "../../../timecode.ts";
 import { Fields, isSet } from "../../bytes/fields.ts";
-import { type ByteReader, CHUNK_BYTES } from "../../bytes/reader.ts";
 import { unlessDamaged } from "../../bytes/refusals.ts";
 import { type Box, box, boxes, fieldAfterTimes, fullBox, openFullBox } from "./boxes.ts";
 import { descriptionsOf, hasHandler } from "./movie.ts";

@@ -1,8 +1,8 @@
 /** Reads the packets of one track of an MP4 file, as its index and its fragments say where they are. */
 
 import { LoudnessError } from "../../../errors.ts";
+import { CHUNK_BYTES } from "../../../io/reader.ts";
 import { type Decoding, MAX_ELEMENT_BYTES } from "../../bytes/decoding.ts";
-import { CHUNK_BYTES } from "../../bytes/reader.ts";
 import { corrupt } from "../../bytes/refusals.ts";
 import type { UnitCodec } from "../../codecs/pcm.ts";
 import type { Edit, End, Packets, Start } from "../container.ts";

@@ -1,7 +1,7 @@
 /** MPEG audio frames have no numbers, so where each falls in time is found by counting them. */
 
+import type { ByteReader } from "../../../io/reader.ts";
 import type { Landmark } from "../../bytes/decoding.ts";
-import type { ByteReader } from "../../bytes/reader.ts";
 import { isInfoFrame, MAX_FRAME_BYTES, type MpegHeader, parseMpegHeader } from "../../codecs/mpeg/header.ts";
 
 function isLike(header: MpegHeader, first: MpegHeader): boolean {

@@ -1,7 +1,7 @@
 /** MPEG audio files: frames one after another (ISO/IEC 11172-3, section 2.4.1.1). */
 
+import { SEARCH_BYTES } from "../../../io/reader.ts";
 import type { Decoding, Landmark } from "../../bytes/decoding.ts";
-import { SEARCH_BYTES } from "../../bytes/reader.ts";
 import { MAX_FRAME_BYTES, type MpegHeader, parseMpegHeader } from "../../codecs/mpeg/header.ts";
 import { findMpegRun, frameLength, type MpegRun } from "../../codecs/mpeg/runs.ts";
 import { type Container, ONLY_STREAM, type Piece, type Pieces, singleStream, type Start } from "../container.ts";

@@ -3,8 +3,8 @@
  * manual, section 7.3.
  */
 
+import { concat } from "../../../io/reader.ts";
 import { Fields, has } from "../../bytes/fields.ts";
-import { concat } from "../../bytes/reader.ts";
 import { noDecoder } from "../../bytes/refusals.ts";
 import type { AudioFormat } from "../../codecs/audio.ts";
 import { BLOCK_HEADER_BYTES, parseFlacDescription } from "../../codecs/flac/metadata.ts";

@@ -1,8 +1,8 @@
 /** Joins the pages of one logical stream into packets (RFC 3533, section 5). */
 
 import { LoudnessError } from "../../../errors.ts";
+import { concat } from "../../../io/reader.ts";
 import { MAX_ELEMENT_BYTES } from "../../bytes/decoding.ts";
-import { concat } from "../../bytes/reader.ts";
 import { LACE_CONTINUES } from "../../bytes/xiph_lacing.ts";
 import type { Page } from "./pages.ts";
 

@@ -1,9 +1,9 @@
 /** Ogg's pages (RFC 3533, section 6). */
 
+import { type ByteReader, concat } from "../../../io/reader.ts";
 import { integer, latin1 } from "../../bytes/build.ts";
 import type { Decoding } from "../../bytes/decoding.ts";
 import { Fields, has, isSet } from "../../bytes/fields.ts";
-import { type ByteReader, concat } from "../../bytes/reader.ts";
 import { skipTags } from "../../bytes/tags.ts";
 
 const CAPTURE_PATTERN = "OggS";

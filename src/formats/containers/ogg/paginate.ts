@@ -1,6 +1,6 @@
 /** Lays a header packet on pages, in place of one of another length (RFC 3533, section 5). */
 
-import { concat } from "../../bytes/reader.ts";
+import { concat } from "../../../io/reader.ts";
 import { LACE_CONTINUES } from "../../bytes/xiph_lacing.ts";
 import { buildPage, MAX_SEGMENTS, NO_GRANULE, type Page } from "./pages.ts";
 

@@ -3,9 +3,9 @@
  * its beds (ITU-R BS.2076, section 5.4.3.1), which may be among the common definitions (ITU-R BS.2094, table 1).
  */
 
+import { type ByteReader, CHUNK_BYTES } from "../../../io/reader.ts";
 import { channelWeights, findPosition, UNKNOWN, usualLayout } from "../../../standard/channels.ts";
 import { ascii, Fields } from "../../bytes/fields.ts";
-import { type ByteReader, CHUNK_BYTES } from "../../bytes/reader.ts";
 import { unlessDamaged } from "../../bytes/refusals.ts";
 import type { AudioFormat } from "../../codecs/audio.ts";
 import { type Chunk, peekBody } from "../chunks.ts";

@@ -3,8 +3,8 @@
  * RF64 and BW64 (ITU-R BS.2088, annex 1), and Sony Wave64.
  */
 
+import type { ByteReader } from "../../../io/reader.ts";
 import { Fields, has } from "../../bytes/fields.ts";
-import type { ByteReader } from "../../bytes/reader.ts";
 import { type Chunk, type ChunkDialect, parseChunkHeader, peekBody, walkChunks } from "../chunks.ts";
 
 export interface WaveDialect extends ChunkDialect {

@@ -1,12 +1,12 @@
 /** How far a WAVE file's audio really goes, which its header may not know. */
 
+import type { ByteReader } from "../../../io/reader.ts";
 import type { Decoding } from "../../bytes/decoding.ts";
-import type { ByteReader } from "../../bytes/reader.ts";
 import type { UnitCodec } from "../../codecs/pcm.ts";
 import { type Chunk, paddingAfter } from "../chunks.ts";
+import { JUNK_BYTES, startsTrailer } from "../trailer.ts";
 import type { Extent } from "../units.ts";
 import type { WaveDialect } from "./chunks.ts";
-import { JUNK_BYTES, startsTrailer } from "../trailer.ts";
 
 /** A 32-bit size wraps round at this. */
 const SIZE_MODULUS = 2 ** 32;

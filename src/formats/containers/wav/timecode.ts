@@ -1,8 +1,8 @@
 /** A Broadcast WAV file's start, from its bext chunk (EBU Tech 3285), and its frame rate, from its iXML chunk. */
 
+import type { ByteReader } from "../../../io/reader.ts";
 import { checkedTimecode, type Timecode } from "../../../timecode.ts";
 import { Fields } from "../../bytes/fields.ts";
-import type { ByteReader } from "../../bytes/reader.ts";
 import { type Chunk, peekBody } from "../chunks.ts";
 
 /** After Description, Originator, OriginatorReference, OriginationDate and OriginationTime. */

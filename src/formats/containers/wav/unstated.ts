@@ -3,8 +3,8 @@
  * finalised. It ends where a tag, a chunk or another file starts, which would read as peaks near full scale.
  */
 
+import type { ByteReader } from "../../../io/reader.ts";
 import { has, isSet } from "../../bytes/fields.ts";
-import type { ByteReader } from "../../bytes/reader.ts";
 import { tagBytesAt } from "../../bytes/tags.ts";
 import { paddingAfter } from "../chunks.ts";
 import { plausibleHeader, TRAILING_CHUNKS } from "../trailer.ts";

@@ -1,9 +1,9 @@
 /** The audio of a WAVE file, from its `fmt `, `fact` and `data` chunks, and of any that are joined to it. */
 
+import { isAllZeros } from "../../../io/reader.ts";
 import type { Timecode } from "../../../timecode.ts";
 import type { Decoding } from "../../bytes/decoding.ts";
 import { Fields, has } from "../../bytes/fields.ts";
-import { isAllZeros } from "../../bytes/reader.ts";
 import { corrupt } from "../../bytes/refusals.ts";
 import type { AudioFormat } from "../../codecs/audio.ts";
 import type { UnitCodec } from "../../codecs/pcm.ts";

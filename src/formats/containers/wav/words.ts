@@ -3,10 +3,10 @@
  * recorders write them, or Cool Edit's floats.
  */
 
+import { CHUNK_BYTES } from "../../../io/reader.ts";
 import type { Samples } from "../../../standard/pcm.ts";
 import type { Decoding } from "../../bytes/decoding.ts";
 import { has, isSet } from "../../bytes/fields.ts";
-import { CHUNK_BYTES } from "../../bytes/reader.ts";
 import { fitsBottom, paddedCodec } from "../../codecs/padded_pcm.ts";
 import { pcmCodec, type UnitCodec } from "../../codecs/pcm.ts";
 import type { WaveFormat } from "./description.ts";

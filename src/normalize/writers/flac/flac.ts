@@ -1,7 +1,7 @@
 /** Writes native FLAC (RFC 9639). */
 
-import { integer, latin1, NO_BYTES } from "../../../formats/bytes/build.ts";
-import { concat } from "../../../formats/bytes/reader.ts";
+import { md5 } from "@noble/hashes/legacy.js";
+import { integer, latin1 } from "../../../formats/bytes/build.ts";
 import {
   BLOCK_HEADER_BYTES,
   BLOCK_TYPE,
@@ -11,11 +11,11 @@ import {
   FLAC_MASKS,
   MAX_BLOCK_BYTES,
 } from "../../../formats/codecs/flac/metadata.ts";
+import { concat, NO_BYTES } from "../../../io/reader.ts";
 import { buildPicture, commentHeaderOf, misnamed } from "../../../tags/metadata/comments.ts";
 import { COVER_ART, CUE_SHEET, lostOutside } from "../../../tags/metadata/metadata.ts";
 import { packIntegers, Quantiser } from "../quantiser.ts";
 import type { Encoder, Sink, Specification } from "../writer.ts";
-import { md5 } from "@noble/hashes/legacy.js";
 import { BitWriter } from "./bit_writer.ts";
 import { FrameEncoder } from "./frame.ts";
 import { BLOCK_FRAMES } from "./subframe.ts";

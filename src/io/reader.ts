@@ -1,5 +1,4 @@
-import { LoudnessError } from "../../errors.ts";
-import { NO_BYTES } from "./build.ts";
+import { LoudnessError } from "../errors.ts";
 
 /** Where bytes come from. */
 export interface ByteSource {
@@ -12,6 +11,8 @@ export interface ByteSource {
   read(position: number, length: number): Uint8Array | undefined | Promise<Uint8Array | undefined>;
   close?(): void | Promise<void>;
 }
+
+export const NO_BYTES: Uint8Array = new Uint8Array(0);
 
 /** Small enough to stay in cache between being read and being measured. */
 export const CHUNK_BYTES = 256 * 1024;

@@ -1,9 +1,9 @@
 /** Lets a long measurement share its thread, tell of its progress, and be cancelled. */
 
-import { ByteReader, type ByteSource } from "../formats/bytes/reader.ts";
-import { ioError } from "./sources.ts";
-import { isRinging } from "./threads/bell.ts";
-import { nextTurn } from "./threads/turns.ts";
+import { ioError } from "../batch/sources.ts";
+import { isRinging } from "../batch/threads/bell.ts";
+import { nextTurn } from "./event_loop.ts";
+import { ByteReader, type ByteSource } from "./reader.ts";
 
 /** What a reading has taken so far. */
 export interface Work {
