@@ -1,8 +1,8 @@
 /** Our side of the benchmarks that run in one thread. It runs under Deno and Bun, and prints seconds as JSON. */
 
 import { analyze, Meter, type MeterOptions, type SampleArray } from "../mod.ts";
-import { PcmStream } from "../src/batch/pcm_stream.ts";
-import { toInput } from "../src/batch/sources.ts";
+import { toInput } from "../src/analysis/input.ts";
+import { PcmStream } from "../src/analysis/pcm_stream.ts";
 import { Crossfeed } from "../src/crossfeed/mod.ts";
 import { random } from "../tests/support/signals.ts";
 import { wav } from "../tests/support/wav.ts";

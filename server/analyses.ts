@@ -1,9 +1,9 @@
 /** The routes that measure. */
 
-import { streamsOf } from "../src/batch/list_streams.ts";
-import { measureStream, withStream } from "../src/batch/measure.ts";
-import type { FileOptions } from "../src/batch/options.ts";
-import { type Input, toInput } from "../src/batch/sources.ts";
+import { type Input, toInput } from "../src/analysis/input.ts";
+import { streamsOf } from "../src/analysis/list_streams.ts";
+import { measureStream, withStream } from "../src/analysis/measure.ts";
+import type { FileOptions } from "../src/analysis/options.ts";
 import { check } from "../src/delivery/check.ts";
 import { gatherResults, withoutOvers } from "../src/delivery/results.ts";
 import { LoudnessError, show } from "../src/errors.ts";

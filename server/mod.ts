@@ -7,9 +7,9 @@
 import { type Context, Hono } from "hono";
 import { cors } from "hono/cors";
 import { timingSafeEqual } from "hono/utils/buffer";
+import { targets } from "../src/delivery/targets.ts";
 import { booleanOption } from "../src/errors.ts";
 import { VERSION } from "../src/generated/version.ts";
-import { targets } from "../src/delivery/targets.ts";
 import { ANALYSES, type Analysis } from "./analyses.ts";
 import { Body } from "./body.ts";
 import { recording, usageOf } from "./log.ts";
@@ -19,7 +19,7 @@ import { HttpError, problem } from "./problem.ts";
 import { parseQuery } from "./query.ts";
 import { Slots } from "./slots.ts";
 
-export { preloadDecoders } from "../src/batch/preload.ts";
+export { preloadDecoders } from "../src/analysis/preload.ts";
 export type { RequestRecord } from "./log.ts";
 export type { AppOptions, Limits } from "./options.ts";
 

@@ -3,7 +3,7 @@
  * or, as multipasta does, fail when the stream is cut inside the closing boundary.
  */
 
-import { streamSource } from "../src/batch/sources.ts";
+import { streamSource } from "../src/analysis/input.ts";
 import { LoudnessError } from "../src/errors.ts";
 import { has } from "../src/formats/bytes/fields.ts";
 import { ByteReader } from "../src/io/reader.ts";

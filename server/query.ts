@@ -1,6 +1,6 @@
 /** The query options, described once for both the parser and the OpenAPI document. */
 
-import { checkOptions, type FileOptions } from "../src/batch/options.ts";
+import { checkOptions, type FileOptions } from "../src/analysis/options.ts";
 import { resolveTarget, TARGET_NUMBERS, withTypedNumbers } from "../src/delivery/resolve.ts";
 import { type Target, targets } from "../src/delivery/targets.ts";
 import { choiceOption, LoudnessError } from "../src/errors.ts";

@@ -1,6 +1,6 @@
 /** The JSON Schemas of what the routes take and give. Each field list is typed by its interface, so it cannot drift. */
 
-import type { StreamDescription } from "../src/batch/list_streams.ts";
+import type { StreamDescription } from "../src/analysis/list_streams.ts";
 import type { Breach } from "../src/delivery/breaches.ts";
 import type { RuleCheck, Verdict } from "../src/delivery/check.ts";
 import type { Target } from "../src/delivery/targets.ts";

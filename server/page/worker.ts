@@ -1,8 +1,8 @@
 /** Does the page's work off its main thread. With `#job` in its address, it is one of that worker's own workers. */
 
-import { listStreams } from "../../src/batch/list_streams.ts";
+import { type Input, toInput } from "../../src/analysis/input.ts";
+import { listStreams } from "../../src/analysis/list_streams.ts";
 import { scan } from "../../src/batch/scan.ts";
-import { type Input, toInput } from "../../src/batch/sources.ts";
 import { serveJobs } from "../../src/batch/threads/serve.ts";
 import { benchmark, type Work } from "../../src/benchmark/benchmark.ts";
 import { generateMusic } from "../../src/benchmark/music.ts";

@@ -1,9 +1,9 @@
+import { type Source, toInput } from "../analysis/input.ts";
+import type { AnalyzeOptions } from "../analysis/options.ts";
 import { invalidOption, LoudnessError } from "../errors.ts";
 import { combine } from "../loudness/combine.ts";
 import type { Levels, Report } from "../loudness/report.ts";
-import type { AnalyzeOptions } from "./options.ts";
 import { scan } from "./scan.ts";
-import { type Source, toInput } from "./sources.ts";
 
 /**
  * Measures a whole file, whose format is told by its content, or audio that is already decoded.

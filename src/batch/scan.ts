@@ -1,13 +1,13 @@
 /** Many files at once. */
 
+import { type Input, knownBytes } from "../analysis/input.ts";
+import type { Measured } from "../analysis/job.ts";
+import { type AnalyzeOptions, checkOptions } from "../analysis/options.ts";
+import type { Part } from "../analysis/parts.ts";
+import { planParts } from "../analysis/plan.ts";
 import type { LoudnessError } from "../errors.ts";
-import type { Measured } from "./jobs.ts";
-import { type AnalyzeOptions, checkOptions } from "./options.ts";
-import type { Part } from "./parts.ts";
-import { planParts } from "./plan_parts.ts";
 import { ProgressCounter } from "./progress.ts";
 import { Scanner, type ScannerHooks } from "./scanner.ts";
-import { type Input, knownBytes } from "./sources.ts";
 import { sizePool, threadLimit, workloadOf } from "./threads/sizing.ts";
 
 export interface ScanHooks extends ScannerHooks {

@@ -1,16 +1,16 @@
 /** The threads and the back end of a scan, which take inputs until they are closed. */
 
+import type { Input } from "../analysis/input.ts";
+import type { Job, Measured } from "../analysis/job.ts";
+import { type AnalyzeOptions, checkOptions, type FileOptions } from "../analysis/options.ts";
+import { measureInParts, type Part, type PartResult } from "../analysis/parts.ts";
+import { inLanes } from "../concurrently.ts";
 import { LoudnessError } from "../errors.ts";
 import { registered } from "../formats/codecs/registered.ts";
 import type { OpenGpu } from "../gpu/device.ts";
 import { Cancellation } from "../io/cancellation.ts";
 import { type GpuHelper, gpuHelper } from "./gpu/helper.ts";
 import { routedForGpu } from "./gpu/routing.ts";
-import { inLanes } from "./in_lanes.ts";
-import type { Job, Measured } from "./jobs.ts";
-import { type AnalyzeOptions, checkOptions, type FileOptions } from "./options.ts";
-import { measureInParts, type Part, type PartResult } from "./parts.ts";
-import type { Input } from "./sources.ts";
 import { libraryWorker } from "./threads/library_worker.ts";
 import { Pool } from "./threads/pool.ts";
 import type { WorkerEntry } from "./threads/runtime.ts";

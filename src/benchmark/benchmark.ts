@@ -1,8 +1,8 @@
 /** Times the CPU, the GPU and both together on the same files, and checks that they agree. */
 
-import type { AnalyzeOptions } from "../batch/options.ts";
+import type { Input } from "../analysis/input.ts";
+import type { AnalyzeOptions } from "../analysis/options.ts";
 import { scan } from "../batch/scan.ts";
-import type { Input } from "../batch/sources.ts";
 import type { WorkerEntry } from "../batch/threads/runtime.ts";
 import { threadLimit } from "../batch/threads/sizing.ts";
 import { LoudnessError, messageOf } from "../errors.ts";

@@ -1,6 +1,6 @@
 /** The flags that say what of a file is read, and how. */
 
-import type { FileOptions } from "../batch/options.ts";
+import type { FileOptions } from "../analysis/options.ts";
 import { parseSelection } from "../formats/programme/selection.ts";
 import { parseChannels } from "../standard/channels.ts";
 import { numberFlag, usageError } from "./flags.ts";

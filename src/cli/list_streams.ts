@@ -1,6 +1,6 @@
 /** `kweight --list-streams`. */
 
-import type { StreamDescription } from "../batch/list_streams.ts";
+import type { StreamDescription } from "../analysis/list_streams.ts";
 import { printable } from "../display/text.ts";
 import { listFileStreams } from "../files/list_file_streams.ts";
 import type { Call } from "./arguments.ts";

@@ -1,7 +1,7 @@
 /** `--live`: a stream that may never end. */
 
-import { checkOptions } from "../batch/options.ts";
-import { PcmStream, reportOf } from "../batch/pcm_stream.ts";
+import { checkOptions } from "../analysis/options.ts";
+import { PcmStream, reportOf } from "../analysis/pcm_stream.ts";
 import { gatherResults } from "../delivery/results.ts";
 import { targets } from "../delivery/targets.ts";
 import type { DialogueMeter } from "../dialogue/dialogue_meter.ts";

@@ -1,6 +1,6 @@
 /** A file as one track, or a disc image as many. */
 
-import type { Measured } from "../batch/jobs.ts";
+import type { Measured } from "../analysis/job.ts";
 import { type FileResult, settle, type TrackName } from "../delivery/results.ts";
 import type { LoudnessError } from "../errors.ts";
 import type { Found } from "./walk.ts";

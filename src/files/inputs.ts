@@ -1,6 +1,6 @@
 /** Files and standard input, as inputs. */
 
-import { type ForeignFile, type Input, toInput } from "../batch/sources.ts";
+import { type ForeignFile, type Input, toInput } from "../analysis/input.ts";
 import type { LoudnessError } from "../errors.ts";
 import type { UnreadableError } from "../formats/bytes/refusals.ts";
 import { fileError, openFile } from "./file.ts";

@@ -1,5 +1,5 @@
-import { type StreamDescription, streamsOf } from "../batch/list_streams.ts";
-import { checkOptions } from "../batch/options.ts";
+import { type StreamDescription, streamsOf } from "../analysis/list_streams.ts";
+import { checkOptions } from "../analysis/options.ts";
 import { type Failure, failureOf } from "../delivery/results.ts";
 import { LoudnessError } from "../errors.ts";
 import { inputOf } from "./inputs.ts";

@@ -1,11 +1,11 @@
 /** Measures a library one group of files after another, so that only a few groups' reports are held at a time. */
 
-import type { Measured } from "../batch/jobs.ts";
-import type { AnalyzeOptions } from "../batch/options.ts";
-import { MIN_SPLIT_BYTES, planParts } from "../batch/plan_parts.ts";
+import { knownBytes } from "../analysis/input.ts";
+import type { Measured } from "../analysis/job.ts";
+import type { AnalyzeOptions } from "../analysis/options.ts";
+import { MIN_SPLIT_BYTES, planParts } from "../analysis/plan.ts";
 import { ProgressCounter } from "../batch/progress.ts";
 import { type Prepared, Scanner } from "../batch/scanner.ts";
-import { knownBytes } from "../batch/sources.ts";
 import { sizePool } from "../batch/threads/sizing.ts";
 import type { LoudnessError } from "../errors.ts";
 import { host } from "./host.ts";

@@ -1,6 +1,6 @@
 /** A library, album by album. */
 
-import type { Measured } from "../batch/jobs.ts";
+import type { Measured } from "../analysis/job.ts";
 import {
   type AlbumName,
   type FileResult,

@@ -1,6 +1,6 @@
 /** Lets a long measurement share its thread, tell of its progress, and be cancelled. */
 
-import { ioError } from "../batch/sources.ts";
+import { ioError } from "../analysis/input.ts";
 import { isRinging } from "../batch/threads/bell.ts";
 import { nextTurn } from "./event_loop.ts";
 import { ByteReader, type ByteSource } from "./reader.ts";

@@ -4,7 +4,7 @@
  * @module
  */
 
-import { rereadable, type Source, toInput } from "../batch/sources.ts";
+import { rereadable, type Source, toInput } from "../analysis/input.ts";
 import { check, type Verdict } from "../delivery/check.ts";
 import { choiceOption } from "../errors.ts";
 import { emptyMetadata } from "../tags/metadata/metadata.ts";

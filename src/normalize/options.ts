@@ -1,6 +1,6 @@
 /** What normalising can be asked for, and what comes of it. */
 
-import { type AnalyzeOptions, checkOptions, type FileOptions } from "../batch/options.ts";
+import { type AnalyzeOptions, checkOptions, type FileOptions } from "../analysis/options.ts";
 import { resolveTarget, type TargetChoice } from "../delivery/resolve.ts";
 import type { Target } from "../delivery/targets.ts";
 import { booleanOption, integerOption, invalidOption, LoudnessError } from "../errors.ts";

@@ -1,9 +1,9 @@
 /** The passes over one track's audio. */
 
-import { measureStream, withStream } from "../batch/measure.ts";
-import { Measurement } from "../batch/measurement.ts";
-import type { FileOptions } from "../batch/options.ts";
-import type { Input } from "../batch/sources.ts";
+import type { Input } from "../analysis/input.ts";
+import { measureStream, withStream } from "../analysis/measure.ts";
+import { Measurement } from "../analysis/measurement.ts";
+import type { FileOptions } from "../analysis/options.ts";
 import { LoudnessError } from "../errors.ts";
 import { type Block, framesIn } from "../formats/codecs/audio.ts";
 import { PlanePicker } from "../formats/codecs/planes.ts";

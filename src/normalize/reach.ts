@@ -1,6 +1,6 @@
 /** Brings tracks to a target with one gain: writes them, measures what was written, and corrects until it is right. */
 
-import type { Input } from "../batch/sources.ts";
+import type { Input } from "../analysis/input.ts";
 import { aimOf } from "../delivery/aim.ts";
 import { LoudnessError } from "../errors.ts";
 import { combine } from "../loudness/combine.ts";

@@ -4,7 +4,7 @@
  * @module
  */
 
-import { rereadable, toInput } from "../batch/sources.ts";
+import { rereadable, toInput } from "../analysis/input.ts";
 import { invalidOption } from "../errors.ts";
 import { Pacer } from "../io/pacer.ts";
 import { type ByteReader, type ByteSource, concat } from "../io/reader.ts";

@@ -1,9 +1,9 @@
 import assert from "node:assert/strict";
 import { describe } from "node:test";
 import { analyze } from "../../mod.ts";
-import { measureInParts, measurePart } from "../../src/batch/parts.ts";
-import { planParts } from "../../src/batch/plan_parts.ts";
-import { toInput } from "../../src/batch/sources.ts";
+import { toInput } from "../../src/analysis/input.ts";
+import { measureInParts, measurePart } from "../../src/analysis/parts.ts";
+import { planParts } from "../../src/analysis/plan.ts";
 import { concat } from "../../src/io/reader.ts";
 import { near, sameLevels } from "../support/assert.ts";
 import { convert, ffmpeg } from "../support/encode.ts";

@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import { readdirSync, readFileSync } from "node:fs";
 import { describe } from "node:test";
-import { PcmStream } from "../../src/batch/pcm_stream.ts";
-import { toInput } from "../../src/batch/sources.ts";
+import { toInput } from "../../src/analysis/input.ts";
+import { PcmStream } from "../../src/analysis/pcm_stream.ts";
 import { convert } from "../support/encode.ts";
 import { flacMatrix } from "../support/flac.ts";
 import { itWith, SHARED, SHARED_AUDIO, tool } from "../support/needs.ts";

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { describe } from "node:test";
-import { toInput } from "../../src/batch/sources.ts";
+import { toInput } from "../../src/analysis/input.ts";
 import { Decoding } from "../../src/formats/bytes/decoding.ts";
 import { ascii, has } from "../../src/formats/bytes/fields.ts";
 import { AIFF_CHUNKS } from "../../src/formats/containers/aiff.ts";

@@ -22,7 +22,7 @@ const FORMATS = ["io", "formats", BYTES, CODECS, CONTAINERS];
 const MAY_IMPORT = {
   standard: [],
   crossfeed: [],
-  io: ["batch"],
+  io: ["batch", "analysis"],
   [BYTES]: ["standard", "io"],
   [CODECS]: ["standard", "io", BYTES],
   [CONTAINERS]: ["standard", "io", BYTES, CODECS],
@@ -33,7 +33,8 @@ const MAY_IMPORT = {
   gpu: ["standard", "loudness"],
   display: ["loudness", "delivery"],
   dialogue: ["standard", "loudness", CODECS],
-  batch: ["standard", "loudness", "delivery", "meter", "gpu", "dialogue", ...FORMATS],
+  analysis: ["standard", "loudness", "delivery", "meter", "gpu", "dialogue", ...FORMATS],
+  batch: ["loudness", "gpu", "analysis", ...FORMATS],
   tags: ["standard", "loudness", "batch", ...FORMATS],
   normalize: ["standard", "loudness", "delivery", "meter", "batch", "tags", ...FORMATS],
   benchmark: ["loudness", "gpu", "batch", "normalize"],

@@ -1,8 +1,8 @@
 /** A file's samples, from our decoders and from ffmpeg's. */
 
 import assert from "node:assert/strict";
-import { PcmStream } from "../../src/batch/pcm_stream.ts";
-import { toInput } from "../../src/batch/sources.ts";
+import { toInput } from "../../src/analysis/input.ts";
+import { PcmStream } from "../../src/analysis/pcm_stream.ts";
 import { copyBlock } from "../../src/formats/codecs/planes.ts";
 import { concat } from "../../src/io/reader.ts";
 import { convert } from "./encode.ts";

@@ -1,9 +1,9 @@
 /** A GPU that takes whole jobs beside the CPU's threads. */
 
+import { type Job, type JobRunner, runJob } from "../../analysis/job.ts";
 import type { GpuChoice, OpenGpu } from "../../gpu/device.ts";
-import { type Job, type JobRunner, runJob } from "../jobs.ts";
-import { Lane } from "../threads/lane.ts";
 import { gpuBlocksThread, type WorkerEntry } from "../threads/runtime.ts";
+import { Lane } from "../threads/worker_client.ts";
 
 export interface GpuHelper {
   /** Gives `undefined` if there is no GPU to help. */

@@ -1,6 +1,6 @@
+import type { Input } from "../../analysis/input.ts";
 import { identify } from "../../formats/sniff.ts";
 import { ByteReader, type ByteSource } from "../../io/reader.ts";
-import type { Input } from "../sources.ts";
 
 /** The GPU takes these as they are, so a worker would only copy their bytes once more. */
 const DIRECT_FORMATS = ["wav", "aiff", "flac"];

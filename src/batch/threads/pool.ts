@@ -1,10 +1,10 @@
+import { type Job, type JobResult, type JobRunner, runJob } from "../../analysis/job.ts";
+import { GpuLane } from "../gpu/dispatcher.ts";
 import type { GpuHelper } from "../gpu/helper.ts";
-import { GpuLane } from "../gpu/lane.ts";
-import { type Job, type JobResult, type JobRunner, runJob } from "../jobs.ts";
-import { Lane } from "./lane.ts";
 import type { WorkerEntry } from "./runtime.ts";
 import type { PoolSize } from "./sizing.ts";
 import { runUntilFed, type Task } from "./task.ts";
+import { Lane } from "./worker_client.ts";
 
 /** If no worker has answered by then, this thread starts on their work. */
 const START_MS = 1000;

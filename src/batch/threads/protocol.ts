@@ -1,9 +1,9 @@
 /** What the main thread and a worker ask of each other. A worker may have several jobs, each known by its `id`. */
 
+import type { JobResult } from "../../analysis/job.ts";
+import type { FileOptions } from "../../analysis/options.ts";
+import type { Part } from "../../analysis/parts.ts";
 import type { Slice, SliceResult } from "../../gpu/slice.ts";
-import type { JobResult } from "../jobs.ts";
-import type { FileOptions } from "../options.ts";
-import type { Part } from "../parts.ts";
 
 /** A job, as far as it can be sent. With no ticket, the worker asks the main thread for the bytes. */
 export interface SentJob {

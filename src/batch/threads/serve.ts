@@ -1,11 +1,11 @@
 /** A worker's side of the pool. */
 
+import type { Input } from "../../analysis/input.ts";
+import { type JobResult, runJob } from "../../analysis/job.ts";
 import { CannotStartError } from "../../formats/codecs/library.ts";
 import { VERSION } from "../../generated/version.ts";
 import type { SliceRunner } from "../../gpu/slice.ts";
 import type { Watch } from "../../io/pacer.ts";
-import { type JobResult, runJob } from "../jobs.ts";
-import type { Input } from "../sources.ts";
 import { ringingBell } from "./bell.ts";
 import type { MainMethods, SentJob, WorkerMethods } from "./protocol.ts";
 import { Rpc } from "./rpc.ts";

@@ -1,9 +1,9 @@
 /** How many threads a scan uses. */
 
+import { type Input, knownBytes } from "../../analysis/input.ts";
+import type { AnalyzeOptions } from "../../analysis/options.ts";
+import type { Part } from "../../analysis/parts.ts";
 import { registered } from "../../formats/codecs/registered.ts";
-import type { AnalyzeOptions } from "../options.ts";
-import type { Part } from "../parts.ts";
-import { type Input, knownBytes } from "../sources.ts";
 import { coreCount } from "./runtime.ts";
 
 /** Below this many bytes, one thread has finished before a worker would have started. */

@@ -1,4 +1,4 @@
-import type { Job, JobResult, JobRunner } from "../jobs.ts";
+import type { Job, JobResult, JobRunner } from "../../analysis/job.ts";
 
 /** A job, and who waits for it. */
 export interface Task {

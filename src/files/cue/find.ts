@@ -1,6 +1,6 @@
 /** Pairs disc images with their cue sheets. */
 
-import { ioError } from "../../batch/sources.ts";
+import { ioError } from "../../analysis/input.ts";
 import { LoudnessError, show } from "../../errors.ts";
 import { hasAudioName } from "../../formats/extensions.ts";
 import { isStrayFile } from "../../formats/strays.ts";

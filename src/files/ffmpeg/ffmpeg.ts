@@ -1,6 +1,6 @@
 /** ffmpeg as a container, for the files that there is no decoder for. It sends the streams as float PCM in Matroska. */
 
-import { type ForeignFile, streamSource } from "../../batch/sources.ts";
+import { type ForeignFile, streamSource } from "../../analysis/input.ts";
 import { Decoding } from "../../formats/bytes/decoding.ts";
 import type { UnreadableError } from "../../formats/bytes/refusals.ts";
 import { findAc3Run } from "../../formats/codecs/ac3/header.ts";

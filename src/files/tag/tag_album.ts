@@ -1,6 +1,6 @@
 /** Writes the files of one album, once they are measured. */
 
-import { inLanes } from "../../batch/in_lanes.ts";
+import { inLanes } from "../../concurrently.ts";
 import type { AlbumName, FolderAlbum } from "../../delivery/results.ts";
 import { LoudnessError } from "../../errors.ts";
 import { filesOfAlbum, findArrivals, reportedFiles } from "../albums.ts";

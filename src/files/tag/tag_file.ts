@@ -1,6 +1,6 @@
 /** Gives one file its gains, and says what came of it. */
 
-import { ioError } from "../../batch/sources.ts";
+import { ioError } from "../../analysis/input.ts";
 import { type AlbumName, type Failure, failureOf } from "../../delivery/results.ts";
 import type { LoudnessError } from "../../errors.ts";
 import { REPLAYGAIN_LUFS } from "../../loudness/report.ts";

@@ -1,6 +1,6 @@
 /** Tags a library, album by album. */
 
-import type { Measured } from "../../batch/jobs.ts";
+import type { Measured } from "../../analysis/job.ts";
 import { LoudnessError } from "../../errors.ts";
 import type { Report } from "../../loudness/report.ts";
 import { reportedFiles } from "../albums.ts";

@@ -1,6 +1,6 @@
 /** What every format's writer offers, and what it is given. */
 
-import type { Input } from "../../batch/sources.ts";
+import type { Input } from "../../analysis/input.ts";
 import { LoudnessError } from "../../errors.ts";
 import type { Report } from "../../loudness/report.ts";
 import type { Metadata } from "../../tags/metadata/metadata.ts";

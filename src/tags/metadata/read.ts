@@ -1,6 +1,6 @@
 /** Reads all that a file says beside its audio. Nothing here stops the audio from being written. */
 
-import { type Input, ioError, openInput } from "../../batch/sources.ts";
+import { type Input, ioError, openInput } from "../../analysis/input.ts";
 import { LoudnessError } from "../../errors.ts";
 import { Decoding, MAX_ELEMENT_BYTES } from "../../formats/bytes/decoding.ts";
 import { Fields } from "../../formats/bytes/fields.ts";

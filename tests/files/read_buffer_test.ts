@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import { describe, it } from "node:test";
 import { analyze } from "../../mod.ts";
-import { borrowInlet, returnInlet } from "../../src/batch/inlet.ts";
 import { scanFiles } from "../../src/files/mod.ts";
+import { borrowInlet, returnInlet } from "../../src/meter/read_buffer.ts";
 import { inFolder } from "../support/encode.ts";
 import { programme } from "../support/signals.ts";
 import { wav } from "../support/wav.ts";

@@ -8,8 +8,8 @@ import { decode, openContainer } from "../formats/decode.ts";
 import { Pacer, type Watch, type Work } from "../io/pacer.ts";
 import type { ByteSource } from "../io/reader.ts";
 import { resolveChannels } from "../standard/channels.ts";
+import { type Opened, openInput, type Way } from "./input.ts";
 import type { FileOptions } from "./options.ts";
-import { type Opened, openInput, type Way } from "./sources.ts";
 
 const DECODED_SAMPLES_A_STEP = 65536;
 const NO_BYTES: ByteSource = { size: 0, read: () => undefined };

@@ -15,9 +15,9 @@ import type { Programme } from "../loudness/programme.ts";
 import { buildReport, type Findings, type Outcome, type Report, withLoss } from "../loudness/report.ts";
 import { resolveSetup, type Setup } from "../loudness/setup.ts";
 import type { Channels } from "../standard/channels.ts";
+import type { Way } from "./input.ts";
+import { Reading, type ReadingMode } from "./open_file.ts";
 import type { FileOptions } from "./options.ts";
-import { Reading, type ReadingMode } from "./reading.ts";
-import type { Way } from "./sources.ts";
 
 const MPEG_CODECS = ["mp1", "mp2", "mp3"];
 /** No other coded audio can come through these. */

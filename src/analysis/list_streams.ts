@@ -1,8 +1,8 @@
 import type { AudioStream } from "../formats/containers/container.ts";
+import { type Input, type Source, toInput } from "./input.ts";
 import { withFallback } from "./measure.ts";
+import { Reading } from "./open_file.ts";
 import { type AnalyzeOptions, checkOptions, type FileOptions } from "./options.ts";
-import { Reading } from "./reading.ts";
-import { type Input, type Source, toInput } from "./sources.ts";
 
 /** One of a file's audio streams, as its headers describe it. */
 export interface StreamDescription {

@@ -4,10 +4,10 @@ import { framesIn, sliceBlock } from "../formats/codecs/audio.ts";
 import type { SliceRunner } from "../gpu/slice.ts";
 import type { Watch } from "../io/pacer.ts";
 import type { Report } from "../loudness/report.ts";
+import type { Input } from "./input.ts";
 import { withStream } from "./measure.ts";
 import { Measurement } from "./measurement.ts";
 import type { FileOptions } from "./options.ts";
-import type { Input } from "./sources.ts";
 
 /** The report of a stretch that the audio ends in or before, though another was to follow. */
 function endedEarly(report: Report): Report {

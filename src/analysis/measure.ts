@@ -4,10 +4,10 @@ import { UnreadableError } from "../formats/bytes/refusals.ts";
 import type { SliceRunner } from "../gpu/slice.ts";
 import type { Watch } from "../io/pacer.ts";
 import type { Report } from "../loudness/report.ts";
+import type { Input, Way } from "./input.ts";
 import { Measurement } from "./measurement.ts";
 import type { FileOptions } from "./options.ts";
 import { PcmStream } from "./pcm_stream.ts";
-import type { Input, Way } from "./sources.ts";
 
 /** Calls `work` on `input`, and again through its fallback if there is no decoder for it, or else without one. */
 export async function withFallback<T>(input: Input, work: (way: Way) => Promise<T>): Promise<T> {

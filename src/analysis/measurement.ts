@@ -8,9 +8,9 @@ import { Programme } from "../loudness/programme.ts";
 import type { Outcome, Report } from "../loudness/report.ts";
 import type { Setup } from "../loudness/setup.ts";
 import { getKernel } from "../meter/kernel.ts";
+import { INLET_BYTES } from "../meter/read_buffer.ts";
 import { pushSamples, Reducer } from "../meter/reducer.ts";
 import type { Samples } from "../standard/pcm.ts";
-import { INLET_BYTES } from "./inlet.ts";
 import { type PcmStream, reportOf } from "./pcm_stream.ts";
 
 interface Engine {

@@ -3,11 +3,11 @@
 import type { Landmark } from "../formats/bytes/decoding.ts";
 import { registered } from "../formats/codecs/registered.ts";
 import type { Watch } from "../io/pacer.ts";
+import type { Input } from "./input.ts";
+import { Reading } from "./open_file.ts";
 import { type FileOptions, needsOneReading } from "./options.ts";
 import type { Part } from "./parts.ts";
 import { PcmStream } from "./pcm_stream.ts";
-import { Reading } from "./reading.ts";
-import type { Input } from "./sources.ts";
 
 /** A shorter file is not worth looking at. */
 export const MIN_SPLIT_BYTES = 8 * 2 ** 20;

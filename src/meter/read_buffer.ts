@@ -1,7 +1,7 @@
 /** The part of the meter's memory that uncompressed audio is read into, so that it need not be copied there. */
 
-import { getKernel } from "../meter/kernel.ts";
-import { INLET_AT, INLET_BYTES } from "../meter/memory.ts";
+import { getKernel } from "./kernel.ts";
+import { INLET_AT, INLET_BYTES } from "./memory.ts";
 
 export { INLET_BYTES };
 

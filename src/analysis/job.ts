@@ -1,10 +1,10 @@
 import type { SliceRunner } from "../gpu/slice.ts";
 import type { Watch } from "../io/pacer.ts";
 import type { Report } from "../loudness/report.ts";
+import type { Input } from "./input.ts";
 import { measureStream, withStream } from "./measure.ts";
 import type { FileOptions } from "./options.ts";
 import { measurePart, type Part, type PartResult } from "./parts.ts";
-import type { Input } from "./sources.ts";
 
 /** A file, or a part of one. */
 export interface Job {
@@ -40,7 +40,7 @@ export async function runJob(job: Job): Promise<JobResult> {
   }
   return withStream(input, options, watch, async (stream) => {
     if (!gpu || stream.streams[0]?.codec !== "flac") return measureStream(stream, gpu);
-    const { decodeOnGpu } = await import("./gpu/flac.ts");
+    const { decodeOnGpu } = await import("./flac_on_gpu.ts");
     return await decodeOnGpu({ ...job, gpu }, stream) ?? measureStream(stream, gpu);
   });
 }

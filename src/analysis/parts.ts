@@ -12,11 +12,11 @@ import { Programme } from "../loudness/programme.ts";
 import type { Outcome, Report } from "../loudness/report.ts";
 import type { Setup } from "../loudness/setup.ts";
 import { getKernel } from "../meter/kernel.ts";
+import { INLET_BYTES } from "../meter/read_buffer.ts";
 import { pushSamples, Reducer } from "../meter/reducer.ts";
-import { INLET_BYTES } from "./inlet.ts";
+import type { Input } from "./input.ts";
 import type { FileOptions } from "./options.ts";
 import { PcmStream, reportOf, type StreamNotes } from "./pcm_stream.ts";
-import type { Input } from "./sources.ts";
 
 /** Whole seconds of a file. */
 export interface Part {

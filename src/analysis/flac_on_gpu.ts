@@ -1,19 +1,19 @@
 /** A FLAC file that the GPU decodes. At any flaw this gives up, and the CPU's decoder says what the flaw is. */
 
-import { type FoundFrame, FrameFinder } from "../../formats/codecs/flac/frame_finder.ts";
-import type { StreamInfo } from "../../formats/codecs/flac/metadata.ts";
-import { MAX_INPUT } from "../../formats/codecs/input_memory.ts";
-import { CarriedAudioGuard } from "../../formats/programme/carried.ts";
-import { Collector, type Contents } from "../../gpu/collector.ts";
-import { MAX_FLAC_BLOCK, MAX_FLAC_DEPTH, MAX_FLAC_FRAMES } from "../../gpu/flac_frames.ts";
-import { LEAD_CELLS, SLICE_SAMPLES, type SliceRunner } from "../../gpu/slice.ts";
-import { cellAt } from "../../loudness/cells.ts";
-import { Programme } from "../../loudness/programme.ts";
-import type { Outcome, Report } from "../../loudness/report.ts";
-import type { Job } from "../jobs.ts";
-import { needsOneReading } from "../options.ts";
-import { type PcmStream, reportOf } from "../pcm_stream.ts";
-import { Reading } from "../reading.ts";
+import { type FoundFrame, FrameFinder } from "../formats/codecs/flac/frame_finder.ts";
+import type { StreamInfo } from "../formats/codecs/flac/metadata.ts";
+import { MAX_INPUT } from "../formats/codecs/input_memory.ts";
+import { CarriedAudioGuard } from "../formats/programme/carried.ts";
+import { Collector, type Contents } from "../gpu/collector.ts";
+import { MAX_FLAC_BLOCK, MAX_FLAC_DEPTH, MAX_FLAC_FRAMES } from "../gpu/flac_frames.ts";
+import { LEAD_CELLS, SLICE_SAMPLES, type SliceRunner } from "../gpu/slice.ts";
+import { cellAt } from "../loudness/cells.ts";
+import { Programme } from "../loudness/programme.ts";
+import type { Outcome, Report } from "../loudness/report.ts";
+import type { Job } from "./job.ts";
+import { Reading } from "./open_file.ts";
+import { needsOneReading } from "./options.ts";
+import { type PcmStream, reportOf } from "./pcm_stream.ts";
 
 /** About what `SLICE_SAMPLES` of 16-bit music take. */
 const USUAL_SLICE_BYTES = 1.5 * 2 ** 20;

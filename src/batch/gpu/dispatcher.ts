@@ -3,10 +3,10 @@
  * nothing else to do or the job has stalled, and whichever ends first gives the result.
  */
 
+import type { Job, JobResult, JobRunner, Measured } from "../../analysis/job.ts";
 import { LoudnessError } from "../../errors.ts";
 import { Cancellation } from "../../io/cancellation.ts";
 import type { Report } from "../../loudness/report.ts";
-import type { Job, JobResult, JobRunner, Measured } from "../jobs.ts";
 import { runUntilFed, type Task } from "../threads/task.ts";
 import type { GpuHelper } from "./helper.ts";
 
