@@ -9,7 +9,7 @@ export async function bundleCommand(folder: string): Promise<void> {
   for (
     const [name, entry] of Object.entries({
       mod: "src/cli/mod.ts",
-      kweight_file_worker: "src/files/kweight_file_worker.ts",
+      kweight_file_worker: "src/files/scan/kweight_file_worker.ts",
     })
   ) {
     const code = await bundle(entry, { alias, external: ["node:*"] });

@@ -1,10 +1,10 @@
 /** `kweight --albums`: each folder is printed as soon as it is measured. */
 
 import type { FolderAlbum } from "../delivery/results.ts";
-import { printable } from "../display/text.ts";
-import { type AlbumResults, scanAlbums } from "../files/scan_albums.ts";
-import type { Call } from "./arguments.ts";
 import { ALBUM_TAG_COLUMNS, COLUMN_NAMES, csvHeader, csvRows, resultRows } from "../display/csv.ts";
+import { printable } from "../display/text.ts";
+import { type AlbumResults, scanAlbums } from "../files/scan/scan_albums.ts";
+import type { Call } from "./arguments.ts";
 import { complainOf, statusOf } from "./output.ts";
 import { EXIT_STATUS } from "./status.ts";
 import { formatTable, headingOf } from "./table.ts";

@@ -1,7 +1,7 @@
 import { type AnalyzeOptions, checkOptions } from "../analysis/options.ts";
 import { targets } from "../delivery/targets.ts";
 import { choiceOption } from "../errors.ts";
-import { ALBUMS_BY } from "../files/scan_options.ts";
+import { ALBUMS_BY } from "../files/scan/options.ts";
 import { choiceFlag, numberFlag, type Output, outputFlag, parseFlags, usageError } from "./flags.ts";
 import { INPUT_VALUES, inputFlags } from "./input_flags.ts";
 import { type GivenTarget, TARGET_VALUES, targetFlags } from "./target_flags.ts";

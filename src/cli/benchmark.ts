@@ -4,10 +4,10 @@ import { type Benchmark, benchmark, type BenchmarkOptions } from "../benchmark/b
 import { generateMusic } from "../benchmark/music.ts";
 import { summarise } from "../benchmark/summary.ts";
 import { printable } from "../display/text.ts";
-import { nodeFs, nodeProcess } from "../files/host.ts";
-import { inputOf, pathInput } from "../files/inputs.ts";
-import { findTracks } from "../files/walk.ts";
-import { fileWorker } from "../files/workers.ts";
+import { inputOf, pathInput } from "../files/scan/inputs.ts";
+import { fileWorker } from "../files/scan/workers.ts";
+import { nodeFs, nodeProcess } from "../files/system/host.ts";
+import { findTracks } from "../files/system/walk.ts";
 import type { Call } from "./arguments.ts";
 import { usageError } from "./flags.ts";
 import { EXIT_STATUS } from "./status.ts";

@@ -1,7 +1,7 @@
 /** Flags in general. `util.parseArgs` cannot serve: it refuses `--target -16`, and takes 8 ms to load. */
 
 import { choiceOption, LoudnessError, show } from "../errors.ts";
-import { host } from "../files/host.ts";
+import { host } from "../files/system/host.ts";
 import { windowsPathsOf } from "./windows_paths.ts";
 
 const SHORT = new Map([["-h", "--help"], ["-V", "--version"], ["-o", "--output"]]);

@@ -2,7 +2,7 @@
 
 import type { StreamDescription } from "../analysis/list_streams.ts";
 import { printable } from "../display/text.ts";
-import { listFileStreams } from "../files/list_file_streams.ts";
+import { listFileStreams } from "../files/scan/list_file_streams.ts";
 import type { Call } from "./arguments.ts";
 import { EXIT_STATUS } from "./status.ts";
 import { complain, print, toJson } from "./terminal.ts";

@@ -1,6 +1,6 @@
 /** `kweight FILE...`: the command's main job. */
 
-import { scanFiles } from "../files/scan_files.ts";
+import { scanFiles } from "../files/scan/scan_files.ts";
 import type { Call } from "./arguments.ts";
 import { deliver } from "./output.ts";
 import { progressBar } from "./terminal.ts";

@@ -5,7 +5,7 @@
  */
 
 import { LoudnessError } from "../errors.ts";
-import { errorCode, host } from "../files/host.ts";
+import { errorCode, host } from "../files/system/host.ts";
 import { VERSION } from "../generated/version.ts";
 import { HELP, parseCall } from "./arguments.ts";
 import { EXIT_STATUS } from "./status.ts";

@@ -4,10 +4,10 @@ import type { Results } from "../delivery/results.ts";
 import { type ListedStream, nameOfTrack } from "../display/columns.ts";
 import { reportDocument } from "../display/document.ts";
 import { plotSvg } from "../display/plot.ts";
-import { fileError } from "../files/file.ts";
-import { nodeFs } from "../files/host.ts";
-import { listFileStreams } from "../files/list_file_streams.ts";
-import { identityOf, statsOf } from "../files/stamp.ts";
+import { listFileStreams } from "../files/scan/list_file_streams.ts";
+import { fileError } from "../files/system/file.ts";
+import { nodeFs } from "../files/system/host.ts";
+import { identityOf, statsOf } from "../files/system/stamp.ts";
 import type { Call } from "./arguments.ts";
 import { complain } from "./terminal.ts";
 

@@ -9,8 +9,8 @@ import { logLine, type RequestRecord } from "../../server/log.ts";
 import { createApp } from "../../server/mod.ts";
 import { DEFAULT_LIMITS, kebab, LIMIT_NAMES, optionsFromEnv } from "../../server/options.ts";
 import { choiceOption, integerOption, LoudnessError, messageOf } from "../errors.ts";
+import { nodeProcess } from "../files/system/host.ts";
 import { numberFlag, parseFlags, usageError } from "./flags.ts";
-import { nodeProcess } from "../files/host.ts";
 import { complain, print, toJson } from "./terminal.ts";
 
 const HELP = `Usage: kweight serve [options]

@@ -1,6 +1,6 @@
 /** `kweight tag`: measures a library, and writes its gain tags. */
 
-import { ALBUMS_BY } from "../files/scan_options.ts";
+import { ALBUMS_BY } from "../files/scan/options.ts";
 import { ALBUM_GAINS, CLIP_MODES, type TagOptions } from "../files/tag/options.ts";
 import { tagFiles } from "../files/tag/tag_files.ts";
 import { OPUS_CHOICES } from "../tags/style.ts";

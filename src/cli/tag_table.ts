@@ -1,7 +1,7 @@
 /** One album of `kweight tag`, as a table. */
 
 import { formatLevel, printable } from "../display/text.ts";
-import { nodePath } from "../files/host.ts";
+import { nodePath } from "../files/system/host.ts";
 import type { TaggedAlbum } from "../files/tag/tag_album.ts";
 import type { TagResult } from "../files/tag/tag_file.ts";
 import { peakOrNull } from "../standard/units.ts";

@@ -3,7 +3,7 @@
 import type { Progress } from "../analysis/options.ts";
 import { printable } from "../display/text.ts";
 import { LoudnessError, messageOf } from "../errors.ts";
-import { errorCode, host, nodeProcess } from "../files/host.ts";
+import { errorCode, host, nodeProcess } from "../files/system/host.ts";
 
 export const CLEAR_LINE = "\r\x1b[K";
 

@@ -1,8 +1,8 @@
 /** Does for the command's paths on Windows what a shell does elsewhere: it expands `*` and `?`. */
 
 import { naturalOrder } from "../display/text.ts";
-import { host } from "../files/host.ts";
 import { literal } from "../files/system/glob.ts";
+import { host } from "../files/system/host.ts";
 import { SEPARATOR, withOwnSeparators } from "../files/system/paths.ts";
 
 const WILDCARD = /[*?]/;

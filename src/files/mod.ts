@@ -13,10 +13,10 @@ export type {
   TrackName,
   TrackResult,
 } from "../delivery/results.ts";
-export { type FileStreams, listFileStreams } from "./list_file_streams.ts";
-export { type AlbumResults, scanAlbums } from "./scan_albums.ts";
-export { scanFiles } from "./scan_files.ts";
-export type { FileProgress, ScanFilesOptions } from "./scan_options.ts";
+export { type FileStreams, listFileStreams } from "./scan/list_file_streams.ts";
+export { type AlbumResults, scanAlbums } from "./scan/scan_albums.ts";
+export { scanFiles } from "./scan/scan_files.ts";
+export type { FileProgress, ScanFilesOptions } from "./scan/options.ts";
 export type { TagOptions } from "./tag/options.ts";
 export type { TagOutcome, TagResult } from "./tag/tag_file.ts";
 export type { TaggedAlbum } from "./tag/tag_album.ts";

@@ -6,7 +6,7 @@ import { once } from "node:events";
 import { readFileSync, truncateSync, writeFileSync } from "node:fs";
 import { basename } from "node:path";
 import { describe, it } from "node:test";
-import { scanFiles } from "../../src/files/scan_files.ts";
+import { scanFiles } from "../../src/files/scan/scan_files.ts";
 import { concat } from "../../src/io/reader.ts";
 import { ALBUM, albumFiles } from "../support/album.ts";
 import { matchesReference, near, sameLevels } from "../support/assert.ts";

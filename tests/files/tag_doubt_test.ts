@@ -7,7 +7,7 @@ import { basename } from "node:path";
 import process from "node:process";
 import { describe, it } from "node:test";
 import { concat } from "../../src/io/reader.ts";
-import { Draft } from "../../src/files/draft.ts";
+import { Draft } from "../../src/files/system/draft.ts";
 import { tagFiles } from "../../src/files/mod.ts";
 import { writeGainTags } from "../../src/tags/mod.ts";
 import { near } from "../support/assert.ts";

@@ -4,7 +4,7 @@ import fs from "node:fs";
 import process from "node:process";
 import { describe, it } from "node:test";
 import { replaceFile } from "../../src/files/tag/replace.ts";
-import { stampOf } from "../../src/files/stamp.ts";
+import { stampOf } from "../../src/files/system/stamp.ts";
 import { writeGainTags } from "../../src/tags/mod.ts";
 import { failure, near } from "../support/assert.ts";
 import { convert, ffmpeg, inFolder } from "../support/encode.ts";

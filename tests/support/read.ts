@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { analyze } from "../../mod.ts";
-import { scanFiles } from "../../src/files/scan_files.ts";
+import { scanFiles } from "../../src/files/scan/scan_files.ts";
 import { inFolder } from "./encode.ts";
 import { streamOf } from "./signals.ts";
 

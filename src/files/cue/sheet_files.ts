@@ -1,8 +1,8 @@
 /** Cue sheets as files, and which audio files they speak of. */
 
 import { naturalOrder } from "../../display/text.ts";
-import { fileError, withReader } from "../file.ts";
-import { host } from "../host.ts";
+import { fileError, withReader } from "../system/file.ts";
+import { host } from "../system/host.ts";
 import { folderOf, nameOf } from "../system/paths.ts";
 import { readingsOf } from "./encoding.ts";
 import { badSheet, namesInSheet } from "./sheet.ts";

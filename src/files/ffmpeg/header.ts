@@ -6,7 +6,7 @@ import { parseId3Header } from "../../formats/bytes/tags.ts";
 import { identify, TAGGED_WITH_APE } from "../../formats/sniff.ts";
 import { type ByteReader, CHUNK_BYTES, SEARCH_BYTES } from "../../io/reader.ts";
 import { findTrailingTags } from "../../tags/outer.ts";
-import { withReader } from "../file.ts";
+import { withReader } from "../system/file.ts";
 
 const WAVPACK_DSD_FLAG = 1 << 31;
 /** The GUID of ASF's File Properties Object, as it is stored. */

@@ -1,7 +1,7 @@
 /** Runs ffmpeg: with no shell, and on local files only. */
 
 import { concat } from "../../io/reader.ts";
-import { nodeProcess } from "../host.ts";
+import { nodeProcess } from "../system/host.ts";
 
 /** The most of what ffmpeg says that is kept. */
 const MAX_LOG_LENGTH = 2 ** 20;

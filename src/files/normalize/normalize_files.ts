@@ -16,15 +16,15 @@ import {
   writerOf,
 } from "../../normalize/writers/writer.ts";
 import { emptyMetadata } from "../../tags/metadata/metadata.ts";
-import { fileError } from "../file.ts";
-import { host, nodeFs, nodePath } from "../host.ts";
-import { pathInput, STANDARD_INPUT } from "../inputs.ts";
-import { changedError, hasChanged, identityOf, stampOf } from "../stamp.ts";
-import { checkPaths, findTracks, type Found, kindOf, type WalkOptions } from "../walk.ts";
-import { readFileMetadata } from "./ffmetadata.ts";
-import { FfmpegEncoder, videoSourceOf } from "./ffmpeg_encoder.ts";
-import { ffmpegFormatFor, isWritable } from "./ffmpeg_formats.ts";
-import { OutputFile } from "./output_file.ts";
+import { FfmpegEncoder, videoSourceOf } from "../ffmpeg/encoder.ts";
+import { readFileMetadata } from "../ffmpeg/metadata.ts";
+import { ffmpegFormatFor, isWritable } from "../ffmpeg/output_formats.ts";
+import { pathInput, STANDARD_INPUT } from "../scan/inputs.ts";
+import { fileError } from "../system/file.ts";
+import { host, nodeFs, nodePath } from "../system/host.ts";
+import { OutputFile } from "../system/output_file.ts";
+import { changedError, hasChanged, identityOf, stampOf } from "../system/stamp.ts";
+import { checkPaths, findTracks, type Found, kindOf, type WalkOptions } from "../system/walk.ts";
 
 /** The settings of {@linkcode normalizeFiles}. */
 export interface NormalizeFilesOptions extends LevelOptions {

@@ -5,8 +5,8 @@
  * CopyFile copy them only along with the contents, so there the new file starts as a copy, and is then emptied.
  */
 
-import { host, nodeFs, nodeProcess } from "../host.ts";
 import { checkWritable } from "./held_files.ts";
+import { host, nodeFs, nodeProcess } from "./host.ts";
 
 type Copier = "gnu" | "macos" | "windows" | "none";
 

@@ -1,7 +1,7 @@
 /** Patterns for paths. Node 20 has no matcher that is not experimental. */
 
 import { invalidOption } from "../../errors.ts";
-import { host, nodePath } from "../host.ts";
+import { host, nodePath } from "./host.ts";
 import { SEPARATOR } from "./paths.ts";
 
 /** Whether a file or folder is left out. */

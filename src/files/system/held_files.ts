@@ -3,7 +3,7 @@
  * scanners, indexers and syncers open each new file for a moment.
  */
 
-import { errorCode, host, nodeFs, systemError } from "../host.ts";
+import { errorCode, host, nodeFs, systemError } from "./host.ts";
 
 /** The pauses between attempts, which come to about two and a half seconds. */
 const PAUSES_MS = [10, 20, 40, 80, 160, 320, 640, 1280];

@@ -1,7 +1,7 @@
 /** The owner, the group and the mode of a file that replaces another. */
 
-import { GROUP_NOT_KEPT, OWNER_NOT_KEPT } from "../file.ts";
-import { errorCode, host, nodeFs, nodePath, nodeProcess, systemError } from "../host.ts";
+import { GROUP_NOT_KEPT, OWNER_NOT_KEPT } from "./file.ts";
+import { errorCode, host, nodeFs, nodePath, nodeProcess, systemError } from "./host.ts";
 
 const MODE_BITS = { all: 0o7777, setUserId: 0o4000, setGroupId: 0o2000, sticky: 0o1000 };
 const ROOT = 0;

@@ -3,7 +3,7 @@
  * backslash is part of a name. A plain scan uses these, since loading `node:path` would slow its start.
  */
 
-import { host } from "../host.ts";
+import { host } from "./host.ts";
 
 export const SEPARATOR: string = host.isWindows ? "\\" : "/";
 /** All up to the last separator. On Windows, a drive alone stands for its current folder. */

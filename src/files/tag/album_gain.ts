@@ -9,9 +9,9 @@
 import { type FolderAlbum, gatherAlbum } from "../../delivery/results.ts";
 import { LoudnessError } from "../../errors.ts";
 import type { Report } from "../../loudness/report.ts";
-import { filesOfAlbum, type FoundAlbum, withName } from "../albums.ts";
-import { nodePath } from "../host.ts";
-import type { Found } from "../walk.ts";
+import { filesOfAlbum, type FoundAlbum, withName } from "../scan/albums.ts";
+import { nodePath } from "../system/host.ts";
+import type { Found } from "../system/walk.ts";
 import { albumLoudness, type Loudness } from "./choose_gains.ts";
 import type { TagSettings } from "./options.ts";
 

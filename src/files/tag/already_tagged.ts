@@ -7,8 +7,8 @@ import { fieldsOf, findField, gainsOf, type GainTags, type Scheme } from "../../
 import { UntaggableError } from "../../tags/splice.ts";
 import { schemesFor } from "../../tags/style.ts";
 import { openTaggedFile, type TaggedFile } from "../../tags/tagged_file.ts";
-import { withReader } from "../file.ts";
-import type { Found } from "../walk.ts";
+import { withReader } from "../system/file.ts";
+import type { Found } from "../system/walk.ts";
 import type { TagSettings } from "./options.ts";
 
 /** An album gain that a track states. */

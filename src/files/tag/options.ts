@@ -3,9 +3,9 @@
 import { booleanOption, choiceOption, invalidOption } from "../../errors.ts";
 import { REPLAYGAIN_LUFS } from "../../loudness/report.ts";
 import { checkStyle, type TagStyle } from "../../tags/style.ts";
-import type { AlbumOptions } from "../albums.ts";
-import { host } from "../host.ts";
-import { checkScanOptions, type ScanFilesOptions } from "../scan_options.ts";
+import type { AlbumOptions } from "../scan/albums.ts";
+import { checkScanOptions, type ScanFilesOptions } from "../scan/options.ts";
+import { host } from "../system/host.ts";
 
 /** The settings of {@linkcode tagFiles}. */
 export interface TagOptions

@@ -1,7 +1,7 @@
 /** Which files are measured together, and which of them are written. */
 
 import { Pacer } from "../../io/pacer.ts";
-import { albumFolderOf, VIDEO_BESIDE_MUSIC } from "../album_folder.ts";
+import { albumFolderOf, VIDEO_BESIDE_MUSIC } from "../scan/album_folder.ts";
 import {
   filesOfAlbum,
   findAlbums,
@@ -9,8 +9,8 @@ import {
   type FoundAlbum,
   type FoundFolder,
   reportedFiles,
-} from "../albums.ts";
-import { type Found, realPathOf } from "../walk.ts";
+} from "../scan/albums.ts";
+import { type Found, realPathOf } from "../system/walk.ts";
 import { findTagged } from "./already_tagged.ts";
 import { hasAlbumGains, type TagSettings } from "./options.ts";
 

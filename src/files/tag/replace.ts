@@ -4,13 +4,13 @@ import { LoudnessError } from "../../errors.ts";
 import { Pacer } from "../../io/pacer.ts";
 import type { ByteReader } from "../../io/reader.ts";
 import { spliced, type Splices } from "../../tags/splice.ts";
-import { Draft } from "../draft.ts";
-import { fileError, OWNER_NOT_KEPT, withReader } from "../file.ts";
-import { errorCode, host, nodeFs, nodePath, nodeProcess, systemError } from "../host.ts";
-import { changedError, hasChanged, type Stamp } from "../stamp.ts";
 import { ATTRIBUTES_NOT_KEPT, canKeepAttributes } from "../system/attributes.ts";
+import { Draft } from "../system/draft.ts";
+import { fileError, OWNER_NOT_KEPT, withReader } from "../system/file.ts";
 import { checkWritable } from "../system/held_files.ts";
+import { errorCode, host, nodeFs, nodePath, nodeProcess, systemError } from "../system/host.ts";
 import { foreseeOwnership } from "../system/ownership.ts";
+import { changedError, hasChanged, type Stamp } from "../system/stamp.ts";
 import type { TagSettings } from "./options.ts";
 
 /** One change to one file. */

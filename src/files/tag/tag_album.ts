@@ -3,10 +3,10 @@
 import { inLanes } from "../../concurrently.ts";
 import type { AlbumName, FolderAlbum } from "../../delivery/results.ts";
 import { LoudnessError } from "../../errors.ts";
-import { filesOfAlbum, findArrivals, reportedFiles } from "../albums.ts";
 import { sheetsWithGains } from "../cue/gains.ts";
-import { changedError, hasChanged, type Stamp, stampOf } from "../stamp.ts";
-import { type Found, kindOf } from "../walk.ts";
+import { filesOfAlbum, findArrivals, reportedFiles } from "../scan/albums.ts";
+import { changedError, hasChanged, type Stamp, stampOf } from "../system/stamp.ts";
+import { type Found, kindOf } from "../system/walk.ts";
 import { type AlbumDecision, type Brief, decideAlbumGain, type Reports } from "./album_gain.ts";
 import { chooseGains } from "./choose_gains.ts";
 import type { TagSettings } from "./options.ts";

@@ -3,12 +3,12 @@
 import type { Measured } from "../../analysis/job.ts";
 import { LoudnessError } from "../../errors.ts";
 import type { Report } from "../../loudness/report.ts";
-import { reportedFiles } from "../albums.ts";
-import { type GroupOptions, measureGroups } from "../measure_groups.ts";
-import { type Stamp, stampOf } from "../stamp.ts";
+import { reportedFiles } from "../scan/albums.ts";
+import { type GroupOptions, measureGroups } from "../scan/measure_groups.ts";
 import { ATTRIBUTES_NOT_KEPT } from "../system/attributes.ts";
 import { removeDraftsBeside } from "../system/draft_names.ts";
-import { checkPaths, type Found } from "../walk.ts";
+import { type Stamp, stampOf } from "../system/stamp.ts";
+import { checkPaths, type Found } from "../system/walk.ts";
 import type { Brief } from "./album_gain.ts";
 import { loudnessOf } from "./choose_gains.ts";
 import { resolveTagOptions, type TagOptions, type TagSettings } from "./options.ts";

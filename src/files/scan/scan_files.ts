@@ -1,13 +1,13 @@
-import type { Progress } from "../analysis/options.ts";
-import { scan } from "../batch/scan.ts";
-import { type FileResult, gatherResults, judgeAlbum, type Results } from "../delivery/results.ts";
-import type { Target } from "../delivery/targets.ts";
-import { booleanOption, LoudnessError } from "../errors.ts";
-import { resultsOf, withTracksOfImages } from "./images.ts";
+import type { Progress } from "../../analysis/options.ts";
+import { scan } from "../../batch/scan.ts";
+import { type FileResult, gatherResults, judgeAlbum, type Results } from "../../delivery/results.ts";
+import type { Target } from "../../delivery/targets.ts";
+import { booleanOption, LoudnessError } from "../../errors.ts";
+import { checkPaths, findTracks, type Found } from "../system/walk.ts";
+import { resultsOf, withTracksOfImages } from "./disc_images.ts";
 import { inputOf } from "./inputs.ts";
+import { checkScanOptions, type ScanFilesOptions } from "./options.ts";
 import type { AlbumResults } from "./scan_albums.ts";
-import { checkScanOptions, type ScanFilesOptions } from "./scan_options.ts";
-import { checkPaths, findTracks, type Found } from "./walk.ts";
 import { fileWorker } from "./workers.ts";
 
 async function scanByFolder(paths: string | Iterable<string>, options: ScanFilesOptions): Promise<Results> {

@@ -12,12 +12,12 @@ import { CHAPTERS, COVER_ART, emptyMetadata, lostOutside, type Tag } from "../..
 import { nameIn } from "../../tags/metadata/names.ts";
 import { freeFormItem, makeItemList } from "../../tags/mp4/items.ts";
 import { bytesOfTree, toTree } from "../../tags/mp4/tree.ts";
-import { type Listing, listWithFfmpeg } from "../ffmpeg/listing.ts";
-import { askFfmpeg, type FfmpegRun, inputArguments, startFfmpeg } from "../ffmpeg/process.ts";
-import { withReader } from "../file.ts";
-import { readFileMetadata, tagsForFfmpeg } from "./ffmetadata.ts";
-import type { FfmpegFormat } from "./ffmpeg_formats.ts";
-import type { OutputFile } from "./output_file.ts";
+import { withReader } from "../system/file.ts";
+import type { OutputFile } from "../system/output_file.ts";
+import { type Listing, listWithFfmpeg } from "./listing.ts";
+import { readFileMetadata, tagsForFfmpeg } from "./metadata.ts";
+import type { FfmpegFormat } from "./output_formats.ts";
+import { askFfmpeg, type FfmpegRun, inputArguments, startFfmpeg } from "./process.ts";
 
 /** One file for ffmpeg to write. */
 export interface FfmpegOrder {

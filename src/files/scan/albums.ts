@@ -5,17 +5,26 @@
  * folder is measured as a whole, since a track whose tags are lost could be of any album in it.
  */
 
-import type { AlbumName, AlbumResult, FolderAlbum } from "../delivery/results.ts";
-import { LoudnessError } from "../errors.ts";
-import { hasAudioName } from "../formats/extensions.ts";
-import { contentOfNamed } from "../formats/is_track.ts";
+import type { AlbumName, AlbumResult, FolderAlbum } from "../../delivery/results.ts";
+import { LoudnessError } from "../../errors.ts";
+import { hasAudioName } from "../../formats/extensions.ts";
+import { contentOfNamed } from "../../formats/is_track.ts";
+import type { Exclusion } from "../system/glob.ts";
+import { nodePath } from "../system/host.ts";
+import { folderOf, nameOf, withOwnSeparators } from "../system/paths.ts";
+import {
+  findTracks,
+  type Found,
+  isNew,
+  isRegularFile,
+  probeOf,
+  realPathOf,
+  walk,
+  type WalkOptions,
+} from "../system/walk.ts";
 import { filesApart, groupByFolder, isDiscFolder } from "./album_folder.ts";
 import type { TaggedGroup } from "./album_tags.ts";
-import { nodePath } from "./host.ts";
 import { STANDARD_INPUT } from "./inputs.ts";
-import type { Exclusion } from "./system/glob.ts";
-import { folderOf, nameOf, withOwnSeparators } from "./system/paths.ts";
-import { findTracks, type Found, isNew, isRegularFile, probeOf, realPathOf, walk, type WalkOptions } from "./walk.ts";
 
 export interface FoundAlbum {
   name: AlbumName;

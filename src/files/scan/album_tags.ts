@@ -1,11 +1,11 @@
 /** Tells the albums in one folder apart by their tracks' tags. */
 
-import type { AlbumName } from "../delivery/results.ts";
-import { unlessUnreadable } from "../formats/bytes/refusals.ts";
-import { groupBy } from "../group_by.ts";
-import type { Tag } from "../tags/metadata/metadata.ts";
-import { readFileMetadata } from "./normalize/ffmetadata.ts";
-import { type Found, isRegularFile, type WalkOptions } from "./walk.ts";
+import type { AlbumName } from "../../delivery/results.ts";
+import { unlessUnreadable } from "../../formats/bytes/refusals.ts";
+import { groupBy } from "../../group_by.ts";
+import type { Tag } from "../../tags/metadata/metadata.ts";
+import { readFileMetadata } from "../ffmpeg/metadata.ts";
+import { type Found, isRegularFile, type WalkOptions } from "../system/walk.ts";
 
 type AlbumTags = Omit<AlbumName, "folder">;
 

@@ -1,7 +1,7 @@
 /** A regular file, as bytes. */
 
-import { LoudnessError, messageOf } from "../errors.ts";
-import { ByteReader, type ByteSource, NO_BYTES } from "../io/reader.ts";
+import { LoudnessError, messageOf } from "../../errors.ts";
+import { ByteReader, type ByteSource, NO_BYTES } from "../../io/reader.ts";
 import { giveBackBuffer, takeBuffer } from "./buffers.ts";
 import { errorCode, host, type OpenFile } from "./host.ts";
 

@@ -2,13 +2,13 @@
 
 import { LoudnessError } from "../../errors.ts";
 import type { Sink } from "../../normalize/writers/writer.ts";
-import { Draft } from "../draft.ts";
-import { fileError } from "../file.ts";
-import { nodePath } from "../host.ts";
-import { identityOf, statsOf } from "../stamp.ts";
-import { ATTRIBUTES_NOT_KEPT } from "../system/attributes.ts";
-import { removeDraftsBeside } from "../system/draft_names.ts";
-import { realPathOf } from "../walk.ts";
+import { ATTRIBUTES_NOT_KEPT } from "./attributes.ts";
+import { Draft } from "./draft.ts";
+import { removeDraftsBeside } from "./draft_names.ts";
+import { fileError } from "./file.ts";
+import { nodePath } from "./host.ts";
+import { identityOf, statsOf } from "./stamp.ts";
+import { realPathOf } from "./walk.ts";
 
 /** Less the user's mask. */
 const NEW_FILE_MODE = 0o666;

@@ -1,10 +1,10 @@
-import { type StreamDescription, streamsOf } from "../analysis/list_streams.ts";
-import { checkOptions } from "../analysis/options.ts";
-import { type Failure, failureOf } from "../delivery/results.ts";
-import { LoudnessError } from "../errors.ts";
+import { type StreamDescription, streamsOf } from "../../analysis/list_streams.ts";
+import { checkOptions } from "../../analysis/options.ts";
+import { type Failure, failureOf } from "../../delivery/results.ts";
+import { LoudnessError } from "../../errors.ts";
+import { checkPaths, findTracks } from "../system/walk.ts";
 import { inputOf } from "./inputs.ts";
-import { checkScanOptions, type ScanFilesOptions } from "./scan_options.ts";
-import { checkPaths, findTracks } from "./walk.ts";
+import { checkScanOptions, type ScanFilesOptions } from "./options.ts";
 
 /** A file's name, with its audio streams or its error. */
 export type FileStreams = { file: string } & ({ streams: StreamDescription[] } | Failure);

@@ -1,17 +1,17 @@
 /** Measures a library one group of files after another, so that only a few groups' reports are held at a time. */
 
-import { knownBytes } from "../analysis/input.ts";
-import type { Measured } from "../analysis/job.ts";
-import type { AnalyzeOptions } from "../analysis/options.ts";
-import { MIN_SPLIT_BYTES, planParts } from "../analysis/plan.ts";
-import { ProgressCounter } from "../batch/progress.ts";
-import { type Prepared, Scanner } from "../batch/scanner.ts";
-import { sizePool } from "../batch/threads/sizing.ts";
-import type { LoudnessError } from "../errors.ts";
-import { host } from "./host.ts";
+import { knownBytes } from "../../analysis/input.ts";
+import type { Measured } from "../../analysis/job.ts";
+import type { AnalyzeOptions } from "../../analysis/options.ts";
+import { MIN_SPLIT_BYTES, planParts } from "../../analysis/plan.ts";
+import { ProgressCounter } from "../../batch/progress.ts";
+import { type Prepared, Scanner } from "../../batch/scanner.ts";
+import { sizePool } from "../../batch/threads/sizing.ts";
+import type { LoudnessError } from "../../errors.ts";
+import { host } from "../system/host.ts";
+import type { Found } from "../system/walk.ts";
 import { inputOf } from "./inputs.ts";
-import type { FileProgress } from "./scan_options.ts";
-import type { Found } from "./walk.ts";
+import type { FileProgress } from "./options.ts";
 import { fileWorker } from "./workers.ts";
 
 export interface GroupOptions<Kept> extends Omit<AnalyzeOptions, "onProgress"> {

@@ -1,6 +1,6 @@
 /** Which file a path leads to, and whether it is still the one that was measured. */
 
-import { LoudnessError } from "../errors.ts";
+import { LoudnessError } from "../../errors.ts";
 import { nodeFs } from "./host.ts";
 import { realPathOf } from "./walk.ts";
 

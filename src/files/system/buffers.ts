@@ -3,8 +3,8 @@
  * takes more memory than all else.
  */
 
-import { CHUNK_BYTES } from "../io/reader.ts";
-import { borrowInlet, INLET_BYTES, returnInlet } from "../meter/read_buffer.ts";
+import { CHUNK_BYTES } from "../../io/reader.ts";
+import { borrowInlet, INLET_BYTES, returnInlet } from "../../meter/read_buffer.ts";
 
 /** The sizes that are kept, and how many of each. The largest is for the GPU's slices. */
 const SIZES = [

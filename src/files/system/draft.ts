@@ -1,12 +1,12 @@
 /** A new file that is written under a name of its own, and takes its place only when it is whole. */
 
-import { NO_BYTES } from "../io/reader.ts";
+import { NO_BYTES } from "../../io/reader.ts";
+import { attributesNeedWholeCopy, copyAttributes, copyWithAttributes } from "./attributes.ts";
 import { giveBackBuffer, takeBuffer } from "./buffers.ts";
+import { newDraftName } from "./draft_names.ts";
+import { renameOver } from "./held_files.ts";
 import { nodeFs, nodePath } from "./host.ts";
-import { attributesNeedWholeCopy, copyAttributes, copyWithAttributes } from "./system/attributes.ts";
-import { newDraftName } from "./system/draft_names.ts";
-import { renameOver } from "./system/held_files.ts";
-import { inheritOwnership } from "./system/ownership.ts";
+import { inheritOwnership } from "./ownership.ts";
 
 export interface Inheritance {
   keepTimes?: boolean;

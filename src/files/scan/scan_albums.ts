@@ -1,6 +1,6 @@
 /** A library, album by album. */
 
-import type { Measured } from "../analysis/job.ts";
+import type { Measured } from "../../analysis/job.ts";
 import {
   type AlbumName,
   type FileResult,
@@ -8,15 +8,15 @@ import {
   judgeAlbum,
   judgeTrack,
   type TrackResult,
-} from "../delivery/results.ts";
-import type { Target } from "../delivery/targets.ts";
-import type { LoudnessError } from "../errors.ts";
+} from "../../delivery/results.ts";
+import type { Target } from "../../delivery/targets.ts";
+import type { LoudnessError } from "../../errors.ts";
+import { checkPaths, type Found } from "../system/walk.ts";
 import { markedAsApart } from "./album_folder.ts";
 import { filesOfAlbum, findAlbums, findEveryName, type FoundAlbum, type FoundFolder, withName } from "./albums.ts";
-import { resultsOf, withTracksOfImages } from "./images.ts";
+import { resultsOf, withTracksOfImages } from "./disc_images.ts";
 import { measureGroups } from "./measure_groups.ts";
-import { checkScanOptions, type ScanFilesOptions } from "./scan_options.ts";
-import { checkPaths, type Found } from "./walk.ts";
+import { checkScanOptions, type ScanFilesOptions } from "./options.ts";
 
 /** One album of a library. */
 export interface AlbumResults extends AlbumName {

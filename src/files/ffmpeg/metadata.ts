@@ -4,9 +4,9 @@ import { utf8 } from "../../formats/bytes/build.ts";
 import { CHAPTERS, COVER_ART, isStale, type Metadata, type Tag } from "../../tags/metadata/metadata.ts";
 import { commonNameOfKey, nameIn } from "../../tags/metadata/names.ts";
 import { FOREIGN_TAGS, readMetadata } from "../../tags/metadata/read.ts";
-import { listWithFfmpeg } from "../ffmpeg/listing.ts";
-import { inputArguments, runFfmpeg } from "../ffmpeg/process.ts";
-import { pathInput } from "../inputs.ts";
+import { pathInput } from "../scan/inputs.ts";
+import { listWithFfmpeg } from "./listing.ts";
+import { inputArguments, runFfmpeg } from "./process.ts";
 
 const SIGNATURE = ";FFMETADATA1\n";
 /** What a muxer or a demuxer says of itself. */

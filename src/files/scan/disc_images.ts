@@ -1,9 +1,9 @@
 /** A file as one track, or a disc image as many. */
 
-import type { Measured } from "../analysis/job.ts";
-import { type FileResult, settle, type TrackName } from "../delivery/results.ts";
-import type { LoudnessError } from "../errors.ts";
-import type { Found } from "./walk.ts";
+import type { Measured } from "../../analysis/job.ts";
+import { type FileResult, settle, type TrackName } from "../../delivery/results.ts";
+import type { LoudnessError } from "../../errors.ts";
+import type { Found } from "../system/walk.ts";
 
 /** dBFS. A stretch too short to have a loudness holds sound if its peak is above this. */
 const AUDIBLE_PEAK = -60;
@@ -11,7 +11,7 @@ const AUDIBLE_PEAK = -60;
 /** Gives each of `found` its tracks if `cue` is set. See `withCueTracks`. */
 export async function withTracksOfImages(found: Found[], given: readonly string[], cue: boolean): Promise<Found[]> {
   if (!cue) return found;
-  const { withCueTracks } = await import("./cue/find.ts");
+  const { withCueTracks } = await import("../cue/find.ts");
   return withCueTracks(found, given);
 }
 

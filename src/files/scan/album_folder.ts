@@ -1,9 +1,9 @@
 /** Which folder a track's album is in. */
 
-import type { FileResult } from "../delivery/results.ts";
-import { groupBy } from "../group_by.ts";
-import { nodePath } from "./host.ts";
-import { type Found, realPathOf } from "./walk.ts";
+import type { FileResult } from "../../delivery/results.ts";
+import { groupBy } from "../../group_by.ts";
+import { nodePath } from "../system/host.ts";
+import { type Found, realPathOf } from "../system/walk.ts";
 
 const NUMBER = String.raw`[\s._#-]*(\d{1,3}|one|two|three|four|five|six)(of\d+)?`;
 const DISC_NAMES = [

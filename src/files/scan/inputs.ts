@@ -1,11 +1,11 @@
 /** Files and standard input, as inputs. */
 
-import { type ForeignFile, type Input, toInput } from "../analysis/input.ts";
-import type { LoudnessError } from "../errors.ts";
-import type { UnreadableError } from "../formats/bytes/refusals.ts";
-import { fileError, openFile } from "./file.ts";
-import { host, nodeFs, nodeProcess } from "./host.ts";
-import type { Found } from "./walk.ts";
+import { type ForeignFile, type Input, toInput } from "../../analysis/input.ts";
+import type { LoudnessError } from "../../errors.ts";
+import type { UnreadableError } from "../../formats/bytes/refusals.ts";
+import { fileError, openFile } from "../system/file.ts";
+import { host, nodeFs, nodeProcess } from "../system/host.ts";
+import type { Found } from "../system/walk.ts";
 
 /** All that a thread needs to open a file by itself. */
 export interface FileTicket {
@@ -18,7 +18,7 @@ export interface FileTicket {
 export const STANDARD_INPUT = "-";
 
 async function fallBackOnFfmpeg(path: string, refusal: UnreadableError): Promise<ForeignFile> {
-  const { openWithFfmpeg } = await import("./ffmpeg/ffmpeg.ts");
+  const { openWithFfmpeg } = await import("../ffmpeg/decoder.ts");
   return openWithFfmpeg(path, refusal);
 }
 

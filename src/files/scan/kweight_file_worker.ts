@@ -4,7 +4,7 @@
  * @module
  */
 
-import { serveJobs } from "../batch/threads/serve.ts";
+import { serveJobs } from "../../batch/threads/serve.ts";
 import { redeemTicket } from "./inputs.ts";
 
 serveJobs(redeemTicket);

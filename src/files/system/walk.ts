@@ -1,15 +1,15 @@
-import { naturalOrder } from "../display/text.ts";
-import { invalidOption, LoudnessError } from "../errors.ts";
-import { hasAudioName } from "../formats/extensions.ts";
-import { type Content, contentInFolder, type Probe } from "../formats/is_track.ts";
-import { isStrayFile, isStrayFolder } from "../formats/strays.ts";
-import { Pacer } from "../io/pacer.ts";
-import type { CueTrack } from "./cue/sheet.ts";
+import { naturalOrder } from "../../display/text.ts";
+import { invalidOption, LoudnessError } from "../../errors.ts";
+import { hasAudioName } from "../../formats/extensions.ts";
+import { type Content, contentInFolder, type Probe } from "../../formats/is_track.ts";
+import { isStrayFile, isStrayFolder } from "../../formats/strays.ts";
+import { Pacer } from "../../io/pacer.ts";
+import type { CueTrack } from "../cue/sheet.ts";
+import { STANDARD_INPUT } from "../scan/inputs.ts";
 import { fileError, isNotUtf8, openFile } from "./file.ts";
+import type { Exclusion } from "./glob.ts";
 import { errorCode, host, nodePath } from "./host.ts";
-import { STANDARD_INPUT } from "./inputs.ts";
-import type { Exclusion } from "./system/glob.ts";
-import { pathIn } from "./system/paths.ts";
+import { pathIn } from "./paths.ts";
 
 /** A file to measure, or a place that could not be searched. */
 export interface Found {
@@ -82,7 +82,7 @@ function isNewEntry(folder: string, name: string, seen: Set<string>): boolean {
 export function probeOf(path: string, ffmpeg: boolean): Probe {
   const open: Probe["open"] = () => openFile(path);
   if (!ffmpeg) return { open };
-  return { open, askElsewhere: async () => (await import("./ffmpeg/listing.ts")).streamKindsByFfmpeg(path) };
+  return { open, askElsewhere: async () => (await import("../ffmpeg/listing.ts")).streamKindsByFfmpeg(path) };
 }
 
 /** A link that leads nowhere is a lost track if it has a track's name. */

@@ -1,11 +1,11 @@
 /** What a scan of paths can be asked for. */
 
-import { type AnalyzeOptions, checkOptions, type Progress } from "../analysis/options.ts";
-import { resolveTarget, type TargetChoice } from "../delivery/resolve.ts";
-import type { Target } from "../delivery/targets.ts";
-import { booleanOption, choiceOption, LoudnessError } from "../errors.ts";
+import { type AnalyzeOptions, checkOptions, type Progress } from "../../analysis/options.ts";
+import { resolveTarget, type TargetChoice } from "../../delivery/resolve.ts";
+import type { Target } from "../../delivery/targets.ts";
+import { booleanOption, choiceOption, LoudnessError } from "../../errors.ts";
+import { exclusionOf } from "../system/glob.ts";
 import type { AlbumOptions } from "./albums.ts";
-import { exclusionOf } from "./system/glob.ts";
 
 /** The settings of {@linkcode scanFiles}. */
 export interface ScanFilesOptions extends Omit<AnalyzeOptions, "onProgress"> {
