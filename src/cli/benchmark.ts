@@ -4,7 +4,7 @@ import { type Benchmark, benchmark, type BenchmarkOptions } from "../benchmark/b
 import { generateMusic } from "../benchmark/music.ts";
 import { summarise } from "../benchmark/summary.ts";
 import { printable } from "../display/text.ts";
-import { inputOf, pathInput } from "../files/scan/inputs.ts";
+import { inputOf, pathInput, probing } from "../files/scan/inputs.ts";
 import { fileWorker } from "../files/scan/workers.ts";
 import { nodeFs, nodeProcess } from "../files/system/host.ts";
 import { findTracks } from "../files/system/walk.ts";
@@ -31,7 +31,7 @@ async function onGenerated(options: BenchmarkOptions): Promise<Benchmark> {
 }
 
 async function onFiles({ paths, ffmpeg }: Call, options: BenchmarkOptions, onFailure: () => void): Promise<Benchmark> {
-  const found = await findTracks(paths, { ffmpeg });
+  const found = await findTracks(paths, { probeOf: probing(ffmpeg) });
   const inputs = found.map((file) => inputOf(file, ffmpeg));
   if (inputs.some(({ length }) => length === undefined)) {
     throw usageError("--benchmark reads its files several times, so it takes no pipe.");

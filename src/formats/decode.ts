@@ -7,7 +7,8 @@ import type { Blocks } from "./codecs/audio.ts";
 import { type AudioStream, type Container, ONLY_STREAM, type Pieces } from "./containers/container.ts";
 import { openRaw, type RawFormat } from "./containers/raw.ts";
 import { openWav } from "./containers/wav/wav.ts";
-import { type FormatName, identify } from "./sniff.ts";
+import type { FormatName } from "./format_names.ts";
+import { identify } from "./sniff.ts";
 import { Track } from "./track.ts";
 
 type Opener = (decoding: Decoding) => Promise<Container>;

@@ -4,12 +4,7 @@
 import { type ByteReader, SEARCH_BYTES } from "../io/reader.ts";
 import { ascii } from "./bytes/fields.ts";
 import { skipId3 } from "./bytes/tags.ts";
-
-/** The formats that have a reader here. */
-export type FormatName = "wav" | "aiff" | "caf" | "flac" | "ogg" | "matroska" | "mp4" | "mpeg" | "adts" | "ac3";
-
-/** What a file is: one of ours, audio that needs another program, or no audio at all. */
-export type Sniffed = { format: FormatName } | { foreign: string } | { notAudio: string };
+import type { Sniffed } from "./format_names.ts";
 
 /** The foreign formats that keep their tags in an APE tag after the audio. */
 export const TAGGED_WITH_APE = ["WavPack", "Monkey's Audio", "Musepack"];

@@ -4,7 +4,7 @@ import { has } from "./bytes/fields.ts";
 import { startsAdtsRun } from "./codecs/aac/adts_header.ts";
 import { findAc3Run } from "./codecs/ac3/header.ts";
 import { mpegRunAt } from "./codecs/mpeg/runs.ts";
-import type { Sniffed } from "./sniff.ts";
+import type { Sniffed } from "./format_names.ts";
 
 /** The byte that each packet of an MPEG transport stream starts with (ISO/IEC 13818-1, section 2.4.3.2). */
 const TRANSPORT_SYNC_BYTE = 0x47;

@@ -11,7 +11,7 @@ import { findMovie } from "./containers/mp4/mp4.ts";
 import { sampleSizes } from "./containers/mp4/sample_table.ts";
 import { mappingOf } from "./containers/ogg/mappings.ts";
 import { walkPages } from "./containers/ogg/pages.ts";
-import type { FormatName } from "./sniff.ts";
+import type { FormatName } from "./format_names.ts";
 
 export interface StreamKinds {
   hasSound: boolean;

@@ -12,8 +12,7 @@ export type KernelChoice = "auto" | "simd" | "scalar";
 /** The hot path, working in the memory that memory.ts maps out. */
 export interface Kernel {
   readonly name: "simd" | "scalar";
-  /** Advances the state over the frames at `address`. Gives the number of cells that ended, or -1 for an invalid sample. */
-  readonly measure: (encoding: number, frames: number, planar: boolean, address: number) => number;
+  readonly measure: at.MeasureFunction;
   /** The stage, as seen by each encoding; packed 24-bit sees bytes. */
   readonly stages: readonly [Int16Array, Uint8Array, Int32Array, Float32Array, Float64Array];
   readonly cells: Float64Array;

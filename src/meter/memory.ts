@@ -71,3 +71,9 @@ export const INLET_AT = STAGE_AT + STAGE_BYTES;
 export const INLET_BYTES = STAGE_BYTES;
 /** Vector loads may read a little past the samples. */
 export const MEMORY_BYTES = 73 * 65536;
+
+/**
+ * What both kernels do with this memory. They advance the state over the frames at `address`, and give the number of
+ * cells that ended, or -1 for an invalid sample.
+ */
+export type MeasureFunction = (encoding: number, frames: number, planar: boolean, address: number) => number;

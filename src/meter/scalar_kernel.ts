@@ -6,14 +6,13 @@
 import { MAX_SAMPLE } from "../standard/pcm.ts";
 import { DELAY, FOLDED_TAPS, TAPS } from "../standard/true_peak.ts";
 import { CELLS_PER_STEP, cellStart } from "../loudness/cells.ts";
-import type { Kernel } from "./kernel.ts";
 import * as at from "./memory.ts";
 
 const f32 = Math.fround;
 const taps = Float32Array.from([...FOLDED_TAPS.middle, ...FOLDED_TAPS.even, ...FOLDED_TAPS.odd]);
 
 /** A kernel's entry point over `memory`. */
-export function scalarKernel(memory: ArrayBuffer): Kernel["measure"] {
+export function scalarKernel(memory: ArrayBuffer): at.MeasureFunction {
   const state = new Float64Array(memory);
   const floats = new Float32Array(memory);
   const view = new DataView(memory);

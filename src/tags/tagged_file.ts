@@ -2,7 +2,8 @@
 
 import { LoudnessError } from "../errors.ts";
 import { notAudio } from "../formats/bytes/refusals.ts";
-import { type FormatName, identify, type Sniffed, TAGGED_WITH_APE } from "../formats/sniff.ts";
+import type { FormatName, Sniffed } from "../formats/format_names.ts";
+import { identify, TAGGED_WITH_APE } from "../formats/sniff.ts";
 import type { ByteReader } from "../io/reader.ts";
 import { copiesInApe, EMPTY_APE, gainsInApe, parseApe, rewriteApe } from "./ape.ts";
 import { openAiffTags, openWaveTags } from "./chunks.ts";

@@ -7,7 +7,8 @@ import { findComment } from "../../formats/bytes/vorbis_comment.ts";
 import { BLOCK_TYPE, FLAC_MARKER, parseMetadata } from "../../formats/codecs/flac/metadata.ts";
 import { walkMetadata } from "../../formats/containers/flac.ts";
 import type { ByteReader } from "../../io/reader.ts";
-import { checkOrder, type CueTrack, parseSheet } from "./sheet.ts";
+import type { CueTrack } from "../system/walk.ts";
+import { checkOrder, parseSheet } from "./sheet.ts";
 
 const CUESHEET_BLOCK = 5;
 const NON_AUDIO = 0x80;

@@ -4,11 +4,11 @@ import { ioError } from "../../analysis/input.ts";
 import { LoudnessError, show } from "../../errors.ts";
 import { hasAudioName } from "../../formats/extensions.ts";
 import { isStrayFile } from "../../formats/strays.ts";
-import { STANDARD_INPUT } from "../scan/inputs.ts";
 import { withReader } from "../system/file.ts";
-import type { Found } from "../system/walk.ts";
+import { STANDARD_INPUT } from "../system/paths.ts";
+import type { CueTrack, Found } from "../system/walk.ts";
 import { embeddedTracks } from "./embedded.ts";
-import { type CueTrack, namesInSheet, parseSheet } from "./sheet.ts";
+import { namesInSheet, parseSheet } from "./sheet.ts";
 import {
   findNamed,
   isNamedAfter,

@@ -1,6 +1,7 @@
 /** A cue sheet, as the CDRWIN manual (appendix A) defines it and as rippers write it. */
 
 import { LoudnessError, show } from "../../errors.ts";
+import type { CueTrack } from "../system/walk.ts";
 
 /** A disc's time is counted in sectors. */
 const SECTORS_A_SECOND = 75;
@@ -13,13 +14,6 @@ const TRACK = /^TRACK\s+(?<number>\d+)\s+(?<mode>\S+)/i;
 const TITLE = /^TITLE\s+(?:"(?<quoted>.*)"|(?<bare>.*))$/i;
 const INDEX = /^INDEX\s+(?<number>\d+)\s+(?<time>.*)$/i;
 const TIME = /^(\d+):([0-5]?\d):([0-6]?\d|7[0-4])$/;
-
-export interface CueTrack {
-  number: number;
-  title?: string;
-  /** Seconds into its file. */
-  start: number;
-}
 
 /** The audio tracks that start in one file. */
 export interface CueFile {

@@ -19,12 +19,13 @@ import { emptyMetadata } from "../../tags/metadata/metadata.ts";
 import { FfmpegEncoder, videoSourceOf } from "../ffmpeg/encoder.ts";
 import { readFileMetadata } from "../ffmpeg/metadata.ts";
 import { ffmpegFormatFor, isWritable } from "../ffmpeg/output_formats.ts";
-import { pathInput, STANDARD_INPUT } from "../scan/inputs.ts";
+import { pathInput, probing } from "../scan/inputs.ts";
 import { fileError } from "../system/file.ts";
 import { host, nodeFs, nodePath } from "../system/host.ts";
 import { OutputFile } from "../system/output_file.ts";
+import { checkPaths, kindOf, STANDARD_INPUT } from "../system/paths.ts";
 import { changedError, hasChanged, identityOf, stampOf } from "../system/stamp.ts";
-import { checkPaths, findTracks, type Found, kindOf, type WalkOptions } from "../system/walk.ts";
+import { findTracks, type Found, type WalkOptions } from "../system/walk.ts";
 
 /** The settings of {@linkcode normalizeFiles}. */
 export interface NormalizeFilesOptions extends LevelOptions {
@@ -181,7 +182,7 @@ export async function normalizeFiles(
   if (format !== undefined && !(isAlbum && /^\w+$/.test(format))) {
     throw invalidOption("format", "an extension such as flac, and is only for an album", format);
   }
-  const sources = await findSources(checkPaths(paths), isAlbum, { ffmpeg, signal: options.signal });
+  const sources = await findSources(checkPaths(paths), isAlbum, { probeOf: probing(ffmpeg), signal: options.signal });
   const identities = new Set(sources.map(identityOf));
   const outputs = isAlbum ? outputsInFolder(sources, output, format) : [output];
   const files = outputs.map((path) => new OutputFile(path, identities, force));

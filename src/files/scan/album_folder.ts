@@ -3,7 +3,8 @@
 import type { FileResult } from "../../delivery/results.ts";
 import { groupBy } from "../../group_by.ts";
 import { nodePath } from "../system/host.ts";
-import { type Found, realPathOf } from "../system/walk.ts";
+import { realPathOf } from "../system/paths.ts";
+import type { Found } from "../system/walk.ts";
 
 const NUMBER = String.raw`[\s._#-]*(\d{1,3}|one|two|three|four|five|six)(of\d+)?`;
 const DISC_NAMES = [

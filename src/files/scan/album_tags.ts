@@ -5,7 +5,7 @@ import { unlessUnreadable } from "../../formats/bytes/refusals.ts";
 import { groupBy } from "../../group_by.ts";
 import type { Tag } from "../../tags/metadata/metadata.ts";
 import { readFileMetadata } from "../ffmpeg/metadata.ts";
-import { type Found, isRegularFile, type WalkOptions } from "../system/walk.ts";
+import { type Found, isRegularFile } from "../system/walk.ts";
 
 type AlbumTags = Omit<AlbumName, "folder">;
 
@@ -36,7 +36,11 @@ async function readAlbumTags(file: Found, ffmpeg: boolean): Promise<AlbumTags> {
 }
 
 /** A track that only lacks the album artist stays with its album, unless two artists have albums of that title. */
-export async function groupByTags(files: readonly Found[], { ffmpeg, signal }: WalkOptions): Promise<TaggedGroup[]> {
+export async function groupByTags(
+  files: readonly Found[],
+  ffmpeg: boolean,
+  signal?: AbortSignal,
+): Promise<TaggedGroup[]> {
   const tracks: { file: Found; tags: AlbumTags }[] = [];
   for (const file of files) {
     signal?.throwIfAborted();

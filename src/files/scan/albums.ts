@@ -11,20 +11,10 @@ import { hasAudioName } from "../../formats/extensions.ts";
 import { contentOfNamed } from "../../formats/is_track.ts";
 import type { Exclusion } from "../system/glob.ts";
 import { nodePath } from "../system/host.ts";
-import { folderOf, nameOf, withOwnSeparators } from "../system/paths.ts";
-import {
-  findTracks,
-  type Found,
-  isNew,
-  isRegularFile,
-  probeOf,
-  realPathOf,
-  walk,
-  type WalkOptions,
-} from "../system/walk.ts";
+import { folderOf, nameOf, realPathOf, STANDARD_INPUT, withOwnSeparators } from "../system/paths.ts";
+import { findTracks, type Found, isNew, isRegularFile, walk, type WalkOptions } from "../system/walk.ts";
 import { filesApart, groupByFolder, isDiscFolder } from "./album_folder.ts";
 import type { TaggedGroup } from "./album_tags.ts";
-import { STANDARD_INPUT } from "./inputs.ts";
 
 export interface FoundAlbum {
   name: AlbumName;
@@ -47,6 +37,7 @@ export interface FoundFolder<Album = FoundAlbum> {
 
 export interface AlbumOptions extends WalkOptions {
   albumsBy: "folder" | "tags";
+  ffmpeg: boolean;
 }
 
 /** The tracks in and below `paths`, under every name that leads to them, since each may be of another album. */
@@ -91,16 +82,16 @@ export async function findArrivals({ files }: FoundFolder, options: WalkOptions)
 }
 
 /** A walk has looked into the files that it found. This does so for those that were named. */
-async function lookIntoNamed(files: readonly Found[], ffmpeg: boolean): Promise<void> {
+async function lookIntoNamed(files: readonly Found[], options: WalkOptions): Promise<void> {
   for (const file of files.filter((file) => file.isNamed && isRegularFile(file))) {
-    file.content = await contentOfNamed(nameOf(file.path), probeOf(file.path, ffmpeg));
+    file.content = await contentOfNamed(nameOf(file.path), options.probeOf(file.path));
   }
 }
 
 async function splitFolder(tracks: Found[], options: AlbumOptions): Promise<TaggedGroup[]> {
   if (options.albumsBy === "folder") return [{ tags: {}, files: tracks }];
   const { groupByTags } = await import("./album_tags.ts");
-  return groupByTags(tracks, options);
+  return groupByTags(tracks, options.ffmpeg, options.signal);
 }
 
 async function albumsIn(folder: string, given: Found[], others: Found[], options: AlbumOptions): Promise<FoundFolder> {
@@ -134,7 +125,7 @@ export async function findAlbums(
   const given = new Set(paths.map((path) => nodePath().resolve(path)));
   const folders: FoundFolder[] = [];
   for (const { folder, files } of groupByFolder(found)) {
-    await lookIntoNamed(files, options.ffmpeg);
+    await lookIntoNamed(files, options);
     // A file may be named in a folder that the walk has passed over.
     const isAllFound = isWalked(folder, given) && files.some((file) => !file.isNamed);
     const mayHaveOthers = isWhole && !isAllFound && files.some(isRegularFile);

@@ -3,9 +3,11 @@
 import { type ForeignFile, type Input, toInput } from "../../analysis/input.ts";
 import type { LoudnessError } from "../../errors.ts";
 import type { UnreadableError } from "../../formats/bytes/refusals.ts";
+import type { StreamKinds } from "../../formats/stream_kinds.ts";
 import { fileError, openFile } from "../system/file.ts";
 import { host, nodeFs, nodeProcess } from "../system/host.ts";
-import type { Found } from "../system/walk.ts";
+import { STANDARD_INPUT } from "../system/paths.ts";
+import type { Found, WalkOptions } from "../system/walk.ts";
 
 /** All that a thread needs to open a file by itself. */
 export interface FileTicket {
@@ -13,9 +15,6 @@ export interface FileTicket {
   ffmpeg: boolean;
   cuts?: number[];
 }
-
-/** The path that stands for standard input. */
-export const STANDARD_INPUT = "-";
 
 async function fallBackOnFfmpeg(path: string, refusal: UnreadableError): Promise<ForeignFile> {
   const { openWithFfmpeg } = await import("../ffmpeg/decoder.ts");
@@ -64,4 +63,13 @@ export function pathInput(path: string, ffmpeg: boolean, cuts?: number[]): Input
 /** A disc image is cut where each of its tracks starts, so its first stretch is what comes before them. */
 export function inputOf({ path, error, tracks }: Found, ffmpeg: boolean): Input {
   return error ? failingInput(error) : pathInput(path, ffmpeg, tracks?.map((track) => track.start));
+}
+
+/** Gives the function by which a walk looks into files. With `ffmpeg`, that is asked about containers that are not read here. */
+export function probing(ffmpeg: boolean): WalkOptions["probeOf"] {
+  async function askFfmpeg(path: string): Promise<StreamKinds | undefined> {
+    const { streamKindsByFfmpeg } = await import("../ffmpeg/listing.ts");
+    return streamKindsByFfmpeg(path);
+  }
+  return (path) => ({ open: () => openFile(path), askElsewhere: ffmpeg ? () => askFfmpeg(path) : undefined });
 }

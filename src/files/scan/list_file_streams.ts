@@ -2,7 +2,8 @@ import { type StreamDescription, streamsOf } from "../../analysis/list_streams.t
 import { checkOptions } from "../../analysis/options.ts";
 import { type Failure, failureOf } from "../../delivery/results.ts";
 import { LoudnessError } from "../../errors.ts";
-import { checkPaths, findTracks } from "../system/walk.ts";
+import { checkPaths } from "../system/paths.ts";
+import { findTracks } from "../system/walk.ts";
 import { inputOf } from "./inputs.ts";
 import { checkScanOptions, type ScanFilesOptions } from "./options.ts";
 

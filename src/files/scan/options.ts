@@ -6,6 +6,7 @@ import type { Target } from "../../delivery/targets.ts";
 import { booleanOption, choiceOption, LoudnessError } from "../../errors.ts";
 import { exclusionOf } from "../system/glob.ts";
 import type { AlbumOptions } from "./albums.ts";
+import { probing } from "./inputs.ts";
 
 /** The settings of {@linkcode scanFiles}. */
 export interface ScanFilesOptions extends Omit<AnalyzeOptions, "onProgress"> {
@@ -48,9 +49,11 @@ export function checkScanOptions(options: ScanFilesOptions): ScanSettings {
   if (cue && (options.start !== undefined || options.end !== undefined)) {
     throw new LoudnessError("invalid-option", "A cue sheet gives the times, so start and end cannot be given with it.");
   }
+  const ffmpeg = booleanOption("ffmpeg", options.ffmpeg, true);
   return {
     cue,
-    ffmpeg: booleanOption("ffmpeg", options.ffmpeg, true),
+    ffmpeg,
+    probeOf: probing(ffmpeg),
     target: options.target === undefined ? undefined : resolveTarget(options.target),
     albumsBy: choiceOption("albumsBy", options.albumsBy ?? "folder", ALBUMS_BY),
     excludes: exclusionOf(options.exclude),

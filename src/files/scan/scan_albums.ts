@@ -11,7 +11,8 @@ import {
 } from "../../delivery/results.ts";
 import type { Target } from "../../delivery/targets.ts";
 import type { LoudnessError } from "../../errors.ts";
-import { checkPaths, type Found } from "../system/walk.ts";
+import { checkPaths } from "../system/paths.ts";
+import type { Found } from "../system/walk.ts";
 import { markedAsApart } from "./album_folder.ts";
 import { filesOfAlbum, findAlbums, findEveryName, type FoundAlbum, type FoundFolder, withName } from "./albums.ts";
 import { resultsOf, withTracksOfImages } from "./disc_images.ts";

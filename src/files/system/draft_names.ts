@@ -9,7 +9,7 @@
 import { utf8 } from "../../formats/bytes/build.ts";
 import { crc32 } from "../../tags/crc32.ts";
 import { errorCode, host, nodeFs, nodePath, nodeProcess } from "./host.ts";
-import { realPathOf } from "./walk.ts";
+import { realPathOf } from "./paths.ts";
 
 /** The second form has no machine and no process. A name has an extension if ffmpeg is to tell its format by it. */
 const DRAFT_NAME = /^\.kweight-(?:(?<machine>[\da-f]+)-(?<pid>[1-9]\d*)-[\da-f]{8}|[\da-f]{16})\.part(?:\.\w+)?$/;

@@ -7,8 +7,8 @@ import { Draft } from "./draft.ts";
 import { removeDraftsBeside } from "./draft_names.ts";
 import { fileError } from "./file.ts";
 import { nodePath } from "./host.ts";
+import { realPathOf } from "./paths.ts";
 import { identityOf, statsOf } from "./stamp.ts";
-import { realPathOf } from "./walk.ts";
 
 /** Less the user's mask. */
 const NEW_FILE_MODE = 0o666;

@@ -2,7 +2,7 @@
 
 import { LoudnessError } from "../../errors.ts";
 import { nodeFs } from "./host.ts";
-import { realPathOf } from "./walk.ts";
+import { realPathOf } from "./paths.ts";
 
 /** A file's identity, size and times. It is `undefined` for a file that cannot be looked at. */
 export type Stamp = { content: string; links: number; statusTime: number } | undefined;

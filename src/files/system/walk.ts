@@ -1,15 +1,23 @@
+/** Finds the tracks in and below folders, in natural order. It passes over what is no track, and follows no link twice. */
+
 import { naturalOrder } from "../../display/text.ts";
-import { invalidOption, LoudnessError } from "../../errors.ts";
+import { LoudnessError } from "../../errors.ts";
 import { hasAudioName } from "../../formats/extensions.ts";
 import { type Content, contentInFolder, type Probe } from "../../formats/is_track.ts";
 import { isStrayFile, isStrayFolder } from "../../formats/strays.ts";
 import { Pacer } from "../../io/pacer.ts";
-import type { CueTrack } from "../cue/sheet.ts";
-import { STANDARD_INPUT } from "../scan/inputs.ts";
-import { fileError, isNotUtf8, openFile } from "./file.ts";
+import { fileError } from "./file.ts";
 import type { Exclusion } from "./glob.ts";
-import { errorCode, host, nodePath } from "./host.ts";
-import { pathIn } from "./paths.ts";
+import { host } from "./host.ts";
+import { kindOf, pathIn, realPathOf, STANDARD_INPUT } from "./paths.ts";
+
+/** One track of a disc image, as its cue sheet gives it. */
+export interface CueTrack {
+  number: number;
+  title?: string;
+  /** Seconds into its file. */
+  start: number;
+}
 
 /** A file to measure, or a place that could not be searched. */
 export interface Found {
@@ -28,8 +36,8 @@ export interface Found {
 /** How folders are walked. */
 export interface WalkOptions {
   signal?: AbortSignal;
-  /** Whether ffmpeg may be asked what a file holds. */
-  ffmpeg: boolean;
+  /** Gives the means to find out what a file holds. */
+  probeOf(path: string): Probe;
   excludes?: Exclusion;
   /** Gives a file under each of its names, where links lead to it, instead of under the first alone. */
   everyName?: boolean;
@@ -37,26 +45,8 @@ export interface WalkOptions {
   enters?(name: string): boolean;
 }
 
-/** "nothing" is a link that leads nowhere. "unknown" is what cannot be looked at. */
-export function kindOf(path: string): "file" | "folder" | "other" | "nothing" | "unknown" {
-  try {
-    return host.stat(path).kind;
-  } catch (error) {
-    return ["ENOENT", "ELOOP"].includes(errorCode(error)) && !isNotUtf8(path) ? "nothing" : "unknown";
-  }
-}
-
 export function isRegularFile({ path, error }: Found): boolean {
   return !error && kindOf(path) === "file";
-}
-
-/** The path without links. One that leads nowhere is only made absolute, and is reported when it is opened. */
-export function realPathOf(path: string): string {
-  try {
-    return host.realPath(path);
-  } catch {
-    return nodePath().resolve(path);
-  }
 }
 
 /** Adds the real path to `seen`, so that no link leads round in a loop or counts a track twice. */
@@ -77,12 +67,6 @@ function isNewEntry(folder: string, name: string, seen: Set<string>): boolean {
   const isKnown = seen.has(entry) || parent.startsWith(pathIn(realPathOf(entry), ""));
   seen.add(entry);
   return !isKnown;
-}
-
-export function probeOf(path: string, ffmpeg: boolean): Probe {
-  const open: Probe["open"] = () => openFile(path);
-  if (!ffmpeg) return { open };
-  return { open, askElsewhere: async () => (await import("../ffmpeg/listing.ts")).streamKindsByFfmpeg(path) };
 }
 
 /** A link that leads nowhere is a lost track if it has a track's name. */
@@ -107,7 +91,7 @@ export async function* walk(folder: string, seen: Set<string>, options: WalkOpti
       if (options.enters?.(name) === false) continue;
       if (options.everyName ? isNewEntry(folder, name, seen) : isNew(path, seen)) yield* walk(path, seen, options);
     } else if (kind !== "other") {
-      const probe = probeOf(path, options.ffmpeg);
+      const probe = options.probeOf(path);
       const content = kind === "nothing" ? contentOfBrokenLink(name) : await contentInFolder(name, probe);
       if (content !== "none" && (options.everyName || kind !== "file" || isNew(path, seen))) yield { path, content };
     }
@@ -144,17 +128,4 @@ export async function findTracks(paths: readonly string[], options: WalkOptions)
   }
   if (found.length === 0) throw new LoudnessError("invalid-option", "No track is left once those are excluded.");
   return found;
-}
-
-/** Checks a caller's paths. */
-export function checkPaths(paths: string | Iterable<string>): string[] {
-  const isList = typeof paths === "object" && Symbol.iterator in Object(paths);
-  const list = isList ? [...paths] : [paths];
-  if (list.length === 0 || !list.every((path) => typeof path === "string")) {
-    throw invalidOption("paths", "a path, or a list of at least one", paths);
-  }
-  if (list.filter((path) => path === STANDARD_INPUT).length > 1) {
-    throw new LoudnessError("invalid-option", "Standard input can be read only once.");
-  }
-  return list;
 }

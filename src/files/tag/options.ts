@@ -62,7 +62,7 @@ function rememberingWritability(): TagSettings["isWritable"] {
 }
 
 export function resolveTagOptions(options: TagOptions): TagSettings {
-  const { ffmpeg, excludes, albumsBy } = checkScanOptions(options);
+  const { ffmpeg, probeOf, excludes, albumsBy } = checkScanOptions(options);
   checkStyle(options);
   const { reference = REPLAYGAIN_LUFS } = options;
   const { min, max } = REFERENCE_RANGE;
@@ -73,6 +73,7 @@ export function resolveTagOptions(options: TagOptions): TagSettings {
   return {
     ...options,
     ffmpeg,
+    probeOf,
     excludes,
     albumsBy,
     reference,

@@ -10,7 +10,8 @@ import {
   type FoundFolder,
   reportedFiles,
 } from "../scan/albums.ts";
-import { type Found, realPathOf } from "../system/walk.ts";
+import { realPathOf } from "../system/paths.ts";
+import type { Found } from "../system/walk.ts";
 import { findTagged } from "./already_tagged.ts";
 import { hasAlbumGains, type TagSettings } from "./options.ts";
 

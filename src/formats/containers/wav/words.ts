@@ -9,7 +9,6 @@ import type { Decoding } from "../../bytes/decoding.ts";
 import { has, isSet } from "../../bytes/fields.ts";
 import { fitsBottom, paddedCodec } from "../../codecs/padded_pcm.ts";
 import { pcmCodec, type UnitCodec } from "../../codecs/pcm.ts";
-import type { WaveFormat } from "./description.ts";
 
 const WORD_BYTES = 4;
 const LOW_BYTE = 0xff;
@@ -83,8 +82,16 @@ function scaledFloatCodec(channelCount: number, fullScale: number): UnitCodec {
   };
 }
 
+/** The fields of a format chunk that hint at what the words hold. */
+interface WordHeader {
+  format: { channelCount: number };
+  validBitsPerSample?: number;
+  isExtensible: boolean;
+  extension: Uint8Array;
+}
+
 /** The codec for the `dataBytes` of words at the reader's position. */
-export async function wordCodec(wave: WaveFormat, decoding: Decoding, dataBytes: number): Promise<UnitCodec> {
+export async function wordCodec(wave: WordHeader, decoding: Decoding, dataBytes: number): Promise<UnitCodec> {
   const { channelCount } = wave.format;
   const atTop = pcmCodec({ kind: "int", bytes: WORD_BYTES }, channelCount);
   if (wave.validBitsPerSample !== 24) {
