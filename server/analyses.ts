@@ -12,7 +12,7 @@ import { combine } from "../src/loudness/combine.ts";
 import type { Report } from "../src/loudness/report.ts";
 import type { Summary } from "../src/loudness/summary.ts";
 import type { Body } from "./body.ts";
-import { Budget } from "./budget.ts";
+import { ComputeBudget } from "./budget.ts";
 import type { Usage } from "./log.ts";
 import { fileParts, type Upload } from "./multipart.ts";
 import type { Limits } from "./options.ts";
@@ -70,7 +70,7 @@ async function forUploads<T>(
 /** The files share the request's limits. */
 function measureUploads(call: Call, several: boolean): Promise<{ file: string; result: Report }[]> {
   const { maxBufferBytes } = call.limits;
-  const budget = new Budget(call.limits.maxComputeMs);
+  const budget = new ComputeBudget(call.limits.maxComputeMs);
   let { maxSamples, maxSeconds } = call.limits;
   return forUploads(call, several, async (input) => {
     const options = { ...call.options, maxSamples, maxSeconds, maxBufferBytes };

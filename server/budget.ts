@@ -17,7 +17,7 @@ function reckonedMs({ samples, seconds, codecs }: Work, dialogue: boolean): numb
   return samples * sampleNs / 1e6 + (dialogue ? DIALOGUE_MS * seconds : 0);
 }
 
-export class Budget {
+export class ComputeBudget {
   readonly #limitMs: number;
   #spentMs = 0;
 

@@ -1,7 +1,8 @@
 /** One source, opened: its chosen streams as blocks, within the chosen stretch. */
 
 import { LoudnessError } from "../errors.ts";
-import { Decoding } from "../formats/bytes/decoding.ts";
+import { Budget } from "../formats/bytes/budget.ts";
+import { Decoding, type DecodingRequest } from "../formats/bytes/decoding.ts";
 import { type Block, type Blocks, framesIn, sliceBlock } from "../formats/codecs/audio.ts";
 import { type AudioStream, type Container, ONLY_STREAM } from "../formats/containers/container.ts";
 import { decode, openContainer } from "../formats/decode.ts";
@@ -17,9 +18,9 @@ const NO_BYTES: ByteSource = { size: 0, read: () => undefined };
 /** How a source is read, beyond what a caller's options say. */
 export interface ReadingMode {
   /** The seconds to read, of a source that has `seekableFrames`. */
-  range?: Decoding["range"];
+  range?: DecodingRequest["range"];
   /** Set if only a part of FLAC or MP3 is read. */
-  part?: Decoding["part"];
+  part?: DecodingRequest["part"];
   /** Set if results are wanted as the audio arrives, so that nothing may wait for later bytes. */
   isLive?: boolean;
   /** Set if mono streams have turned out not to be one programme. */
@@ -48,13 +49,14 @@ export class Reading {
     this.#mode = mode;
     this.#source = "read" in this.#opened ? this.#opened : NO_BYTES;
     this.pacer = new Pacer(watch, watch.onWork ? (busyMs) => watch.onWork!(this.#workOf(busyMs)) : undefined);
-    this.decoding = new Decoding(this.pacer.readerOf(this.#source), options.maxBufferBytes);
-    this.decoding.range = mode.range ?? { start: options.start ?? 0, end: options.end ?? Infinity };
-    this.decoding.part = mode.part;
-    this.decoding.maxSamples = options.maxSamples ?? Infinity;
-    this.decoding.hasFallback = input.fallback !== undefined;
-    this.decoding.mayWait = !mode.isLive;
-    this.decoding.needsLayout = options.channels === undefined && !options.weights;
+    const request = {
+      range: mode.range ?? { start: options.start ?? 0, end: options.end ?? Infinity },
+      part: mode.part,
+      isLive: mode.isLive,
+      hasOwnLayout: options.channels !== undefined || options.weights !== undefined,
+      hasFallback: input.fallback !== undefined,
+    };
+    this.decoding = new Decoding(this.pacer.readerOf(this.#source), request, new Budget(options));
   }
 
   /** Reads as far as the list of streams. */
@@ -79,7 +81,7 @@ export class Reading {
   }
 
   #workOf(busyMs: number): Work {
-    const samples = this.decoding.decodedSamples;
+    const samples = this.decoding.budget.decodedSamples;
     const samplesASecond = this.streams.reduce((sum, each) => sum + each.sampleRate * each.channelCount, 0);
     const seconds = samplesASecond > 0 ? samples / samplesASecond : 0;
     return { busyMs, samples, seconds, codecs: this.streams.map((stream) => stream.codec) };

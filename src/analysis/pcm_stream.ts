@@ -96,7 +96,7 @@ export class PcmStream {
 
   /** What has been found so far. */
   get notes(): StreamNotes {
-    const { decoding: { complete, warnings, decoder, dialnorm, timecode }, streams } = this.#reading;
+    const { decoding: { findings: { complete, warnings, decoder, dialnorm, timecode } }, streams } = this.#reading;
     const findings: Findings = { complete, warnings };
     if (streams.length > 0) Object.assign(findings, { streams: streams.map((stream) => stream.number), decoder });
     if (streams.length > 0 && this.#options.codec) Object.assign(findings, describeCoding(streams, this.format));
@@ -125,12 +125,12 @@ export class PcmStream {
 
   /** The work so far, with what was trimmed away or not selected. */
   get decodedSamples(): number {
-    return this.#reading.decoding.decodedSamples;
+    return this.#reading.decoding.budget.decodedSamples;
   }
 
   /** Whether mono streams were taken for one programme, and turned out not to be. */
   get isMisjoined(): boolean {
-    return this.#reading.decoding.isMisjoined;
+    return this.#reading.decoding.findings.isMisjoined;
   }
 
   /** For a stream that has a `monoSetup`: whether it has been mono so far. */
@@ -181,14 +181,14 @@ export class PcmStream {
       this.#monoWatcher = new Widener(decoding);
       this.format = { sampleRate, channelCount: 2 };
       if (first.format.channelCount === 1) this.monoSetup = this.#setupOf(sampleRate, 1);
-    } else if (decoding.mayDoubleMono && first.format.channelCount === 2 && this.#mayChooseLater(mode)) {
+    } else if (decoding.findings.mayDoubleMono && first.format.channelCount === 2 && this.#mayChooseLater(mode)) {
       const { TwinFinder } = await import("../formats/programme/mono_and_stereo.ts");
       this.#monoWatcher = new TwinFinder();
       this.monoSetup = this.#setupOf(sampleRate, 1);
     }
     this.#plan = planChannels(this.format, this.#options, decoding);
     if (sampleRate !== first.format.sampleRate) {
-      decoding.warn(`The rate of ${first.format.sampleRate} Hz was rounded to a whole number.`);
+      decoding.findings.warn(`The rate of ${first.format.sampleRate} Hz was rounded to a whole number.`);
     }
     this.setup = this.#setupOf(sampleRate, this.#plan.positions);
   }
@@ -202,12 +202,14 @@ export class PcmStream {
   /** Whether mono or stereo can be settled at the end: not if the caller has spoken of the channels, or watches live. */
   #mayChooseLater({ isLive }: ReadingMode): boolean {
     const { streams, decoding } = this.#reading;
-    return streams.length === 1 && !isLive && decoding.needsLayout && !this.#options.select;
+    return streams.length === 1 && !isLive && !decoding.request.hasOwnLayout && !this.#options.select;
   }
 
   #widens(mode: ReadingMode): boolean {
     const { streams, decoding } = this.#reading;
-    if (streams.length !== 1 || !MPEG_CODECS.includes(streams[0].codec) || decoding.decoder === "ffmpeg") return false;
+    if (streams.length !== 1 || !MPEG_CODECS.includes(streams[0].codec) || decoding.findings.decoder === "ffmpeg") {
+      return false;
+    }
     const { channelCount, positions } = this.#first.format;
     if (channelCount !== 1) return channelCount === 2 && !positions;
     return this.#mayChooseLater(mode);
@@ -240,7 +242,7 @@ export class PcmStream {
   #count(block: Block): void {
     const { maxSeconds = Infinity } = this.#options;
     this.#frames += framesIn(block);
-    this.#reading.decoding.countSamples(framesIn(block) * block.format.channelCount);
+    this.#reading.decoding.budget.countSamples(framesIn(block) * block.format.channelCount);
     if (this.#frames > maxSeconds * this.setup.sampleRate) {
       throw new LoudnessError("limit-exceeded", `The audio is too long: the limit is ${maxSeconds} seconds.`);
     }

@@ -1,6 +1,7 @@
 /** Whether a container holds sound and a picture, from its headers alone. */
 
 import type { ByteReader } from "../io/reader.ts";
+import { readElement } from "./bytes/budget.ts";
 import { Decoding } from "./bytes/decoding.ts";
 import { Fields, has } from "./bytes/fields.ts";
 import { ELEMENT, walkElements } from "./containers/matroska/elements.ts";
@@ -49,10 +50,9 @@ async function kindsInMp4(reader: ByteReader): Promise<StreamKinds> {
 }
 
 async function kindsInMatroska(reader: ByteReader): Promise<StreamKinds | undefined> {
-  const decoding = new Decoding(reader);
-  for await (const { id, size } of walkElements(decoding)) {
+  for await (const { id, size } of walkElements(new Decoding(reader))) {
     if (id !== ELEMENT.Tracks) continue;
-    const types = trackTypesIn(await decoding.element(size, "track list"));
+    const types = trackTypesIn(await readElement(reader, size, "track list"));
     const hasPicture = types.includes(TRACK_TYPE.video);
     return { hasSound: types.includes(TRACK_TYPE.audio), hasPicture, isMoving: hasPicture };
   }

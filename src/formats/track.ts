@@ -19,7 +19,7 @@ function openUnits({ format, units }: UnitConfig, decoding: Decoding): Codec {
     *decode(packets: readonly Uint8Array[]): Generator<Block> {
       for (const packet of packets) {
         const excess = units.partial ? 0 : packet.length % units.unitBytes;
-        if (excess > 0) decoding.damaged("a packet that is not whole frames");
+        if (excess > 0) decoding.findings.damaged("a packet that is not whole frames");
         yield { format, samples: units.decode(packet.subarray(0, packet.length - excess)) };
       }
     },
@@ -56,7 +56,7 @@ export class Track {
   static async open(piece: Start, decoding: Decoding): Promise<Track> {
     const { config } = piece;
     if ("units" in config) return new Track(piece, openUnits(config, decoding), decoding);
-    decoding.countDecoder();
+    decoding.budget.countDecoder();
     const { openCodec } = await import("./codecs/open.ts");
     return new Track(piece, await openCodec(config, decoding), decoding);
   }
@@ -87,7 +87,7 @@ export class Track {
     if (statedEnd !== undefined && tail.length > 0) this.#weigh(statedEnd, tail[0].format.sampleRate);
     for (const block of tail) yield* this.#trim(block);
     const gaps = this.#gaps?.warning((this.#frames ?? 0) / this.#sampleRate);
-    if (gaps) this.#decoding.warn(gaps);
+    if (gaps) this.#decoding.findings.warn(gaps);
   }
 
   close(): void {
@@ -100,7 +100,7 @@ export class Track {
     if (isInLastPacket) {
       this.#end = Math.min(this.#end, statedEnd);
     } else if (this.#editsEnd >= statedEnd - EDIT_SLACK && this.#edits.length === 0) {
-      this.#decoding.lost(
+      this.#decoding.findings.lost(
         "The packets' durations add up to less than their audio, and the edit list cuts off the rest.",
       );
     }
@@ -151,8 +151,8 @@ export class Track {
     }
     if (kept.length === 0) kept.push(sliceBlock(block, 0, 0));
     const keptFrames = kept.reduce((sum, each) => sum + framesIn(each), 0);
-    this.#decoding.countSamples((framesIn(decoded) - keptFrames) * channelCount);
-    this.#decoding.earnDecoders(keptFrames / sampleRate);
+    this.#decoding.budget.countSamples((framesIn(decoded) - keptFrames) * channelCount);
+    this.#decoding.budget.earnDecoders(keptFrames / sampleRate);
     for (const each of kept) each.stream = this.#stream;
     return kept;
   }

@@ -1,7 +1,7 @@
 /** A change to a file, as the few stretches that differ. All other bytes are copied without being understood. */
 
 import { LoudnessError } from "../errors.ts";
-import { Decoding } from "../formats/bytes/decoding.ts";
+import { readElement } from "../formats/bytes/budget.ts";
 import { type ByteReader, CHUNK_BYTES } from "../io/reader.ts";
 import type { Copies, TextFields } from "./copies.ts";
 import type { GainField, Scheme } from "./gains.ts";
@@ -60,7 +60,7 @@ export class UntaggableError extends LoudnessError {
 /** A copy of a range, which must all be there. `name` is what an error calls it. */
 export async function readRange(reader: ByteReader, { start, end }: ByteRange, name: string): Promise<Uint8Array> {
   await reader.seek(start);
-  return new Decoding(reader).element(end - start, name);
+  return readElement(reader, end - start, name);
 }
 
 /** What is left of `padding` bytes when what they follow grows by `growth`. None is made where there was none. */

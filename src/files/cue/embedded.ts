@@ -1,16 +1,14 @@
 /** The cue sheet inside a FLAC file: as text in a CUESHEET comment, or as a block (RFC 9639, section 8.7). */
 
-import { Decoding } from "../../formats/bytes/decoding.ts";
 import { Fields, has, isSet } from "../../formats/bytes/fields.ts";
 import { skipId3 } from "../../formats/bytes/tags.ts";
 import { findComment } from "../../formats/bytes/vorbis_comment.ts";
 import { BLOCK_TYPE, FLAC_MARKER, parseMetadata } from "../../formats/codecs/flac/metadata.ts";
-import { walkMetadata } from "../../formats/containers/flac.ts";
+import { readBlockBodies } from "../../formats/containers/flac.ts";
 import type { ByteReader } from "../../io/reader.ts";
 import type { CueTrack } from "../system/walk.ts";
 import { checkOrder, parseSheet } from "./sheet.ts";
 
-const CUESHEET_BLOCK = 5;
 const NON_AUDIO = 0x80;
 /** A track starts at its index point 1. */
 const TRACK_INDEX = 1;
@@ -46,17 +44,12 @@ function parseBlock(block: Uint8Array, sampleRate: number): CueTrack[] {
 export async function embeddedTracks(reader: ByteReader): Promise<CueTrack[] | undefined> {
   await skipId3(reader);
   if (!has(await reader.peek(FLAC_MARKER.length), FLAC_MARKER)) return undefined;
-  const decoding = new Decoding(reader);
-  const blocks = new Map<number, Uint8Array>();
-  for await (const { type, size } of walkMetadata(reader)) {
-    const isNeeded = [BLOCK_TYPE.streaminfo, BLOCK_TYPE.vorbisComment, CUESHEET_BLOCK].includes(type);
-    if (isNeeded) blocks.set(type, await decoding.element(size, "metadata"));
-  }
+  const blocks = await readBlockBodies(reader, [BLOCK_TYPE.streaminfo, BLOCK_TYPE.vorbisComment, BLOCK_TYPE.cuesheet]);
   const text = findComment(blocks.get(BLOCK_TYPE.vorbisComment) ?? new Uint8Array(0), "CUESHEET");
   const files = text ? parseSheet(text) : [];
   // A sheet of several files tells of the rip that this track came from, not of this file.
   if (files.length === 1) return files[0].tracks;
-  const block = blocks.get(CUESHEET_BLOCK);
+  const block = blocks.get(BLOCK_TYPE.cuesheet);
   const tracks = block ? parseBlock(block, parseMetadata(blocks).sampleRate) : [];
   return tracks.length > 0 ? tracks : undefined;
 }

@@ -87,11 +87,11 @@ async function isSoundBeforeEnd(order: Order, seconds: number): Promise<boolean>
 async function judge(order: Order, log: string, seconds: number | undefined, decoding: Decoding): Promise<void> {
   const { listing } = order;
   const isAtEnd = seconds !== undefined;
-  if (isAtEnd && (order.isCutShort || seconds < (listing.seconds ?? 0) - LENGTH_SLACK)) decoding.truncated();
+  if (isAtEnd && (order.isCutShort || seconds < (listing.seconds ?? 0) - LENGTH_SLACK)) decoding.findings.truncated();
   const complaint = firstComplaint(log, listing);
   if (complaint === undefined) return;
-  if (isAtEnd && !listing.statesLength && await isSoundBeforeEnd(order, seconds)) decoding.endsRagged();
-  else decoding.lost(`Audio may be missing, as ffmpeg reported: ${complaint}`);
+  if (isAtEnd && !listing.statesLength && await isSoundBeforeEnd(order, seconds)) decoding.findings.endsRagged();
+  else decoding.findings.lost(`Audio may be missing, as ffmpeg reported: ${complaint}`);
 }
 
 /** ffmpeg does not print it, so it is read from the stream's first frame. */
@@ -100,11 +100,11 @@ async function noteDialnorm(path: string, { codec, index }: FfmpegStream, decodi
   const firstFrames = ["-map", `0:${index}`, "-c", "copy", "-frames:a", String(DIALNORM_FRAMES), "-f", codec, "pipe:1"];
   const { output } = await runFfmpeg([...inputArguments(path), ...firstFrames]);
   const header = findAc3Run(output);
-  if (header) decoding.noteDialnorm(header.dialnorm);
+  if (header) decoding.findings.noteDialnorm(header.dialnorm);
 }
 
 async function* readStreams(order: Order, decoding: Decoding, refusal: UnreadableError): Pieces {
-  decoding.mayDoubleMono = refusal.mayDoubleMono ?? order.streams[0].isParametric;
+  decoding.findings.mayDoubleMono = refusal.mayDoubleMono ?? order.streams[0].isParametric;
   for (const stream of order.streams) await noteDialnorm(order.path, stream, decoding);
   const run = startFfmpeg([...decodingArguments(order), "-f", "matroska", "pipe:1"]);
   if (!run) throw refusal;
@@ -113,7 +113,7 @@ async function* readStreams(order: Order, decoding: Decoding, refusal: Unreadabl
     const reader = new ByteReader(streamSource(run.output));
     const firstByte = await reader.peek(1);
     if (firstByte.length === 0) throw refusal;
-    decoding.decoder = "ffmpeg";
+    decoding.findings.decoder = "ffmpeg";
     seconds = yield* readOutput(reader, order.streams);
     const { status, log } = await run.ended;
     if (status !== 0) throw runError(log, order.listing);
@@ -134,7 +134,7 @@ export async function openWithFfmpeg(path: string, refusal: UnreadableError): Pr
       streams: listing.streams,
       read(wanted): Pieces {
         const streams = wanted.map((number) => listing.streams[number - 1]);
-        decoding.timecode = listing.timecode;
+        decoding.findings.timecode = listing.timecode;
         return readStreams({ path, listing, streams, ...facts }, decoding, refusal);
       },
     }),

@@ -1,7 +1,6 @@
 /** Has ffmpeg encode the audio, which it is sent as WAV, beside the source's picture, tags and cover art. */
 
 import { LoudnessError } from "../../errors.ts";
-import { Decoding } from "../../formats/bytes/decoding.ts";
 import { loadBox, walkBoxes } from "../../formats/containers/mp4/boxes.ts";
 import type { Settings } from "../../normalize/options.ts";
 import type { Track } from "../../normalize/passes.ts";
@@ -114,7 +113,7 @@ function addFreeFormItems(file: OutputFile, tags: readonly Tag[]): Promise<void>
   return withReader(file.draftPath, async (reader) => {
     for await (const place of walkBoxes(reader)) {
       if (place.type !== "moov" || place.bodyAt + place.size !== reader.size) continue;
-      const movie = toTree(await loadBox(new Decoding(reader), place, "MP4 index"));
+      const movie = toTree(await loadBox(reader, place, "MP4 index"));
       makeItemList(movie).children!.push(...tags.map(freeFormItem));
       return file.overwrite(place.offset, bytesOfTree(movie));
     }

@@ -1,6 +1,6 @@
 import { LoudnessError } from "../../errors.ts";
 import { concat } from "../../io/reader.ts";
-import { MAX_ELEMENT_BYTES } from "./decoding.ts";
+import { MAX_ELEMENT_BYTES } from "./budget.ts";
 
 /** Unpacks zlib data as far as it is sound. `name` is what an error calls it. */
 export async function inflate(compressed: Uint8Array, name: string): Promise<Uint8Array> {

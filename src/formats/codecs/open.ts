@@ -23,10 +23,10 @@ const BUILT_IN = new Map<string, () => Promise<Opener>>([
 ]);
 
 async function openRegistered(factory: DecoderFactory, config: CodecConfig, decoding: Decoding): Promise<Codec> {
-  decoding.decoder = "registered";
+  decoding.findings.decoder = "registered";
   if (config.codec === "aac" && config.description) {
     const { mayDoubleMono, parseAacConfig } = await import("./aac/config.ts");
-    decoding.mayDoubleMono = mayDoubleMono(parseAacConfig(config.description));
+    decoding.findings.mayDoubleMono = mayDoubleMono(parseAacConfig(config.description));
   }
   return adapt(await factory(config));
 }

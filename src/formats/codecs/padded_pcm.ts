@@ -33,7 +33,7 @@ export function paddedCodec(decoding: Decoding, channelCount: number): UnitCodec
           end = "top";
         } else if (end === undefined && isSet(value, LOW_BYTE)) {
           end = "bottom";
-          decoding.warn(
+          decoding.findings.warn(
             "The 24-bit samples are in the low bits of 32, against the WAV format; they were read as such.",
           );
         }

@@ -80,7 +80,9 @@ function audioBytes({ numSampleFrames, units }: Common, bytes: number, decoding:
   // Some writers count the chunk's padding.
   if (excess === 1 && bytes % 2 === 0) return bytes - 1;
   if (excess !== 0 && bytes !== Infinity && units.unitFrames === 1) {
-    decoding.warn("The AIFF header's frame count disagrees with the size of its audio; all of the audio was measured.");
+    decoding.findings.warn(
+      "The AIFF header's frame count disagrees with the size of its audio; all of the audio was measured.",
+    );
   }
   return bytes;
 }
@@ -106,7 +108,7 @@ export async function openAiff(decoding: Decoding): Promise<Container> {
       sound = parseSoundData(await reader.peek(SOUND_HEADER_BYTES), chunk);
       // The layout may follow the audio, where it can be had only by seeking.
       if (common && (sound.bytes === Infinity || reader.size === undefined)) break;
-      await reader.spool(decoding.maxBufferBytes);
+      await reader.spool(decoding.budget.maxBufferBytes);
     }
   }
   if (!common) throw corrupt("it has no COMM chunk");

@@ -1,6 +1,7 @@
 /** Apple's Core Audio Format (Specification 1.0): its chunks, and audio whose packets are all of one size. */
 
 import { show } from "../../errors.ts";
+import { readElement } from "../bytes/budget.ts";
 import type { Decoding } from "../bytes/decoding.ts";
 import { Fields, has, isSet } from "../bytes/fields.ts";
 import { corrupt, noDecoder } from "../bytes/refusals.ts";
@@ -83,15 +84,15 @@ async function readChunks(decoding: Decoding): Promise<Contents> {
       const layout = await peekBody(reader, chunk, MAX_LAYOUT_BYTES);
       format.positions = fromCoreAudio(layout, format.channelCount);
     } else if (chunk.id === "kuki" && hasPackets) {
-      contents.cookie = await decoding.element(chunk.size, "magic cookie");
+      contents.cookie = await readElement(reader, chunk.size, "magic cookie");
     } else if (chunk.id === "pakt" && hasPackets) {
-      contents.packetTable = await decoding.element(chunk.size, "packet table");
+      contents.packetTable = await readElement(reader, chunk.size, "packet table");
     } else if (chunk.id === "data") {
       // A size of -1 says that the audio runs to the end of the file.
       const isStated = chunk.size >= EDIT_COUNT_BYTES;
       const bytes = isStated ? chunk.size - EDIT_COUNT_BYTES : Infinity;
       contents.data ??= { start: chunk.bodyAt + EDIT_COUNT_BYTES, bytes };
-      if (hasPackets && !(contents.cookie && contents.packetTable)) await reader.spool(decoding.maxBufferBytes);
+      if (hasPackets && !(contents.cookie && contents.packetTable)) await reader.spool(decoding.budget.maxBufferBytes);
       if (!isStated || reader.size === undefined) break;
     }
   }

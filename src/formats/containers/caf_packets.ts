@@ -1,6 +1,7 @@
 /** CAF whose packets differ in size (Core Audio Format Specification 1.0, Magic Cookie and Packet Table chunks). */
 
-import { type Decoding, MAX_ELEMENT_BYTES } from "../bytes/decoding.ts";
+import { MAX_ELEMENT_BYTES } from "../bytes/budget.ts";
+import type { Decoding } from "../bytes/decoding.ts";
 import { Fields, isSet } from "../bytes/fields.ts";
 import type { AudioFormat } from "../codecs/audio.ts";
 import type { CodecConfig } from "../codecs/codec.ts";
@@ -48,13 +49,13 @@ async function* readPackets(config: CodecConfig, { packetTable, data }: PacketCh
     const fits = size <= MAX_ELEMENT_BYTES && reader.position + size <= dataEnd;
     const packet = fits ? await reader.read(size) : undefined;
     if (packet?.length !== size) {
-      decoding.truncated();
+      decoding.findings.truncated();
       break;
     }
     yield { kind: "packets", stream, packets: [packet] };
   }
-  if (decoding.complete && Number.isFinite(dataEnd) && reader.position < dataEnd) {
-    decoding.lost("The packet table lists only a part of the audio; the rest was left out.");
+  if (decoding.findings.complete && Number.isFinite(dataEnd) && reader.position < dataEnd) {
+    decoding.findings.lost("The packet table lists only a part of the audio; the rest was left out.");
   }
   yield { kind: "end", stream, statedEnd: start + numberValidFrames / config.sampleRate };
 }

@@ -1,6 +1,7 @@
 /** Native FLAC (RFC 9639, section 6): a marker, metadata blocks, and frames. */
 
 import { type ByteReader, CHUNK_BYTES } from "../../io/reader.ts";
+import { readElement } from "../bytes/budget.ts";
 import type { Decoding, Landmark } from "../bytes/decoding.ts";
 import { Fields, has } from "../bytes/fields.ts";
 import { corrupt } from "../bytes/refusals.ts";
@@ -34,18 +35,22 @@ export async function* walkMetadata(reader: ByteReader): AsyncGenerator<Metadata
   }
 }
 
-async function readStreamInfo(decoding: Decoding): Promise<StreamInfo> {
-  const blocks = new Map<number, Uint8Array>();
-  for await (const { type, size } of walkMetadata(decoding.reader)) {
-    const isNeeded = type === BLOCK_TYPE.streaminfo || type === BLOCK_TYPE.vorbisComment;
-    if (isNeeded) blocks.set(type, await decoding.element(size, "metadata"));
+/** Walks the metadata, and gives the body of the last block of each of these types. */
+export async function readBlockBodies(reader: ByteReader, types: readonly number[]): Promise<Map<number, Uint8Array>> {
+  const bodies = new Map<number, Uint8Array>();
+  for await (const { type, size } of walkMetadata(reader)) {
+    if (types.includes(type)) bodies.set(type, await readElement(reader, size, "metadata"));
   }
-  return parseMetadata(blocks);
+  return bodies;
+}
+
+async function readStreamInfo({ reader }: Decoding): Promise<StreamInfo> {
+  return parseMetadata(await readBlockBodies(reader, [BLOCK_TYPE.streaminfo, BLOCK_TYPE.vorbisComment]));
 }
 
 /** Files may be joined end to end. */
 async function* readFiles(info: StreamInfo, decoding: Decoding): Pieces {
-  const { reader, part } = decoding;
+  const { reader, request: { part } } = decoding;
   if (part?.from) await reader.seek(part.from.offset);
   yield { kind: "unframed", stream: ONLY_STREAM, info };
   while (has(await reader.peek(FLAC_MARKER.length), FLAC_MARKER)) {

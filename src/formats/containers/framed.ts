@@ -30,7 +30,7 @@ export interface Mishaps {
 
 /** For a stream that does not state its length. */
 export function uncountedMishaps(decoding: Decoding): Mishaps {
-  return { junk: (what) => decoding.damaged(what), cutFrame: () => decoding.endsRagged() };
+  return { junk: (what) => decoding.findings.damaged(what), cutFrame: () => decoding.findings.endsRagged() };
 }
 
 /** Moves to the next frame or tag. A sync word in damaged data is believed only if two more frames follow it. */
@@ -104,7 +104,7 @@ export async function* readFrames(decoding: Decoding, framing: Framing, mishaps:
       isAtStart = false;
       yield frame.slice();
     } else if (!await skipTags(reader)) {
-      decoding.countJunk();
+      decoding.findings.countJunk();
       const gap = await passOver(reader, framing, end);
       if (mayHideAudio(gap, isAtStart || !gap.resumes, framing)) mishaps.junk(`data that is not ${framing.name}`);
       if (!gap.resumes) return;

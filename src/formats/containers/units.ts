@@ -58,8 +58,8 @@ async function* readRun(decoding: Decoding, units: UnitCodec, end: RunEnd, stop:
     yield { kind: "packets", stream: ONLY_STREAM, packets: [packet] };
     if (!isLast) continue;
     // With no stated length, one byte over is a chunk's padding.
-    if (end.isStated && reader.position < end.position) decoding.truncated();
-    if (!end.isStated && excess > 1) decoding.endsRagged();
+    if (end.isStated && reader.position < end.position) decoding.findings.truncated();
+    if (!end.isStated && excess > 1) decoding.findings.endsRagged();
     return;
   }
 }
@@ -70,7 +70,8 @@ export async function* readUnits(
   config: UnitConfig,
   extent: Extent,
 ): AsyncGenerator<Piece, boolean> {
-  const { reader, range } = decoding;
+  const { reader } = decoding;
+  const { range = { start: 0, end: Infinity } } = decoding.request;
   const { units } = config;
   const format = { ...config.format };
   const start = reader.position;
@@ -104,8 +105,8 @@ async function* readToEnd(
   const reachedEnd = yield* readUnits(decoding, config, { bytes });
   if (!reachedEnd || !dialect) return;
   const end = await walkTrailer(reader, dialect, bytes);
-  if (end === "file") decoding.lost("Another file is joined to this one, and was left out.");
-  if (end === "unexplained") decoding.lost(notAllTags(start + bytes));
+  if (end === "file") decoding.findings.lost("Another file is joined to this one, and was left out.");
+  if (end === "unexplained") decoding.findings.lost(notAllTags(start + bytes));
 }
 
 /** The container of a file whose units start at byte `start`. What follows them should be chunks of `dialect`. */

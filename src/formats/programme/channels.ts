@@ -59,7 +59,7 @@ function givenPositions(channels: Channels, count: number, isSelection: boolean)
 
 function warnOfGuess(positions: readonly string[], decoding: Decoding): void {
   const note = positions.includes(UNKNOWN) ? ` (${UNKNOWN} has weight 1)` : "";
-  decoding.warn(`The channel layout is not stated, so it was guessed: ${positions.join(" ")}${note}.`);
+  decoding.findings.warn(`The channel layout is not stated, so it was guessed: ${positions.join(" ")}${note}.`);
 }
 
 export function planChannels(format: AudioFormat, options: ChannelOptions, decoding: Decoding): ChannelPlan {
@@ -77,7 +77,9 @@ export function planChannels(format: AudioFormat, options: ChannelOptions, decod
   if (stated && hasBothMixes && !weights) {
     const all = stated;
     const downmix = picked.filter((_, n) => !isMix(all[n])).map((channel) => channel + 1);
-    decoding.warn(`The Lt/Rt downmix was not added to the mix beside it. Measure it with --select ${downmix.join()}.`);
+    decoding.findings.warn(
+      `The Lt/Rt downmix was not added to the mix beside it. Measure it with --select ${downmix.join()}.`,
+    );
     picked = picked.filter((_, n) => isMix(all[n]));
     stated = all.filter(isMix);
   }

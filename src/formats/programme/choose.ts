@@ -91,7 +91,7 @@ function programmeOf(main: AudioStream, streams: readonly AudioStream[], decodin
   if (layout && !isPartlyLabelled) {
     return { numbers: numbersOf(group), positions: resolveChannels(layout), isGuess: true };
   }
-  if (group.length > 1) decoding.lost(unjoined(group, main));
+  if (group.length > 1) decoding.findings.lost(unjoined(group, main));
   return { numbers: [main.number] };
 }
 
@@ -110,12 +110,16 @@ export function chooseStreams(
   const choice = mayJoin ? programmeOf(main, streams, decoding) : { numbers: [main.number] };
   const measured = choice.numbers.join(", ");
   if (choice.isGuess) {
-    decoding.warn(`The mono streams ${measured} were measured as one programme: ${choice.positions!.join(" ")}.`);
+    decoding.findings.warn(
+      `The mono streams ${measured} were measured as one programme: ${choice.positions!.join(" ")}.`,
+    );
   }
   const others = streams.filter((stream) => !choice.numbers.includes(stream.number));
   if (others.length > 0) {
     const which = choice.numbers.length > 1 ? `streams ${measured} were` : `stream ${nameStream(main)} was`;
-    decoding.warn(`The file has ${streams.length} audio tracks; ${which} measured, and not ${nameStreams(others)}.`);
+    decoding.findings.warn(
+      `The file has ${streams.length} audio tracks; ${which} measured, and not ${nameStreams(others)}.`,
+    );
   }
   return choice;
 }

@@ -94,12 +94,13 @@ class Joiner {
     if (block.format.sampleRate !== lane.format.sampleRate || block.format.channelCount !== lane.format.channelCount) {
       throw new LoudnessError("unsupported-format", `Stream ${block.stream} changes its rate or channels.`);
     }
-    if (lane.wasPadded) this.#decoding.lost("The streams lie too far apart in the file to be kept in step.");
+    if (lane.wasPadded) this.#decoding.findings.lost("The streams lie too far apart in the file to be kept in step.");
     lane.add(block);
 
     const waiting = this.#lanes.map((each) => each.waiting);
     const samples = this.#lanes.reduce((sum, each) => sum + each.waiting * (each.format?.channelCount ?? 0), 0);
-    const isFull = samples > Math.min(MAX_WAITING_SAMPLES, this.#decoding.maxBufferBytes / BYTES_A_WAITING_SAMPLE);
+    const isFull =
+      samples > Math.min(MAX_WAITING_SAMPLES, this.#decoding.budget.maxBufferBytes / BYTES_A_WAITING_SAMPLE);
     const frames = isFull ? Math.min(...waiting.filter((count) => count > 0)) : Math.min(...waiting);
     return frames > 0 ? this.#take(frames) : undefined;
   }
@@ -111,8 +112,8 @@ class Joiner {
     if (Math.max(...lengths) - Math.min(...lengths) <= LENGTH_TOLERANCE) return block;
     const differ = `The streams differ in length (${lengths.map((length) => length.toFixed(2)).join(", ")} s)`;
     if (this.#choice.isGuess) {
-      this.#decoding.misjoined(`${differ}, so they may not be one programme. Choose with --streams.`);
-    } else this.#decoding.warn(`${differ}; the shorter count as silent after their ends.`);
+      this.#decoding.findings.misjoined(`${differ}, so they may not be one programme. Choose with --streams.`);
+    } else this.#decoding.findings.warn(`${differ}; the shorter count as silent after their ends.`);
     return block;
   }
 

@@ -28,7 +28,7 @@ export class Widener implements MonoWatcher {
   watch(block: Block): Block {
     this.#channelCounts.add(block.format.channelCount);
     if (this.#channelCounts.size > 1) {
-      this.#decoding.warn("The audio changes between mono and stereo; the mono part counts on both channels.");
+      this.#decoding.findings.warn("The audio changes between mono and stereo; the mono part counts on both channels.");
     }
     return onBothChannels(block);
   }

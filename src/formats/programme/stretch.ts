@@ -21,7 +21,7 @@ export async function* keepStretch(
     position ??= Math.min(from, seekableFrames ?? 0);
     const kept = sliceBlock(block, Math.max(0, from - position), to - position);
     position += framesIn(block);
-    decoding.countSamples((framesIn(block) - framesIn(kept)) * block.format.channelCount);
+    decoding.budget.countSamples((framesIn(block) - framesIn(kept)) * block.format.channelCount);
     yield kept;
     if (position >= to) return;
   }
@@ -31,6 +31,6 @@ export async function* keepStretch(
     throw new LoudnessError("invalid-option", `start is ${start} s, but the audio is only ${length} long.`);
   }
   if (end !== Infinity) {
-    decoding.warn(`The audio ends at ${length}, before the ${end} s that it was to be measured to.`);
+    decoding.findings.warn(`The audio ends at ${length}, before the ${end} s that it was to be measured to.`);
   }
 }

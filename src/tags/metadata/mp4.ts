@@ -1,6 +1,5 @@
 /** Tags and pictures as iTunes' items. */
 
-import { Decoding } from "../../formats/bytes/decoding.ts";
 import { Fields } from "../../formats/bytes/fields.ts";
 import { unlessDamaged } from "../../formats/bytes/refusals.ts";
 import { box, boxes, loadBox, walkBoxes } from "../../formats/containers/mp4/boxes.ts";
@@ -60,7 +59,7 @@ function addUserData(metadata: Metadata, movie: BoxNode): void {
 export async function addMp4(metadata: Metadata, reader: ByteReader): Promise<void> {
   for await (const place of walkBoxes(reader)) {
     if (place.type !== "moov") continue;
-    const moov = await loadBox(new Decoding(reader), place, "MP4 index");
+    const moov = await loadBox(reader, place, "MP4 index");
     const movie = toTree(moov);
     const hasKeys = nodesIn(movie).some((node) => node.type === "keys");
     if (hasKeys) metadata.unread.push("QuickTime's own tags");

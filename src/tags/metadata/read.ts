@@ -2,7 +2,8 @@
 
 import { type Input, ioError, openInput } from "../../analysis/input.ts";
 import { LoudnessError } from "../../errors.ts";
-import { Decoding, MAX_ELEMENT_BYTES } from "../../formats/bytes/decoding.ts";
+import { MAX_ELEMENT_BYTES, readElement } from "../../formats/bytes/budget.ts";
+import { Decoding } from "../../formats/bytes/decoding.ts";
 import { Fields } from "../../formats/bytes/fields.ts";
 import { SYNC_BYTE } from "../../formats/codecs/flac/frame_header.ts";
 import { BLOCK_TYPE, FLAC_MASKS, parseMetadata, readBlockHeader } from "../../formats/codecs/flac/metadata.ts";
@@ -72,7 +73,7 @@ function addFlacBlock(metadata: Metadata, type: number, body: Uint8Array): void 
 async function addFlac(metadata: Metadata, reader: ByteReader): Promise<void> {
   const blocks = new Map<number, Uint8Array>();
   for await (const { type, size } of walkMetadata(reader)) {
-    const body = await new Decoding(reader).element(size, "metadata");
+    const body = await readElement(reader, size, "metadata");
     blocks.set(type, body);
     if (type !== BLOCK_TYPE.streaminfo) addFlacBlock(metadata, type, body);
   }

@@ -1,6 +1,6 @@
 /** Gains in MP4. The index takes the room that it needs from a free box, or else what follows it moves. */
 
-import { Decoding, MAX_ELEMENT_BYTES } from "../../formats/bytes/decoding.ts";
+import { MAX_ELEMENT_BYTES } from "../../formats/bytes/budget.ts";
 import { type Box, box, type BoxPlace, loadBox, walkBoxes } from "../../formats/containers/mp4/boxes.ts";
 import { type ByteReader, concat, NO_BYTES } from "../../io/reader.ts";
 import { asStrays, type GainField, mentionsGain } from "../gains.ts";
@@ -30,7 +30,7 @@ function endOfBox({ bodyAt, size }: BoxPlace, reader: ByteReader): number {
 
 function load(reader: ByteReader, place: BoxPlace): Promise<Box> {
   const size = place.size === Infinity ? reader.size! - place.bodyAt : place.size;
-  return loadBox(new Decoding(reader), { ...place, size }, `${place.type} box`);
+  return loadBox(reader, { ...place, size }, `${place.type} box`);
 }
 
 /** The boxes at the top, up to any tag or junk. Only the audio may be cut short. */

@@ -40,12 +40,12 @@ function withCore(core: CoreDecoder, config: AacConfig, decoding: Decoding): Cod
   return {
     *decode(packets: readonly Uint8Array[]): Generator<Block> {
       for (const packet of packets) {
-        if (!core.decode(packet)) decoding.damaged(BAD_PACKET);
+        if (!core.decode(packet)) decoding.findings.damaged(BAD_PACKET);
         if (core.frames >= MAX_BLOCK_FRAMES) yield take();
       }
       if (config.hasSbr || core.hasMetSbr) {
-        decoding.lost(ESTIMATE);
-        if (mayDoubleMono(config)) decoding.warn(MAY_BE_STEREO);
+        decoding.findings.lost(ESTIMATE);
+        if (mayDoubleMono(config)) decoding.findings.warn(MAY_BE_STEREO);
       }
       if (core.frames > 0) yield take();
     },
@@ -65,7 +65,7 @@ async function openHighEfficiency(
   decoding: Decoding,
 ): Promise<Codec> {
   const byRuntime = await openByRuntime(track, config, decoding);
-  if (!byRuntime && !decoding.hasFallback) return withCore(core, config, decoding);
+  if (!byRuntime && !decoding.request.hasFallback) return withCore(core, config, decoding);
   core.close();
   if (!byRuntime) throw refusal("HE-AAC", config, true);
   return byRuntime;
@@ -76,7 +76,7 @@ async function openOtherProfile(track: CodecConfig, config: AacConfig, decoding:
   if (byRuntime) return byRuntime;
   const { openPackage, suitsPackage } = await import("./package.ts");
   const isSuited = suitsPackage(track, config);
-  const byPackage = isSuited && !decoding.hasFallback ? await openPackage(track, config, decoding) : undefined;
+  const byPackage = isSuited && !decoding.request.hasFallback ? await openPackage(track, config, decoding) : undefined;
   if (!byPackage) throw refusal(nameOf(config), config, isSuited);
   return byPackage;
 }
@@ -119,7 +119,7 @@ class AacCodec implements Codec {
   async *decode(packets: readonly Uint8Array[]): AsyncGenerator<Block> {
     this.#chosen ??= await this.#choose(packets);
     if (this.#chosen) yield* this.#chosen.decode(packets);
-    else packets.forEach(() => this.#decoding.damaged(BAD_PACKET));
+    else packets.forEach(() => this.#decoding.findings.damaged(BAD_PACKET));
   }
 
   flush(): ReturnType<Codec["decode"]> {

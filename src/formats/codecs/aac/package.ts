@@ -40,8 +40,8 @@ export async function openPackage(
   const library = await importOptional<Library>("@audio/decode-aac");
   const decoder = await library?.decoder({ asc: track.description });
   if (!decoder) return undefined;
-  decoding.decoder = "package";
-  decoding.warn(RANGE_CONTROL);
+  decoding.findings.decoder = "package";
+  decoding.findings.warn(RANGE_CONTROL);
   let isPrimed = false;
   return {
     // It gives nothing for the first packet that it is given.
@@ -51,7 +51,7 @@ export async function openPackage(
       const rest = packets.slice(isPrimed ? 0 : 1);
       isPrimed = true;
       const { channelData, sampleRate, errors } = decoder.decode(rest);
-      if (errors || (channelData.length === 0 && rest.length > 0)) decoding.damaged("a bad AAC packet");
+      if (errors || (channelData.length === 0 && rest.length > 0)) decoding.findings.damaged("a bad AAC packet");
       if (channelData.length === 0) return;
       // It gives mono twice.
       const planes = channelData.slice(0, aacChannelCount(config));

@@ -20,8 +20,8 @@ export async function openWebCodecs(
   };
   const support = await AudioDecoder.isConfigSupported(config).catch(() => undefined);
   if (!support?.supported) return undefined;
-  decoding.decoder = "webcodecs";
-  decoding.mayDoubleMono = mayDoubleMono(aac);
+  decoding.findings.decoder = "webcodecs";
+  decoding.findings.mayDoubleMono = mayDoubleMono(aac);
 
   const ready: Block[] = [];
   let failure: Error | undefined;

@@ -26,12 +26,12 @@ function* soundFrames(packet: Uint8Array, decoding: Decoding): Generator<[Uint8A
     const header = parseAc3Header(packet, at);
     if (!header || at + header.bytes > packet.length) {
       const isPadding = at > 0 && packet.subarray(at).every((byte) => byte === 0);
-      if (!isPadding) decoding.damaged(BAD_FRAME);
+      if (!isPadding) decoding.findings.damaged(BAD_FRAME);
       return;
     }
     const frame = packet.subarray(at, at + header.bytes);
     if (ac3Remainder(frame) === 0) yield [frame, header];
-    else decoding.damaged(BAD_FRAME);
+    else decoding.findings.damaged(BAD_FRAME);
     at += header.bytes;
   }
 }
@@ -43,14 +43,14 @@ export async function openAc3(_config: CodecConfig, decoding: Decoding): Promise
 
   function decodeFrame(frame: Uint8Array, header: Ac3Header): Block | void {
     if (!header.isDependent) programme = header.substreamid;
-    if (programme !== 0) return decoding.warn(OTHER_PROGRAMME);
+    if (programme !== 0) return decoding.findings.warn(OTHER_PROGRAMME);
     // The library takes one frame at a time, so it cannot join them.
     if (header.isDependent) throw noDecoder("E-AC-3 with more channels than 5.1");
-    if (hasTwoProgrammes(header)) decoding.warn(TWO_PROGRAMMES);
+    if (hasTwoProgrammes(header)) decoding.findings.warn(TWO_PROGRAMMES);
     const positions = ac3Positions(header);
     const { channelData } = decoder.decode(frame);
-    if (channelData.length !== positions.length) return decoding.damaged(BAD_FRAME);
-    decoding.noteDialnorm(header.dialnorm);
+    if (channelData.length !== positions.length) return decoding.findings.damaged(BAD_FRAME);
+    decoding.findings.noteDialnorm(header.dialnorm);
     return planarBlock(channelData, header.sampleRate, positions);
   }
 

@@ -49,7 +49,7 @@ export function openAlac({ description = new Uint8Array(0), sampleRate }: CodecC
         loadInput(wasm, packet.subarray(0, MAX_INPUT));
         const frames = wasm.decodePacket();
         if (frames === at.DAMAGED) {
-          decoding.damaged("a bad ALAC packet");
+          decoding.findings.damaged("a bad ALAC packet");
           continue;
         }
         const planes = starts.map((start) => output.subarray(start, start + frames));

@@ -16,12 +16,12 @@ export function openFlac({ description }: CodecConfig, decoding: Decoding): Code
       for (const packet of packets) {
         const header = parseFrameHeader(packet, 0, info);
         if (!header || packet.length > MAX_INPUT) {
-          decoding.damaged("a bad FLAC frame");
+          decoding.findings.damaged("a bad FLAC frame");
           continue;
         }
         if (decoder.isFull(header)) yield decoder.take();
         decoder.load(packet);
-        if (decoder.decode(0, header) < 0) decoding.damaged("a bad FLAC frame");
+        if (decoder.decode(0, header) < 0) decoding.findings.damaged("a bad FLAC frame");
       }
       yield decoder.take();
     },

@@ -30,7 +30,7 @@ class FrameRun {
     this.#info = info;
     this.#decoding = decoding;
     this.#decoder = decoder;
-    this.#frames = decoding.part?.from?.frame ?? 0;
+    this.#frames = decoding.request.part?.from?.frame ?? 0;
   }
 
   async *decode(): Blocks {
@@ -75,9 +75,12 @@ class FrameRun {
     const isAtStart = this.#junkAt === undefined || header.codedNumber === 0;
     const isNext = this.#previous ? follows(this.#previous, header) : isAtStart;
     const isLast = this.#frames + header.blockSize === this.#info.frames;
-    const isMisplaced = this.#decoding.part !== undefined && header.firstSample !== this.#frames && !isLast;
+    const isMisplaced = this.#decoding.request.part !== undefined && header.firstSample !== this.#frames && !isLast;
     if (!isNext || isMisplaced) {
-      this.#decoding.damaged(this.#junkAt === undefined ? "missing FLAC frames" : "a bad FLAC frame", this.#junkAt);
+      this.#decoding.findings.damaged(
+        this.#junkAt === undefined ? "missing FLAC frames" : "a bad FLAC frame",
+        this.#junkAt,
+      );
       this.#intact = false;
     }
     this.#junkAt = undefined;
@@ -94,7 +97,7 @@ class FrameRun {
       this.#junkAt = reader.position;
       this.#junkIsCutFrame = isCutOff;
     }
-    this.#decoding.countJunk();
+    this.#decoding.findings.countJunk();
     await reader.skip(1);
     await reader.find(MAX_HEADER_BYTES, resumes);
   }
@@ -103,10 +106,10 @@ class FrameRun {
   #checkEnd(): void {
     const junkBytes = this.#decoding.reader.position - (this.#junkAt ?? Infinity);
     if (this.#info.frames > 0) {
-      if (this.#intact && this.#frames < this.#info.frames) this.#decoding.truncated();
+      if (this.#intact && this.#frames < this.#info.frames) this.#decoding.findings.truncated();
     } else if (junkBytes >= MAX_HEADER_BYTES) {
-      if (this.#junkIsCutFrame) this.#decoding.endsRagged();
-      else this.#decoding.damaged("a bad FLAC frame", this.#junkAt);
+      if (this.#junkIsCutFrame) this.#decoding.findings.endsRagged();
+      else this.#decoding.findings.damaged("a bad FLAC frame", this.#junkAt);
     }
   }
 }

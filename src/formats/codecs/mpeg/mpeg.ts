@@ -59,7 +59,7 @@ class MpegCodec implements Codec {
         const header = parseMpegHeader(packet, start);
         const length = header?.bytes || packet.length - start;
         if (!header || start + length > packet.length || length > MAX_FRAME_BYTES) {
-          this.#decoding.damaged("a bad MPEG audio frame");
+          this.#decoding.findings.damaged("a bad MPEG audio frame");
           break;
         }
         const frame = packet.subarray(start, start + length);
@@ -74,7 +74,7 @@ class MpegCodec implements Codec {
   }
 
   flush(): Block[] {
-    if (this.#hasDoubtfulCrc && !this.#trustsCrcs) this.#decoding.warn(WRONG_CRCS);
+    if (this.#hasDoubtfulCrc && !this.#trustsCrcs) this.#decoding.findings.warn(WRONG_CRCS);
     return [];
   }
 
@@ -91,9 +91,9 @@ class MpegCodec implements Codec {
     this.#wasm.startFrame(layer, isLowRate, mode, modeExtension, hasCrc);
     const outcome = this.#wasm.decodeFrame(this.#gathered, !hasCrc || this.#passesCrc(frame));
     this.#gathered += header.frames;
-    if (outcome === at.DAMAGED) this.#decoding.damaged("a bad MPEG audio frame");
+    if (outcome === at.DAMAGED) this.#decoding.findings.damaged("a bad MPEG audio frame");
     // A capture starts with frames whose data came before it.
-    if (outcome === at.LACKS_RESERVOIR && this.#hasDecoded) this.#decoding.warn(SPLICED);
+    if (outcome === at.LACKS_RESERVOIR && this.#hasDecoded) this.#decoding.findings.warn(SPLICED);
     this.#hasDecoded ||= outcome === at.DECODED;
   }
 
@@ -103,7 +103,7 @@ class MpegCodec implements Codec {
       this.#hasDoubtfulCrc ||= stated !== 0;
       return !this.#trustsCrcs;
     }
-    if (this.#hasDoubtfulCrc && !this.#trustsCrcs) this.#decoding.damaged("a bad MPEG audio frame");
+    if (this.#hasDoubtfulCrc && !this.#trustsCrcs) this.#decoding.findings.damaged("a bad MPEG audio frame");
     this.#trustsCrcs = true;
     return true;
   }

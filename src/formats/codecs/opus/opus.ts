@@ -44,7 +44,7 @@ export async function openOpus({ description }: CodecConfig, decoding: Decoding)
         }
         filled += frames;
       }
-      if (hasBadPacket) decoding.damaged("a bad Opus packet");
+      if (hasBadPacket) decoding.findings.damaged("a bad Opus packet");
       const decoded = planes.map((plane) => plane.subarray(0, filled));
       if (head.outputGain !== 0) amplify(decoded, dbToLinear(head.outputGain));
       yield planarBlock(decoded, OPUS_RATE, head.positions);

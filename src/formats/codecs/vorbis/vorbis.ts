@@ -1,9 +1,9 @@
-import { takeBackRequire } from "../lent_require.ts";
 import { OggVorbisDecoder } from "@wasm-audio-decoders/ogg-vorbis";
 import type { Decoding } from "../../bytes/decoding.ts";
 import { corrupt } from "../../bytes/refusals.ts";
 import { type Block, checkFormat } from "../audio.ts";
 import type { Codec, CodecConfig } from "../codec.ts";
+import { takeBackRequire } from "../lent_require.ts";
 import { startDecoder } from "../library.ts";
 import { PlaneGatherer } from "../planes.ts";
 import { parseIdentification, splitVorbisDescription } from "./headers.ts";
@@ -63,7 +63,7 @@ export async function openVorbis({ description }: CodecConfig, decoding: Decodin
     decoder._samplesDecoded.buf[0] = 0;
     wasm.decode_packets(decoder._decoder);
     const frames = decoder._samplesDecoded.buf[0];
-    if (decoder._errorsLength.buf[0] > 0) decoding.damaged("a bad Vorbis packet");
+    if (decoder._errorsLength.buf[0] > 0) decoding.findings.damaged("a bad Vorbis packet");
     if (frames === 0) return;
     const startsAt = decoder._outputBufferPtr.buf[0] / addresses.BYTES_PER_ELEMENT;
     for (let n = 0; n < starts.length; n++) starts[n] = addresses[startsAt + n] / samples.BYTES_PER_ELEMENT;
@@ -73,7 +73,7 @@ export async function openVorbis({ description }: CodecConfig, decoding: Decodin
   return {
     *decode(packets: readonly Uint8Array[]): Generator<Block> {
       for (const packet of packets) {
-        if (packet.length > MAX_PACKET) decoding.damaged("an oversized Vorbis packet");
+        if (packet.length > MAX_PACKET) decoding.findings.damaged("an oversized Vorbis packet");
         else if (packet.length > 0) decodePacket(packet);
       }
       yield gatherer.take(format);

@@ -94,12 +94,12 @@ function reportCut(decoding: Decoding, ends: Ends, last: EbmlElement | undefined
   const { position } = decoding.reader;
   const endsLater = (end: number): boolean => end !== Infinity && end > position;
   if (!endsLater(ends.segment) && !endsLater(ends.cluster)) {
-    if (isInElement) decoding.endsRagged();
+    if (isInElement) decoding.findings.endsRagged();
     return;
   }
   const isAfterAudio = isInElement && last !== undefined && AFTER_CLUSTERS.has(last.id) && ends.hasClusters;
-  if (isAfterAudio) decoding.endsRagged();
-  else decoding.truncated();
+  if (isAfterAudio) decoding.findings.endsRagged();
+  else decoding.findings.truncated();
 }
 
 /** Walks a file's elements, and reports damage. While an element is out, the reader is at its body. */
@@ -120,7 +120,7 @@ export async function* walkElements(decoding: Decoding): AsyncGenerator<EbmlElem
       if (isLastScrap) return reportCut(decoding, ends, undefined, offset < ends.segment);
       ends.cluster = Infinity;
       const resumes = await findCluster(reader);
-      if (resumes || offset < ends.segment) decoding.damaged("a bad Matroska element", offset);
+      if (resumes || offset < ends.segment) decoding.findings.damaged("a bad Matroska element", offset);
       continue;
     }
     const element = { id: header.id, offset, size: header.size };

@@ -1,7 +1,8 @@
 /** The audio of Matroska and WebM (RFC 9559), read straight through. */
 
 import { type ByteReader, CHUNK_BYTES, concat } from "../../../io/reader.ts";
-import { Decoding, MAX_ELEMENT_BYTES } from "../../bytes/decoding.ts";
+import { MAX_ELEMENT_BYTES, readElement } from "../../bytes/budget.ts";
+import { Decoding } from "../../bytes/decoding.ts";
 import { isSet } from "../../bytes/fields.ts";
 import { corrupt, unlessDamaged } from "../../bytes/refusals.ts";
 import { type Container, type End, LINK_LACKS_STREAM, type Packets, type Pieces } from "../container.ts";
@@ -19,7 +20,7 @@ const TIMESTAMP_SCALE = 0x2ad7b1;
 const DEFAULT_TIMESTAMP_SCALE = 1e6;
 
 async function readTrackList(decoding: Decoding, { size }: EbmlElement): Promise<TrackList> {
-  return parseTracks(await decoding.element(size, "track list"));
+  return parseTracks(await readElement(decoding.reader, size, "track list"));
 }
 
 function peekInteger(reader: ByteReader, { size }: EbmlElement): Promise<Uint8Array> {
@@ -91,7 +92,7 @@ class BlockReader {
     const tracks = audio.filter((track) => this.#wanted.includes(track.stream.number));
     const signatureOf = (list: AudioTrack[]): string => list.map((track) => track.signature).join("\n");
     const restarts = isNewSegment || signatureOf(tracks) !== signatureOf(this.#tracks);
-    if (tracks.length < this.#wanted.length) this.#decoding.lost(LINK_LACKS_STREAM);
+    if (tracks.length < this.#wanted.length) this.#decoding.findings.lost(LINK_LACKS_STREAM);
     if (restarts) yield* this.#end();
     this.#trackNumbers = trackNumbers;
     this.#tracks = tracks;
@@ -121,7 +122,7 @@ class BlockReader {
   }
 
   #badBlock(): undefined {
-    this.#decoding.damaged("a bad Matroska block");
+    this.#decoding.findings.damaged("a bad Matroska block");
   }
 
   /** Section 5.1.3.5.7. Negative padding, which would be at the start of a block, is left in. */
@@ -134,7 +135,7 @@ class BlockReader {
 /** Looks for the track list after the clusters, where a tag editor may put it, and comes back. */
 async function findLateTrackList(decoding: Decoding): Promise<TrackList> {
   const { reader } = decoding;
-  await reader.spool(decoding.maxBufferBytes);
+  await reader.spool(decoding.budget.maxBufferBytes);
   const start = reader.position;
   // Any damage on the way is reported when the audio is read.
   const search = new Decoding(reader);

@@ -1,8 +1,8 @@
 /** The tree of boxes that MP4 and QuickTime files are written in (ISO/IEC 14496-12, section 4.2). */
 
 import { type ByteReader, concat } from "../../../io/reader.ts";
+import { readElement } from "../../bytes/budget.ts";
 import { integer, latin1 } from "../../bytes/build.ts";
-import type { Decoding } from "../../bytes/decoding.ts";
 import { Fields, has } from "../../bytes/fields.ts";
 import { corrupt } from "../../bytes/refusals.ts";
 
@@ -69,9 +69,9 @@ export async function* walkBoxes(reader: ByteReader): AsyncGenerator<BoxPlace, b
 }
 
 /** Reads the box that a walk has given. `name` is what an error calls it. */
-export async function loadBox(decoding: Decoding, place: BoxPlace, name: string): Promise<Box> {
+export async function loadBox(reader: ByteReader, place: BoxPlace, name: string): Promise<Box> {
   checkSize(place);
-  return { ...place, body: await decoding.element(place.size, name) };
+  return { ...place, body: await readElement(reader, place.size, name) };
 }
 
 /** `parent`, without the `length` bytes of fields that come before its children. */

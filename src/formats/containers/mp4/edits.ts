@@ -34,7 +34,7 @@ function readEdits(elst: Box, movieTimescale: number, timescale: number, decodin
     if (isEmpty) continue;
     // Some writers leave the rate at 0.
     if (mediaRate !== NORMAL_RATE && mediaRate !== 0) {
-      decoding.lost("An edit plays the audio at another speed, which was not applied.");
+      decoding.findings.lost("An edit plays the audio at another speed, which was not applied.");
     }
     const start = mediaTime / timescale;
     edits.push({ start, end: segmentDuration > 0 ? start + segmentDuration / movieTimescale : Infinity });
@@ -57,7 +57,7 @@ function gaplessEdit(moov: Box, { stbl, timescale }: Mp4Track, decoding: Decodin
   const excess = tableDuration(stbl) - (delay + length);
   const fits = excess >= -GAPLESS_SLACK && excess <= Math.min(padding, 2 * GAPLESS_SLACK) + GAPLESS_SLACK;
   if (fits) return { start: delay / timescale, end: (delay + length) / timescale };
-  decoding.warn("The gapless tag (iTunSMPB) does not fit the audio, so it was ignored.");
+  decoding.findings.warn("The gapless tag (iTunSMPB) does not fit the audio, so it was ignored.");
 }
 
 /** Whether an edit that ends at `end` was meant to run to the end of the track. */

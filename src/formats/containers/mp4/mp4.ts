@@ -1,7 +1,8 @@
 /** The audio of MP4, M4A and QuickTime files, whole or in fragments (ISO/IEC 14496-12, sections 8.1, 8.2 and 8.8). */
 
 import { areEqual, type ByteReader } from "../../../io/reader.ts";
-import { type Decoding, MAX_ELEMENT_BYTES } from "../../bytes/decoding.ts";
+import { MAX_ELEMENT_BYTES } from "../../bytes/budget.ts";
+import type { Decoding } from "../../bytes/decoding.ts";
 import { has } from "../../bytes/fields.ts";
 import { corrupt, unlessDamaged } from "../../bytes/refusals.ts";
 import type { Container, Pieces } from "../container.ts";
@@ -23,7 +24,7 @@ const BEFORE_DATA = ["moof", "moov", "mdat", "free", "skip", "wide", "uuid", "si
 const ANOTHER_MOVIE = "The file holds a second movie (moov box), whose audio was left out.";
 
 async function loadMovie(decoding: Decoding, place: BoxPlace): Promise<Box> {
-  const moov = await loadBox(decoding, place, "MP4 index");
+  const moov = await loadBox(decoding.reader, place, "MP4 index");
   if (!box(moov, "cmov")) return moov;
   const { unpackMovie } = await import("./compressed_movie.ts");
   return unpackMovie(moov);
@@ -34,7 +35,7 @@ export async function findMovie(walk: BoxWalk, decoding: Decoding): Promise<Box>
     const { done, value: place } = await walk.next();
     if (done) throw corrupt("it has no MP4 index (moov box), as happens when a recording is cut short");
     if (place.type === "moov") return loadMovie(decoding, place);
-    if (place.type === "mdat" && place.size > 0) await decoding.reader.spool(decoding.maxBufferBytes);
+    if (place.type === "mdat" && place.size > 0) await decoding.reader.spool(decoding.budget.maxBufferBytes);
   }
 }
 
@@ -73,7 +74,7 @@ class MovieReader {
   }
 
   async *read(): Pieces {
-    const { reader, maxBufferBytes } = this.#decoding;
+    const { reader, budget: { maxBufferBytes } } = this.#decoding;
     yield* this.#readers.map((track) => track.start());
     if (this.#readers.some((track) => track.hasAnotherPass)) await reader.spool(maxBufferBytes);
     const readsIndexFirst = reader.size !== undefined && !this.#fragmented;
@@ -109,7 +110,7 @@ class MovieReader {
       const end = place.bodyAt + place.size;
       const lacksIndex = place.type === "mdat" && !BEFORE_DATA.includes(previousType) && !this.#hasUnread;
       if (this.#fragmented && lacksIndex) {
-        this.#decoding.damaged("an MP4 fragment whose index is missing", place.offset);
+        this.#decoding.findings.damaged("an MP4 fragment whose index is missing", place.offset);
       }
       previousType = place.type;
       if (place.type === "mdat") {
@@ -121,8 +122,8 @@ class MovieReader {
       } else if (place.type === "moov") {
         if (!await this.#takeAnotherMovie(place)) return;
       } else if (place.type === "moof" && this.#fragmented) {
-        if (!await isAtHand(reader, place)) return this.#decoding.truncated();
-        const moof = await loadBox(this.#decoding, place, "MP4 fragment");
+        if (!await isAtHand(reader, place)) return this.#decoding.findings.truncated();
+        const moof = await loadBox(this.#decoding.reader, place, "MP4 fragment");
         for (const track of this.#readers) track.addFragment(moof, this.#fragmented);
       }
     }
@@ -131,8 +132,8 @@ class MovieReader {
   /** Where an index lists every packet, those that are missing tell of a cut by themselves. */
   #reportEnd(isWhole: boolean): void {
     if (isWhole) return;
-    if (this.#joinedAt !== undefined && !this.#fragmented) this.#decoding.lost(ANOTHER_MOVIE);
-    else if (this.#fragmented) this.#decoding.endsRagged();
+    if (this.#joinedAt !== undefined && !this.#fragmented) this.#decoding.findings.lost(ANOTHER_MOVIE);
+    else if (this.#fragmented) this.#decoding.findings.endsRagged();
   }
 
   /** Junk among fragments may hide more of them. */
@@ -140,7 +141,7 @@ class MovieReader {
     if (!this.#fragmented) return;
     const startsFragment = (bytes: Uint8Array, at: number): boolean => has(bytes, "moof", at) || has(bytes, "mdat", at);
     if (this.#hasUnread || await this.#decoding.reader.find(4, startsFragment)) {
-      this.#decoding.damaged("a bad MP4 box", offset);
+      this.#decoding.findings.damaged("a bad MP4 box", offset);
     }
   }
 
@@ -153,7 +154,7 @@ class MovieReader {
       this.#fragmented = { defaults: trackDefaults(other), origin: this.#joinedAt ?? 0 };
       return true;
     }
-    this.#decoding.lost(ANOTHER_MOVIE);
+    this.#decoding.findings.lost(ANOTHER_MOVIE);
     return false;
   }
 }
@@ -174,7 +175,7 @@ export async function openMp4(decoding: Decoding): Promise<Container> {
   const walk = walkBoxes(decoding.reader);
   const moov = await findMovie(walk, decoding);
   const tracks = audioTracks(moov);
-  decoding.timecode = await readTimecode(moov, decoding.reader);
+  decoding.findings.timecode = await readTimecode(moov, decoding.reader);
   return {
     streams: tracks.map((track) => track.stream),
     read: (wanted) => new MovieReader(walk, moov, wanted.map((number) => tracks[number - 1]), decoding).read(),

@@ -2,7 +2,8 @@
 
 import { LoudnessError } from "../../../errors.ts";
 import { CHUNK_BYTES } from "../../../io/reader.ts";
-import { type Decoding, MAX_ELEMENT_BYTES } from "../../bytes/decoding.ts";
+import { MAX_ELEMENT_BYTES } from "../../bytes/budget.ts";
+import type { Decoding } from "../../bytes/decoding.ts";
 import { corrupt } from "../../bytes/refusals.ts";
 import type { UnitCodec } from "../../codecs/pcm.ts";
 import type { Edit, End, Packets, Start } from "../container.ts";
@@ -44,7 +45,7 @@ export class TrackReader {
     this.#units = "units" in this.#config ? this.#config.units : undefined;
     this.#passes = presentedParts(moov, track, decoding);
     if (this.#passes.length > 1 && box(moov, "mvex")) {
-      decoding.lost("The edit list goes back in a fragmented track; what it plays after that was left out.");
+      decoding.findings.lost("The edit list goes back in a fragmented track; what it plays after that was left out.");
       this.#passes.splice(1);
     }
   }
@@ -77,7 +78,7 @@ export class TrackReader {
 
   /** Takes up the packets of a fragment. */
   addFragment(moof: Box, movie: FragmentedMovie): void {
-    if (this.nextOffset !== Infinity) this.#decoding.damaged("an MP4 fragment whose audio is missing");
+    if (this.nextOffset !== Infinity) this.#decoding.findings.damaged("an MP4 fragment whose audio is missing");
     this.#spans = fragmentSpans(moof, movie, this.#track.trackId, this.#units !== undefined);
     this.#advance();
   }
@@ -96,7 +97,7 @@ export class TrackReader {
   /** Ends a pass. */
   finish(): End {
     const stream = this.#track.stream.number;
-    if (this.#cutShort) this.#decoding.truncated();
+    if (this.#cutShort) this.#decoding.findings.truncated();
     if (this.#cutShort || this.#units || this.#duration === 0) return { kind: "end", stream };
     // The last packet's duration leaves out its padding.
     return { kind: "end", stream, statedEnd: this.#duration / this.#track.timescale };

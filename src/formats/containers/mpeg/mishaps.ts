@@ -23,17 +23,17 @@ export class HeldMishaps implements Mishaps {
   settle(packets: number, stated = 0): boolean {
     const junk = this.#junk.splice(0);
     if (packets === stated) return true;
-    for (const { what, position } of junk) this.#decoding.damaged(what, position);
+    for (const { what, position } of junk) this.#decoding.findings.damaged(what, position);
     // Some encoders count the info frame too.
     const slack = this.#endsInFrame || junk.length > 0 ? 0 : 1;
     const isShort = packets + slack < stated;
-    if (isShort && (junk.length === 0 || this.#endsInFrame)) this.#decoding.truncated();
-    else if (this.#endsInFrame) this.#decoding.endsRagged();
+    if (isShort && (junk.length === 0 || this.#endsInFrame)) this.#decoding.findings.truncated();
+    else if (this.#endsInFrame) this.#decoding.findings.endsRagged();
     return !isShort;
   }
 
   /** Reports the junk of a file that was not read to its end. */
   abandon(): void {
-    for (const { what, position } of this.#junk.splice(0)) this.#decoding.damaged(what, position);
+    for (const { what, position } of this.#junk.splice(0)) this.#decoding.findings.damaged(what, position);
   }
 }

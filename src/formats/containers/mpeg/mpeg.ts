@@ -80,7 +80,7 @@ async function* readPackets(
   } finally {
     mishaps.abandon();
   }
-  if (end !== Infinity && decoding.reader.position < end) decoding.truncated();
+  if (end !== Infinity && decoding.reader.position < end) decoding.findings.truncated();
 }
 
 /** The frames from the reader's position up to byte `end`, if another container states one. */
@@ -106,7 +106,7 @@ export async function openMpeg(decoding: Decoding, end = Infinity): Promise<Cont
     return countLandmarks(reader, header, info ? -delay : header.frames, step);
   }
 
-  const from = decoding.part?.from;
+  const from = decoding.request.part?.from;
   const read = (): Pieces => from ? readFrom(from) : readPackets(all, mishaps, end, decoding);
   return { ...singleStream(`mp${header.layer}`, header, read), landmarks: end === Infinity ? landmarks : undefined };
 }

@@ -46,7 +46,7 @@ class LogicalStream {
   *add(page: Page): Generator<Piece> {
     const { packets, afterGap } = this.#joiner.add(page);
     if (afterGap && !this.#started) throw corrupt("a page of its Ogg headers is missing");
-    if (afterGap) this.#decoding.damaged("a missing Ogg page");
+    if (afterGap) this.#decoding.findings.damaged("a missing Ogg page");
     this.#ended = page.last;
     if (!this.#started) yield* this.#takeHeaders(packets);
     if (packets.length === 0) return;
@@ -61,7 +61,7 @@ class LogicalStream {
 
   finish(): End {
     if (!this.#started) throw corrupt("its Ogg headers are cut short");
-    if (!this.#ended) this.#decoding.truncated();
+    if (!this.#ended) this.#decoding.findings.truncated();
     return { kind: "end", stream: this.#number };
   }
 
@@ -105,7 +105,7 @@ async function* readLinks(
   /** The audio streams among the first pages that have just come. */
   let count = 0;
   for await (const page of pages) {
-    if (isOrphan(page, announced)) decoding.damaged("an Ogg stream whose first page is missing");
+    if (isOrphan(page, announced)) decoding.findings.damaged("an Ogg stream whose first page is missing");
     const mapping = mappingOf(page);
     if (mapping) {
       if (count === 0) {
@@ -115,7 +115,7 @@ async function* readLinks(
       count++;
       if (wanted.includes(count)) bySerial.set(page.serial, new LogicalStream(count, mapping, decoding));
     } else if (!page.first) {
-      if (count > 0 && bySerial.size < wanted.length) decoding.lost(LINK_LACKS_STREAM);
+      if (count > 0 && bySerial.size < wanted.length) decoding.findings.lost(LINK_LACKS_STREAM);
       count = 0;
     }
     yield* bySerial.get(page.serial)?.add(page) ?? [];

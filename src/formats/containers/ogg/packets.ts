@@ -2,7 +2,7 @@
 
 import { LoudnessError } from "../../../errors.ts";
 import { concat } from "../../../io/reader.ts";
-import { MAX_ELEMENT_BYTES } from "../../bytes/decoding.ts";
+import { MAX_ELEMENT_BYTES } from "../../bytes/budget.ts";
 import { LACE_CONTINUES } from "../../bytes/xiph_lacing.ts";
 import type { Page } from "./pages.ts";
 

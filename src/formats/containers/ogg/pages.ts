@@ -104,7 +104,7 @@ export async function* walkPages(decoding: Decoding): AsyncGenerator<Page, void,
     } else if (!await skipTags(reader)) {
       await reader.skip(1);
       if (!await reader.find(CAPTURE_PATTERN.length, (bytes, at) => has(bytes, CAPTURE_PATTERN, at))) return;
-      decoding.countJunk();
+      decoding.findings.countJunk();
     }
   }
 }

@@ -155,8 +155,8 @@ function checkBlockAlign(wave: WaveFormat, bytes: number, decoding: Decoding): v
   const sentence = `The WAV header's ${misfit}; the channels and bits were believed.`;
   // Wider samples are then just as likely.
   const isToss = blockAlign > bytes * channelCount && blockAlign % channelCount === 0 && ratesAgree(wave);
-  if (isToss) decoding.lost(sentence);
-  else decoding.warn(sentence);
+  if (isToss) decoding.findings.lost(sentence);
+  else decoding.findings.warn(sentence);
 }
 
 /** Whether the samples are integers in 32-bit words that may hold something else. See `wordCodec`. */

@@ -62,7 +62,7 @@ export function streamedExtent(decoding: Decoding, wave: WaveLayout, units: Unit
     async more(offset): Promise<number> {
       if (!isPastSize) {
         if (!await goesOn(reader, offset, wave, units)) return 0;
-        if (bytes > 0) decoding.warn(PAST_THE_SIZE);
+        if (bytes > 0) decoding.findings.warn(PAST_THE_SIZE);
         isPastSize = true;
       }
       const { audioAhead } = await import("./unstated.ts");
@@ -81,7 +81,7 @@ export async function settledExtent(decoding: Decoding, wave: WaveLayout, units:
     if (!isThere || !await goesOn(reader, 0, wave, units)) return { bytes };
     const hasWrapped = !dialect.wide && reader.size! - reader.position >= SIZE_MODULUS;
     if (!hasWrapped) break;
-    decoding.warn(PAST_THE_SIZE);
+    decoding.findings.warn(PAST_THE_SIZE);
     bytes += SIZE_MODULUS;
   }
   return streamedExtent(decoding, wave, units, bytes);

@@ -72,7 +72,7 @@ class WaveFile implements WaveLayout {
   /** For the first file of a source. It looks past the audio if it can, for the layout and for more files. */
   async survey(units: UnitCodec): Promise<Extent> {
     const { reader } = this.#decoding;
-    if (this.#mayHaveLateLayout()) await reader.spool(this.#decoding.maxBufferBytes);
+    if (this.#mayHaveLateLayout()) await reader.spool(this.#decoding.budget.maxBufferBytes);
     if (reader.size === undefined) return streamedExtent(this.#decoding, this, units);
     const extent = await settledExtent(this.#decoding, this, units);
     if (!extent.more) {
@@ -98,8 +98,8 @@ class WaveFile implements WaveLayout {
       this.#hasSeenTrailer ? Promise.resolve() : this.#takeMetadata(chunk);
     const end = await walkTrailer(reader, this.dialect, audioEnd - this.data.bodyAt, onChunk);
     if (end === "unexplained") await this.#reportUnexplained(audioEnd, units);
-    if (this.#decoding.needsLayout && this.#adm?.changes(format)) {
-      this.#decoding.lost(
+    if (!this.#decoding.request.hasOwnLayout && this.#adm?.changes(format)) {
+      this.#decoding.findings.lost(
         "The channel layout (ADM) comes after the audio, too late for a stream of this length, so the channels were " +
           "weighted by a guess. Give it as a file, or name its channels.",
       );
@@ -116,7 +116,7 @@ class WaveFile implements WaveLayout {
       this.#sampleLength = new Fields(await reader.peek(FACT_BYTES), "fact chunk", order).u32();
     } else if (chunk.id === "data") {
       this.data = chunk;
-      if (!this.description) await reader.spool(this.#decoding.maxBufferBytes);
+      if (!this.description) await reader.spool(this.#decoding.budget.maxBufferBytes);
     } else {
       await this.#takeMetadata(chunk);
     }
@@ -132,11 +132,12 @@ class WaveFile implements WaveLayout {
 
   /** Whether a stream is worth holding, because its ADM chunks may follow its audio, as Dolby's do. */
   #mayHaveLateLayout(): boolean {
-    const { reader, mayWait, needsLayout, maxBufferBytes } = this.#decoding;
+    const { reader, request, budget } = this.#decoding;
     const { channelCount, positions } = this.description.format;
     const trailerBytes = this.riffEnd - this.data.bodyAt - this.data.size;
-    const fits = this.riffEnd - reader.position + JUNK_BYTES <= maxBufferBytes;
-    return mayWait && needsLayout && channelCount > 2 && !positions && trailerBytes >= MIN_CHNA_BYTES && fits;
+    const fits = this.riffEnd - reader.position + JUNK_BYTES <= budget.maxBufferBytes;
+    const lacksLayout = !request.hasOwnLayout && channelCount > 2 && !positions;
+    return !request.isLive && lacksLayout && trailerBytes >= MIN_CHNA_BYTES && fits;
   }
 
   /** The fact chunk is believed only if it ends the audio inside its last unit. */
@@ -153,14 +154,14 @@ class WaveFile implements WaveLayout {
     const isPadding = next.length > 0 && isAllZeros(next);
     const isAfterFile = reader.position + this.dialect.alignment > this.riffEnd && !has(next, "data");
     const isJunk = isPadding || (isAfterFile && !mayBeAudio(next, units));
-    if (isJunk && !await reader.skip(MAX_JUNK_BYTES)) this.#decoding.warn(sentence);
-    else this.#decoding.lost(sentence);
+    if (isJunk && !await reader.skip(MAX_JUNK_BYTES)) this.#decoding.findings.warn(sentence);
+    else this.#decoding.findings.lost(sentence);
   }
 }
 
 async function* readFiles(first: WaveFile, firstUnits: UnitCodec, extent: Extent, decoding: Decoding): Pieces {
   let anotherFollows = yield* first.read(firstUnits, extent);
-  decoding.timecode = first.timecode;
+  decoding.findings.timecode = first.timecode;
   while (anotherFollows) {
     const file = await WaveFile.open(decoding);
     const units = await file.units();
@@ -171,13 +172,13 @@ async function* readFiles(first: WaveFile, firstUnits: UnitCodec, extent: Extent
 export async function openWav(decoding: Decoding): Promise<Container> {
   const file = await WaveFile.open(decoding);
   const { description, data } = file;
-  decoding.timecode = file.timecode;
+  decoding.findings.timecode = file.timecode;
   if (holdsMpeg(description)) {
     const { openMpeg } = await import("../mpeg/mpeg.ts");
     return openMpeg(decoding, data.size === 0 ? Infinity : data.bodyAt + data.size);
   }
   const units = await file.units();
   const extent = await file.survey(units);
-  decoding.timecode = file.timecode;
+  decoding.findings.timecode = file.timecode;
   return singleStream(units.name, file.format, () => readFiles(file, units, extent, decoding));
 }

@@ -29,12 +29,12 @@ interface Evidence {
 
 /** Gives the data in pieces, and leaves the reader where it was. Of a stream, it gives only the start. */
 async function* lookAhead(
-  { reader, mayWait, maxBufferBytes }: Decoding,
+  { reader, request, budget }: Decoding,
   dataBytes: number,
 ): AsyncGenerator<Uint8Array> {
   const start = reader.position;
   const isFile = reader.size !== undefined;
-  const streamBytes = mayWait ? Math.min(MAX_LOOKAHEAD_BYTES, maxBufferBytes) : 0;
+  const streamBytes = !request.isLive ? Math.min(MAX_LOOKAHEAD_BYTES, budget.maxBufferBytes) : 0;
   const end = Math.min(dataBytes, isFile ? Infinity : streamBytes);
   try {
     for (let at = 0; at < end; at += CHUNK_BYTES) {
@@ -102,7 +102,9 @@ export async function wordCodec(wave: WordHeader, decoding: Decoding, dataBytes:
   // An extensible header says plainly that the bits are at the top, and quiet audio there bears it out.
   if (!wave.isExtensible || !hasNegative) return paddedCodec(decoding, channelCount);
   if (hasLowBits) {
-    decoding.warn("The 24-bit samples fill only the low 24 bits of 32. If they were meant to be there, add 48.16 dB.");
+    decoding.findings.warn(
+      "The 24-bit samples fill only the low 24 bits of 32. If they were meant to be there, add 48.16 dB.",
+    );
   }
   return atTop;
 }
