@@ -3,10 +3,10 @@
  * or, as multipasta does, fail when the stream is cut inside the closing boundary.
  */
 
-import { streamSource } from "../src/analysis/input.ts";
 import { LoudnessError } from "../src/errors.ts";
 import { has } from "../src/formats/bytes/fields.ts";
 import { ByteReader } from "../src/io/reader.ts";
+import { streamSource } from "../src/io/sources.ts";
 
 /** A file of a request. It must be read before the next is asked for. */
 export interface Upload {

@@ -8,8 +8,9 @@ import { type AudioStream, type Container, ONLY_STREAM } from "../formats/contai
 import { decode, openContainer } from "../formats/decode.ts";
 import { Pacer, type Watch, type Work } from "../io/pacer.ts";
 import type { ByteSource } from "../io/reader.ts";
+import { openInput } from "../io/sources.ts";
 import { resolveChannels } from "../standard/channels.ts";
-import { type Opened, openInput, type Way } from "./input.ts";
+import type { Opened, Way } from "./input.ts";
 import type { FileOptions } from "./options.ts";
 
 const DECODED_SAMPLES_A_STEP = 65536;

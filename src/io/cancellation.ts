@@ -1,23 +1,39 @@
-/** One signal for all the work of a scan. It fires for the caller's signal, for a failure, and at the end. */
+/** Listening to an `AbortSignal`, and cancelling a piece of work without cancelling what it belongs to. */
+
+/** Node warns when a signal has more than ten listeners, so all of ours on one signal share a single one. */
+const listenersOf = new WeakMap<AbortSignal, Set<() => void>>();
+
+function callListeners(this: AbortSignal): void {
+  for (const listener of listenersOf.get(this)!) listener();
+}
+
+/** Calls `listener` when `signal` fires, or at once if it has. It gives the function that stops listening. */
+export function onAbort(signal: AbortSignal | undefined, listener: () => void): () => void {
+  if (signal?.aborted) listener();
+  if (!signal || signal.aborted) return () => {};
+  const listeners = listenersOf.get(signal) ?? new Set();
+  listenersOf.set(signal, listeners.add(listener));
+  signal.addEventListener("abort", callListeners);
+  return () => {
+    listeners.delete(listener);
+    if (listeners.size === 0) signal.removeEventListener("abort", callListeners);
+  };
+}
+
+/** A signal for one piece of work. It fires with its parent, when `cancel` is called, and when it is closed. */
 export class Cancellation {
   readonly #controller = new AbortController();
-  readonly #given: AbortSignal | undefined;
-  readonly #onAbort = (): void => this.cancel(this.#given!.reason);
+  readonly signal: AbortSignal = this.#controller.signal;
+  readonly #stopListening: () => void;
 
-  constructor(given: AbortSignal | undefined) {
-    this.#given = given;
-    given?.addEventListener("abort", this.#onAbort);
-  }
-
-  get signal(): AbortSignal {
-    return this.#controller.signal;
+  constructor(parent: AbortSignal | undefined) {
+    this.#stopListening = onAbort(parent, () => this.cancel(parent!.reason));
   }
 
   cancel(reason: unknown): void {
     this.#controller.abort(reason);
   }
 
-  /** Calls a function of the caller's, unless all is cancelled. If it throws, all is cancelled with its error. */
   guard(call: () => void): void {
     try {
       if (!this.signal.aborted) call();
@@ -26,9 +42,9 @@ export class Cancellation {
     }
   }
 
-  /** Stops whatever is still running, and lets go of the caller's signal. */
+  /** Stops whatever is still running, and lets go of the parent. */
   close(): void {
-    this.#given?.removeEventListener("abort", this.#onAbort);
+    this.#stopListening();
     this.cancel(undefined);
   }
 }

@@ -1,9 +1,10 @@
 /** Lets a long measurement share its thread, tell of its progress, and be cancelled. */
 
-import { ioError } from "../analysis/input.ts";
 import { isRinging } from "../batch/threads/bell.ts";
+import { onAbort } from "./cancellation.ts";
 import { nextTurn } from "./event_loop.ts";
 import { ByteReader, type ByteSource } from "./reader.ts";
+import { ioError } from "./sources.ts";
 
 /** What a reading has taken so far. */
 export interface Work {
@@ -35,9 +36,8 @@ const TURN_STEPS = 256;
 function unlessAborted<T>(work: T | Promise<T>, signal: AbortSignal | undefined): T | Promise<T> {
   if (!signal || work instanceof Uint8Array) return work;
   return new Promise((resolve, reject) => {
-    const onAbort = (): void => reject(signal.reason);
-    signal.addEventListener("abort", onAbort);
-    Promise.resolve(work).then(resolve, reject).finally(() => signal.removeEventListener("abort", onAbort));
+    const stopListening = onAbort(signal, () => reject(signal.reason));
+    Promise.resolve(work).then(resolve, reject).finally(stopListening);
   });
 }
 
@@ -82,6 +82,7 @@ export class Pacer {
     try {
       bytes = await unlessAborted(source.read(position, length), this.watch.signal);
     } catch (error) {
+      this.watch.signal?.throwIfAborted();
       throw ioError(error);
     }
     this.#busySince = performance.now();

@@ -6,7 +6,7 @@ export interface ByteSource {
   readonly size?: number;
   /**
    * With a `size`: the `length` bytes at `position`. Without: the next bytes, however many, or `undefined` at the end.
-   * They are only lent, until the next call.
+   * They are valid until the next call.
    */
   read(position: number, length: number): Uint8Array | undefined | Promise<Uint8Array | undefined>;
   close?(): void | Promise<void>;
@@ -20,17 +20,12 @@ export const CHUNK_BYTES = 256 * 1024;
 /** Enough of the start of a file to tell a format that has no magic number. */
 export const SEARCH_BYTES = 32768;
 
-function tooLongToHold(maxBytes: number): LoudnessError {
-  return new LoudnessError(
-    "limit-exceeded",
-    `This file's audio comes before its description, so a stream of it must be held in memory, and it is over the ` +
-      `limit of ${maxBytes} bytes. Give it as a file, or move its index to the front.`,
-  );
-}
+const DESCRIPTION_COMES_LAST =
+  "Its audio comes before its description. Give it as a file, or move its index to the front.";
 
 /**
- * Reads a source in the pieces that a parser wants, however it arrives. What it returns is only lent, until the next
- * call. It allocates only for bytes that have really arrived, never for a length that was asked for.
+ * Reads a source in the pieces that a parser wants, however it arrives. A returned view is valid until the next
+ * call; copy it to keep it. It allocates only for bytes that have really arrived, never for a length that was asked for.
  */
 export class ByteReader {
   position = 0;
@@ -118,16 +113,20 @@ export class ByteReader {
   }
 
   /**
-   * Makes the rest of a stream seekable by keeping it in memory, for a file whose audio comes before its description.
+   * Makes the rest of a stream seekable by keeping it in memory, and gives the source that is read from then on.
+   * `advice` ends the error for a stream of more than `maxBytes`.
    */
-  async spool(maxBytes: number): Promise<void> {
-    if (this.size !== undefined) return;
+  async spool(maxBytes: number, advice: string = DESCRIPTION_COMES_LAST): Promise<ByteSource> {
+    if (this.size !== undefined) return this.#source;
     const start = this.position;
     const chunks: Uint8Array[] = [];
     for (;;) {
       const chunk = await this.read(CHUNK_BYTES);
       if (chunk.length === 0) break;
-      if (this.position - start > maxBytes) throw tooLongToHold(maxBytes);
+      if (this.position - start > maxBytes) {
+        const excess = `A stream of this file must be held in memory, and it is over the limit of ${maxBytes} bytes.`;
+        throw new LoudnessError("limit-exceeded", `${excess} ${advice}`);
+      }
       chunks.push(chunk.slice());
     }
     const read = (position: number, length: number): Uint8Array => {
@@ -138,6 +137,7 @@ export class ByteReader {
     };
     this.#source = { size: this.position, read };
     this.position = start;
+    return this.#source;
   }
 
   async #fill(length: number): Promise<void> {
@@ -147,7 +147,7 @@ export class ByteReader {
       return;
     }
     while (this.#ahead.length < length) {
-      // What is at hand may be lent, so it is moved before the source is asked again.
+      // The source may reuse its buffer, so what is at hand is copied before it is asked again.
       this.#makeRoom(0);
       const chunk = this.#later.length > 0 ? this.#later : await this.#source.read(this.position, CHUNK_BYTES);
       if (!chunk) return;

@@ -4,9 +4,12 @@
  * @module
  */
 
-import { rereadable, type Source, toInput } from "../analysis/input.ts";
+import { type Source, toInput } from "../analysis/input.ts";
 import { check, type Verdict } from "../delivery/check.ts";
 import { choiceOption } from "../errors.ts";
+import { MAX_BUFFER_BYTES } from "../formats/bytes/budget.ts";
+import { holdIfStream } from "../io/hold_stream.ts";
+import { toByteInput } from "../io/sources.ts";
 import { emptyMetadata } from "../tags/metadata/metadata.ts";
 import { readMetadata } from "../tags/metadata/read.ts";
 import { type LevelOptions, type Normalized, resolveSettings } from "./options.ts";
@@ -23,6 +26,8 @@ export type { OutputFormat } from "./writers/formats.ts";
 export interface NormalizeOptions extends LevelOptions {
   /** What to write. Default `"wav"`. */
   format?: OutputFormat;
+  /** The most of a response or a stream that is held in memory. More fails with `limit-exceeded`. Default 256 MiB. */
+  maxBufferBytes?: number;
 }
 
 /** A new file, and what was done to make it. */
@@ -64,7 +69,8 @@ class MemorySink implements Sink {
 
 /**
  * A copy of `source` that is within 0.1 LU of the target and under its ceiling, with the source's rate, layout, length
- * and tags. It throws a {@linkcode TargetError} if that cannot be had. A response or a stream is held in memory whole.
+ * and tags. It throws a {@linkcode TargetError} if that cannot be had. A response or a stream is held in memory whole,
+ * up to `maxBufferBytes`.
  *
  * @example
  * ```ts
@@ -81,11 +87,14 @@ class MemorySink implements Sink {
 export async function normalize(source: Source, options: NormalizeOptions): Promise<NormalizeResult> {
   const settings = resolveSettings(options);
   const format = FORMATS[choiceOption("format", options.format ?? "wav", Object.keys(FORMATS) as OutputFormat[])];
-  const input = await rereadable(toInput(source));
+  const { maxBufferBytes = MAX_BUFFER_BYTES, signal } = options;
+  const given = toByteInput(source);
+  const file = given ? await holdIfStream(given, maxBufferBytes, signal) : undefined;
+  const input = file ?? toInput(source);
   const sink = new MemorySink();
 
   async function destination(track: Track): Promise<Destination> {
-    const metadata = settings.reading.raw ? emptyMetadata() : await readMetadata(input);
+    const metadata = file && !options.raw ? await readMetadata(file, signal) : emptyMetadata();
     const specification = specify(track, metadata, format, settings);
     return {
       isLossy: format.depths.length === 0,

@@ -4,10 +4,11 @@
  * @module
  */
 
-import { rereadable, toInput } from "../analysis/input.ts";
 import { invalidOption } from "../errors.ts";
+import { holdIfStream } from "../io/hold_stream.ts";
 import { Pacer } from "../io/pacer.ts";
 import { type ByteReader, type ByteSource, concat } from "../io/reader.ts";
+import { toByteInput } from "../io/sources.ts";
 import { checkGains, fieldsOf, gainsOf, type GainTags } from "./gains.ts";
 import { spliced } from "./splice.ts";
 import { checkStyle, schemesFor, type TagStyle } from "./style.ts";
@@ -16,7 +17,10 @@ import { openTaggedFile } from "./tagged_file.ts";
 export type { GainTags } from "./gains.ts";
 export type { TagStyle } from "./style.ts";
 
-/** A file's bytes. A response or a stream is held in memory whole. */
+/** The longest array that Node 20 can make. A tagged copy of a longer stream could not be returned. */
+const MAX_STREAM_BYTES = 2 ** 32;
+
+/** A file's bytes. A response or a stream is held in memory whole, up to 4 GiB. */
 export type TagSource =
   | Uint8Array
   | ArrayBuffer
@@ -78,9 +82,10 @@ function readerOf(source: ByteSource): ByteReader {
   return new Pacer({}).readerOf(source);
 }
 
-/** What it reads stays as it is, so it may be kept and shared. */
+/** The bytes that this source gives never change, so two readers may share it. */
 async function seekable(source: TagSource): Promise<ByteSource> {
-  const opened = (await rereadable(toInput(source))).open();
-  if (!("read" in opened)) throw invalidOption("The source", "a file's bytes", source);
-  return opened;
+  const input = toByteInput(source);
+  if (!input) throw invalidOption("The source", "a file's bytes", source);
+  const held = await holdIfStream(input, MAX_STREAM_BYTES);
+  return held.open();
 }

@@ -1,11 +1,11 @@
 /** The main thread's side of one worker. */
 
-import { ioError } from "../../analysis/input.ts";
 import { type Job, type JobResult, runJob } from "../../analysis/job.ts";
 import { LoudnessError, messageOf } from "../../errors.ts";
 import { VERSION } from "../../generated/version.ts";
 import type { SliceResult } from "../../gpu/slice.ts";
 import type { ByteSource } from "../../io/reader.ts";
+import { ioError } from "../../io/sources.ts";
 import { withBell } from "./bell.ts";
 import type { MainMethods, WorkerMethods } from "./protocol.ts";
 import { Rpc } from "./rpc.ts";

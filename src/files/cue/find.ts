@@ -1,9 +1,9 @@
 /** Pairs disc images with their cue sheets. */
 
-import { ioError } from "../../analysis/input.ts";
 import { LoudnessError, show } from "../../errors.ts";
 import { hasAudioName } from "../../formats/extensions.ts";
 import { isStrayFile } from "../../formats/strays.ts";
+import { ioError } from "../../io/sources.ts";
 import { withReader } from "../system/file.ts";
 import { STANDARD_INPUT } from "../system/paths.ts";
 import type { CueTrack, Found } from "../system/walk.ts";

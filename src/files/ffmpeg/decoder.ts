@@ -1,12 +1,13 @@
 /** ffmpeg as a container, for the files that there is no decoder for. It sends the streams as float PCM in Matroska. */
 
-import { type ForeignFile, streamSource } from "../../analysis/input.ts";
+import type { ForeignFile } from "../../analysis/input.ts";
 import { Decoding } from "../../formats/bytes/decoding.ts";
 import type { UnreadableError } from "../../formats/bytes/refusals.ts";
 import { findAc3Run } from "../../formats/codecs/ac3/header.ts";
 import type { Piece, Pieces } from "../../formats/containers/container.ts";
 import { openMatroska } from "../../formats/containers/matroska/matroska.ts";
 import { ByteReader } from "../../io/reader.ts";
+import { streamSource } from "../../io/sources.ts";
 import { SAMPLE_BYTES } from "../../standard/pcm.ts";
 import { firstComplaint, LOG_ARGUMENTS, runError } from "./complaints.ts";
 import { type HeaderFacts, readHeaderFacts } from "./header.ts";

@@ -4,7 +4,7 @@ import { utf8 } from "../../formats/bytes/build.ts";
 import { CHAPTERS, COVER_ART, isStale, type Metadata, type Tag } from "../../tags/metadata/metadata.ts";
 import { commonNameOfKey, nameIn } from "../../tags/metadata/names.ts";
 import { FOREIGN_TAGS, readMetadata } from "../../tags/metadata/read.ts";
-import { pathInput } from "../scan/inputs.ts";
+import { openFile } from "../system/file.ts";
 import { listWithFfmpeg } from "./listing.ts";
 import { inputArguments, runFfmpeg } from "./process.ts";
 
@@ -47,7 +47,7 @@ function parseTags(text: string): Tag[] {
 
 /** A file's metadata, with ffmpeg's help for a container whose own tags are not read here. */
 export async function readFileMetadata(path: string, mayUseFfmpeg: boolean): Promise<Metadata> {
-  const metadata = await readMetadata(pathInput(path, false));
+  const metadata = await readMetadata({ rereadable: true, open: () => openFile(path) });
   if (!mayUseFfmpeg || !metadata.unread.includes(FOREIGN_TAGS)) return metadata;
   const { output } = await runFfmpeg([...inputArguments(path), "-f", "ffmetadata", "pipe:1"]);
   const text = new TextDecoder().decode(output);

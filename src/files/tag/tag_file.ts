@@ -1,8 +1,8 @@
 /** Gives one file its gains, and says what came of it. */
 
-import { ioError } from "../../analysis/input.ts";
 import { type AlbumName, type Failure, failureOf } from "../../delivery/results.ts";
 import type { LoudnessError } from "../../errors.ts";
+import { ioError } from "../../io/sources.ts";
 import { REPLAYGAIN_LUFS } from "../../loudness/report.ts";
 import { gainsOf, type GainTags, OPUS_LUFS } from "../../tags/gains.ts";
 import { UntaggableError } from "../../tags/splice.ts";

@@ -1,6 +1,5 @@
 /** Reads all that a file says beside its audio. Nothing here stops the audio from being written. */
 
-import { type Input, ioError, openInput } from "../../analysis/input.ts";
 import { LoudnessError } from "../../errors.ts";
 import { MAX_ELEMENT_BYTES, readElement } from "../../formats/bytes/budget.ts";
 import { Decoding } from "../../formats/bytes/decoding.ts";
@@ -17,7 +16,9 @@ import { dialectAt, RIFF, walkWave } from "../../formats/containers/wav/chunks.t
 import { parseWaveFormat } from "../../formats/containers/wav/description.ts";
 import type { FormatName } from "../../formats/format_names.ts";
 import { identify, TAGGED_WITH_APE } from "../../formats/sniff.ts";
-import { ByteReader } from "../../io/reader.ts";
+import { Pacer } from "../../io/pacer.ts";
+import type { ByteReader } from "../../io/reader.ts";
+import { type ByteInput, ioError, openInput } from "../../io/sources.ts";
 import { AFTER_CHUNKS, CHUNK_ID, ID3_ID } from "../chunks.ts";
 import { looseText } from "../id3/text.ts";
 import { findLeadingTags, findTrailingTags } from "../outer.ts";
@@ -134,14 +135,14 @@ async function addAll(metadata: Metadata, reader: ByteReader): Promise<void> {
 }
 
 /** `input` must be able to seek. */
-export async function readMetadata(input: Input): Promise<Metadata> {
+export async function readMetadata(input: ByteInput, signal?: AbortSignal): Promise<Metadata> {
   const metadata = emptyMetadata();
   const source = openInput(input);
-  if (!("read" in source)) return metadata;
   try {
-    await addAll(metadata, new ByteReader(source));
+    await addAll(metadata, new Pacer({ signal }).readerOf(source));
   } catch (error) {
-    if (!(error instanceof LoudnessError)) throw ioError(error);
+    signal?.throwIfAborted();
+    if (!(error instanceof LoudnessError) || error.code === "io") throw ioError(error);
     metadata.unread.push("tags that are damaged");
   } finally {
     await source.close?.();

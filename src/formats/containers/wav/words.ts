@@ -34,7 +34,7 @@ async function* lookAhead(
 ): AsyncGenerator<Uint8Array> {
   const start = reader.position;
   const isFile = reader.size !== undefined;
-  const streamBytes = !request.isLive ? Math.min(MAX_LOOKAHEAD_BYTES, budget.maxBufferBytes) : 0;
+  const streamBytes = request.isLive ? 0 : Math.min(MAX_LOOKAHEAD_BYTES, budget.maxBufferBytes);
   const end = Math.min(dataBytes, isFile ? Infinity : streamBytes);
   try {
     for (let at = 0; at < end; at += CHUNK_BYTES) {
