@@ -7,7 +7,8 @@
 export * from "./src/meter/mod.ts";
 export { type AlbumReport, analyze, analyzeAlbum } from "./src/batch/analyze.ts";
 export { listStreams, type StreamDescription } from "./src/analysis/list_streams.ts";
-export type { AnalyzeOptions, FileOptions, GpuDeviceLike, GpuLike, Progress } from "./src/analysis/options.ts";
+export type { FileOptions } from "./src/analysis/options.ts";
+export type { AnalyzeOptions, GpuDeviceLike, GpuLike, Progress } from "./src/batch/options.ts";
 export { preloadDecoders } from "./src/analysis/preload.ts";
 export type { AudioBufferLike, Source } from "./src/analysis/input.ts";
 export type { CodecConfig } from "./src/formats/codecs/codec.ts";

@@ -2,7 +2,7 @@
 
 import { analyze, Meter, type MeterOptions, type SampleArray } from "../mod.ts";
 import { toInput } from "../src/analysis/input.ts";
-import { PcmStream } from "../src/analysis/pcm_stream.ts";
+import { withStream } from "../src/analysis/pcm_stream.ts";
 import { Crossfeed } from "../src/crossfeed/mod.ts";
 import { random } from "../tests/support/signals.ts";
 import { wav } from "../tests/support/wav.ts";
@@ -27,9 +27,10 @@ function metering(samples: SampleArray, frames: number, options: Partial<MeterOp
 
 function decoding(file: Uint8Array): Promise<number> {
   return time(async () => {
-    const stream = await PcmStream.open(toInput(file), {}, {});
-    for await (const _ of stream);
-    await stream.close();
+    await withStream(
+      { input: toInput(file), options: {}, watch: {} },
+      (stream) => stream.readUntil(Infinity, () => {}),
+    );
   }, 3);
 }
 

@@ -2,12 +2,11 @@
 
 import { type Input, toInput } from "../src/analysis/input.ts";
 import { streamsOf } from "../src/analysis/list_streams.ts";
-import { measureStream, withStream } from "../src/analysis/measure.ts";
-import type { FileOptions } from "../src/analysis/options.ts";
+import { measureStream } from "../src/analysis/measurement.ts";
+import { withStream } from "../src/analysis/pcm_stream.ts";
 import { check } from "../src/delivery/check.ts";
 import { gatherResults, withoutOvers } from "../src/delivery/results.ts";
 import { LoudnessError, show } from "../src/errors.ts";
-import type { Watch } from "../src/io/pacer.ts";
 import { combine } from "../src/loudness/combine.ts";
 import type { Report } from "../src/loudness/report.ts";
 import type { Summary } from "../src/loudness/summary.ts";
@@ -72,25 +71,16 @@ function measureUploads(call: Call, several: boolean): Promise<{ file: string; r
   const { maxBufferBytes } = call.limits;
   const budget = new ComputeBudget(call.limits.maxComputeMs);
   let { maxSamples, maxSeconds } = call.limits;
-  return forUploads(call, several, async (input) => {
+  return forUploads(call, several, (input) => {
     const options = { ...call.options, maxSamples, maxSeconds, maxBufferBytes };
-    const { report, samples } = await measureCounted(input, options, budget.watch(options.dialogue));
-    call.usage.audioSeconds += report.duration;
-    maxSamples -= samples;
-    maxSeconds -= report.duration;
-    return report;
-  });
-}
-
-/** A report, and the samples that were decoded for it, which may be many more than were measured. */
-function measureCounted(
-  input: Input,
-  options: FileOptions,
-  watch: Watch,
-): Promise<{ report: Report; samples: number }> {
-  return withStream(input, options, watch, async (stream) => {
-    const report = await measureStream(stream);
-    return { report, samples: stream.decodedSamples };
+    return withStream({ input, options, watch: budget.watch(options.dialogue) }, async (stream) => {
+      const report = await measureStream(stream);
+      call.usage.audioSeconds += report.duration;
+      // Many more samples may have been decoded than were measured.
+      maxSamples -= stream.file.decoding.budget.decodedSamples;
+      maxSeconds -= report.duration;
+      return report;
+    });
   });
 }
 

@@ -1,6 +1,6 @@
 /** The query options, described once for both the parser and the OpenAPI document. */
 
-import { checkOptions, type FileOptions } from "../src/analysis/options.ts";
+import { checkFileOptions, type FileOptions } from "../src/analysis/options.ts";
 import { resolveTarget, TARGET_NUMBERS, withTypedNumbers } from "../src/delivery/resolve.ts";
 import { type Target, targets } from "../src/delivery/targets.ts";
 import { choiceOption, LoudnessError } from "../src/errors.ts";
@@ -65,7 +65,7 @@ export function parseQuery(query: URLSearchParams, allowed: readonly Parameter[]
   const target = parseTarget(query);
   const switches = { dualMono: flag("dualMono"), timeline: flag("timeline"), dialogue: flag("dialogue") };
   return {
-    options: checkOptions({ ...selection, ...switches, channels, target }),
+    options: checkFileOptions({ ...selection, ...switches, channels, target }),
     target,
     listStreams: flag("listStreams"),
   };

@@ -1,7 +1,7 @@
 /** What the page and its worker say to each other. A worker does one order. */
 
 import type { StreamDescription } from "../../src/analysis/list_streams.ts";
-import type { AnalyzeOptions } from "../../src/analysis/options.ts";
+import type { AnalyzeOptions } from "../../src/batch/options.ts";
 import type { BenchmarkSummary } from "../../src/benchmark/summary.ts";
 import type { Failure } from "../../src/delivery/results.ts";
 import type { Report } from "../../src/loudness/report.ts";

@@ -19,7 +19,7 @@ import type { Answers, Dropped, Orders, Reply, Track } from "./protocol.ts";
 const reply: (message: Reply) => void = (message) => postMessage(message);
 const onProgress = ({ fraction }: { fraction: number | null }): void => reply({ fraction: fraction ?? 0 });
 const worker = { url: (): URL => new URL(`${location.href}#job`) };
-const inputOf = (blob: Blob): Input => ({ ...toInput(blob), ticket: blob });
+const inputOf = (blob: Blob): Input => ({ ...toInput(blob), locator: blob });
 
 async function tracksAmong(files: Dropped[]): Promise<Dropped[]> {
   const tracks: Dropped[] = [];

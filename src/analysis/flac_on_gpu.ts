@@ -10,9 +10,8 @@ import { LEAD_CELLS, SLICE_SAMPLES, type SliceRunner } from "../gpu/slice.ts";
 import { cellAt } from "../loudness/cells.ts";
 import { Programme } from "../loudness/programme.ts";
 import type { Outcome, Report } from "../loudness/report.ts";
-import type { Job } from "./job.ts";
-import { Reading } from "./open_file.ts";
-import { needsOneReading } from "./options.ts";
+import { withFile, withoutFallback } from "./open_file.ts";
+import { needsEverySample } from "./options.ts";
 import { type PcmStream, reportOf } from "./pcm_stream.ts";
 
 /** About what `SLICE_SAMPLES` of 16-bit music take. */
@@ -119,32 +118,30 @@ class FlacSlicer {
   }
 }
 
-/** `stream` is the same file as the CPU has opened it, which gives the settings and the warnings of its headers. */
-export async function decodeOnGpu(job: Job & { gpu: SliceRunner }, stream: PcmStream): Promise<Report | undefined> {
-  const { input, options, watch, gpu } = job;
-  const { setup, format, notes } = stream;
+/**
+ * `stream` is the same file as the CPU has opened it, which gives the settings and the warnings of its headers. It is left
+ * as it is, so that the CPU can go on with it if this gives `undefined`.
+ */
+export async function decodeOnGpu(stream: PcmStream, gpu: SliceRunner): Promise<Report | undefined> {
+  const { setup, format, notes, file: { request } } = stream;
   const { findings } = notes;
   const isPlain = findings.decoder === "built-in" && findings.complete && setup.channels.length === format.channelCount;
-  const hostNeedsSamples = options.select !== undefined || needsOneReading(options);
-  if (!input.rereadable || !isPlain || hostNeedsSamples) return undefined;
+  const hostNeedsSamples = request.options.select !== undefined || needsEverySample(request.options);
+  if (!request.input.rereadable || !isPlain || hostNeedsSamples) return undefined;
 
-  const reading = new Reading(input, options, watch);
-  let finder: FrameFinder | undefined;
-  async function close(): Promise<void> {
-    finder?.close();
-    finder = undefined;
-    await reading.close();
-  }
-  try {
-    const { flacInfo: info } = await reading.container();
+  return await withFile(withoutFallback(request), async (file) => {
+    const { flacInfo: info } = await file.container();
     const isCovered = info?.sampleRate === format.sampleRate && info.channelCount === format.channelCount;
     if (!isCovered || info.bitDepth > MAX_FLAC_DEPTH) return undefined;
-    finder = new FrameFinder(info, reading.decoding.reader);
+    let finder: FrameFinder | undefined = new FrameFinder(info, file.decoding.reader);
+    function close(): Promise<void> {
+      finder?.close();
+      finder = undefined;
+      return file.close();
+    }
     const programme = new Programme(setup);
-    const outcome = await new FlacSlicer(finder, new Collector(setup, gpu, programme)).measure(close);
+    const outcome = await new FlacSlicer(finder, new Collector(setup, gpu, programme)).measure(close).finally(close);
     if (!outcome) return undefined;
     return reportOf(setup, programme, outcome, { ...notes, findings: { ...findings, decoder: "gpu" } });
-  } finally {
-    await close();
-  }
+  });
 }

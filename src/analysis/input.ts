@@ -31,34 +31,31 @@ export type Source =
   | AudioBufferLike
   | PlanarAudio;
 
-/** A source, ready to be opened. */
+/** A source that has been checked, and is ready to be opened. */
 export interface Input extends Omit<ByteInput, "open"> {
   open(): Opened;
-  /** What a worker needs to open it by itself. Without it, a worker is sent the bytes. */
-  ticket?: unknown;
-  /** Another way to the audio, for when it is met with `refusal`. If that cannot serve either, it throws `refusal`. */
+  /** What a worker needs to open it by itself, such as its path. Without it, a worker is sent the bytes. */
+  locator?: unknown;
+  /** Opens it through another program, after `refusal` here. If that program cannot serve either, it throws `refusal`. */
   fallback?(refusal: UnreadableError): Promise<ForeignFile>;
-  /** Seconds at which it is cut, into stretches that each get a report. */
+  /** For a disc image, the seconds at which its tracks start. */
   cuts?: readonly number[];
-  /** Set if it is not for a worker, as when it gives no bytes that could be sent to one. */
-  local?: boolean;
+  /** Set if it must stay in this thread, as when it has no bytes that could be sent to a worker. */
+  isLocal?: boolean;
 }
-
-/** One way to the audio, and whether there is another. */
-export type Way = Pick<Input, "open" | "fallback">;
 
 /** A file that another program reads. */
 export interface ForeignFile {
   container(decoding: Decoding): Container;
 }
 
-/** Bytes, audio that is already decoded, or another program's reading. */
+/** Bytes, audio that is already decoded, or a file that another program reads. */
 export type Opened = ByteSource | Block | ForeignFile;
 
 function decodedInput(audio: PlanarAudio): Input {
   const block = blockOf(audio);
   const length = 4 * audio.channelData.length * audio.channelData[0].length;
-  return { length, rereadable: true, local: true, open: () => block };
+  return { length, rereadable: true, isLocal: true, open: () => block };
 }
 
 /** Checks a caller's source. Nothing is read from it yet. */

@@ -1,26 +1,67 @@
-import type { SliceRunner } from "../gpu/slice.ts";
-import type { Watch } from "../io/pacer.ts";
-import type { Report } from "../loudness/report.ts";
-import type { Input } from "./input.ts";
-import { measureStream, withStream } from "./measure.ts";
-import type { FileOptions } from "./options.ts";
-import { measurePart, type Part, type PartResult } from "./parts.ts";
+/**
+ * Measures one file, from its source to its report.
+ *
+ * A file is first planned as stretches of time that follow each other (plan.ts). Most files are one stretch, a disc image
+ * has one for each track, and a long file is cut into parts so that several threads can share it. A job is one pass
+ * over the file, in one thread: it measures either all of the stretches, or one part. It opens the file (open_file.ts),
+ * takes checked audio from it (pcm_stream.ts), and gives that to the CPU or the GPU (measurement.ts). Which job runs
+ * where is decided in src/batch.
+ */
 
-/** A file, or a part of one. */
-export interface Job {
-  input: Input;
-  options: FileOptions;
-  watch: Watch;
-  part?: Part;
+import type { SliceRunner } from "../gpu/slice.ts";
+import type { Report } from "../loudness/report.ts";
+import { Measurement } from "./measurement.ts";
+import type { FileRequest, Watch } from "./open_file.ts";
+import { measurePart, type PartResult } from "./parts.ts";
+import { type PcmStream, withStream } from "./pcm_stream.ts";
+import type { Stretch } from "./plan.ts";
+
+export interface Job extends Pick<FileRequest, "input" | "options" | "watch"> {
+  /** The whole plan of the file, or one of its parts. */
+  stretches: readonly Stretch[];
   gpu?: SliceRunner;
 }
+
+/** A report for each stretch, or what a part adds to its file's report. */
+export type JobResult = Report[] | PartResult;
 
 /** A file's report, or one for each stretch if it has cuts. */
 export type Measured = Report | Report[];
 
-export type JobResult = Measured | PartResult;
-
 export type JobRunner = (job: Job) => Promise<JobResult>;
+
+/** The report of a stretch that the audio ends in or before, though another was to follow. */
+function endedEarly(report: Report): Report {
+  const loss = "The audio ends before the cue sheet's last track starts.";
+  return {
+    ...report,
+    complete: false,
+    warnings: [loss, ...report.warnings],
+    summary: { ...report.summary, complete: false },
+  };
+}
+
+async function measureStretches(
+  stream: PcmStream,
+  stretches: readonly Stretch[],
+  gpu?: SliceRunner,
+): Promise<Report[]> {
+  const reports: Report[] = [];
+  let hasEndedEarly = false;
+  for (const { start, end } of stretches) {
+    const measurement = await Measurement.start(stream, hasEndedEarly ? undefined : gpu);
+    await stream.readUntil(Math.round(end * stream.setup.sampleRate), (block) => measurement.push(block));
+    if (!await stream.hasMore()) {
+      hasEndedEarly ||= end !== Infinity;
+      // The GPU's results may be long in coming.
+      await stream.file.close();
+    }
+    const report = await measurement.finish();
+    if (stretches.length > 1) report.start = start;
+    reports.push(hasEndedEarly ? endedEarly(report) : report);
+  }
+  return reports;
+}
 
 function tellingWhenFed(gpu: SliceRunner, watch: Watch): SliceRunner {
   return async (slice) => {
@@ -30,17 +71,17 @@ function tellingWhenFed(gpu: SliceRunner, watch: Watch): SliceRunner {
   };
 }
 
-export async function runJob(job: Job): Promise<JobResult> {
-  const { input, options, watch, part } = job;
-  if (part) return measurePart(input, options, watch, part);
-  const gpu = job.gpu ? tellingWhenFed(job.gpu, watch) : undefined;
-  if (input.cuts) {
-    const { measureCuts } = await import("./cuts.ts");
-    return measureCuts(input, input.cuts, options, watch, gpu);
-  }
-  return withStream(input, options, watch, async (stream) => {
-    if (!gpu || stream.streams[0]?.codec !== "flac") return measureStream(stream, gpu);
-    const { decodeOnGpu } = await import("./flac_on_gpu.ts");
-    return await decodeOnGpu({ ...job, gpu }, stream) ?? measureStream(stream, gpu);
+/** Runs a job in this thread. */
+export function runJob(job: Job): Promise<JobResult> {
+  const { stretches } = job;
+  if (stretches[0].part) return measurePart(job, stretches[0]);
+  const gpu = job.gpu ? tellingWhenFed(job.gpu, job.watch) : undefined;
+  return withStream(job, async (stream) => {
+    if (gpu && stretches.length === 1 && stream.file.streams[0]?.codec === "flac") {
+      const { decodeOnGpu } = await import("./flac_on_gpu.ts");
+      const report = await decodeOnGpu(stream, gpu);
+      if (report) return [report];
+    }
+    return measureStretches(stream, stretches, gpu);
   });
 }

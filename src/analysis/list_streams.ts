@@ -1,8 +1,7 @@
 import type { AudioStream } from "../formats/containers/container.ts";
 import { type Input, type Source, toInput } from "./input.ts";
-import { withFallback } from "./measure.ts";
-import { Reading } from "./open_file.ts";
-import { type AnalyzeOptions, checkOptions, type FileOptions } from "./options.ts";
+import { withFile } from "./open_file.ts";
+import { checkFileOptions, type FileOptions } from "./options.ts";
 
 /** One of a file's audio streams, as its headers describe it. */
 export interface StreamDescription {
@@ -41,15 +40,9 @@ function describeStream(stream: AudioStream): StreamDescription {
 
 /** The streams of `input`, through its fallback if its container cannot be read here. */
 export function streamsOf(input: Input, options: FileOptions, signal?: AbortSignal): Promise<StreamDescription[]> {
-  return withFallback(input, async (way) => {
-    const reading = new Reading(way, options, { signal });
-    try {
-      const { streams } = await reading.container();
-      return streams.map(describeStream);
-    } finally {
-      await reading.close();
-      signal?.throwIfAborted();
-    }
+  return withFile({ input, options, watch: { signal } }, async (file) => {
+    const { streams } = await file.container();
+    return streams.map(describeStream);
   });
 }
 
@@ -67,7 +60,7 @@ export function streamsOf(input: Input, options: FileOptions, signal?: AbortSign
  */
 export async function listStreams(
   source: Source,
-  options: Pick<AnalyzeOptions, "raw" | "maxBufferBytes" | "signal"> = {},
+  options: Pick<FileOptions, "raw" | "maxBufferBytes"> & { signal?: AbortSignal } = {},
 ): Promise<StreamDescription[]> {
-  return await streamsOf(toInput(source), checkOptions(options), options.signal);
+  return await streamsOf(toInput(source), checkFileOptions(options), options.signal);
 }

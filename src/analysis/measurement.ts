@@ -1,4 +1,4 @@
-/** Blocks to a report, on one back end. */
+/** Turns the audio of a file, or of one stretch of it, into a report, on the CPU or on the GPU. */
 
 import type { DialogueMeter } from "../dialogue/dialogue_meter.ts";
 import type { Block } from "../formats/codecs/audio.ts";
@@ -92,4 +92,11 @@ export class Measurement {
     if (outcome.speech) outcome.speech.energy *= monoFactor(monoSetup);
     return reportOf(monoSetup, this.#monoProgramme!, { ...outcome, peaks: outcome.peaks.slice(0, 1) }, notes);
   }
+}
+
+/** Measures all that is left of `stream` on the CPU. */
+export async function measureStream(stream: PcmStream): Promise<Report> {
+  const measurement = await Measurement.start(stream);
+  await stream.readUntil(Infinity, (block) => measurement.push(block));
+  return measurement.finish();
 }

@@ -1,87 +1,114 @@
-/** One source, opened: its chosen streams as blocks, within the chosen stretch. */
+/**
+ * The one way in which a file is opened. Measuring, planning, listing streams, normalising, the server and the live
+ * meter all go through `withFile`, so each of them has the same fallback, the same limits and the same cancelling.
+ */
 
 import { LoudnessError } from "../errors.ts";
 import { Budget } from "../formats/bytes/budget.ts";
 import { Decoding, type DecodingRequest } from "../formats/bytes/decoding.ts";
+import { UnreadableError } from "../formats/bytes/refusals.ts";
 import { type Block, type Blocks, framesIn, sliceBlock } from "../formats/codecs/audio.ts";
 import { type AudioStream, type Container, ONLY_STREAM } from "../formats/containers/container.ts";
 import { decode, openContainer } from "../formats/decode.ts";
-import { Pacer, type Watch, type Work } from "../io/pacer.ts";
-import type { ByteSource } from "../io/reader.ts";
+import { Pacer } from "../io/pacer.ts";
+import { type ByteSource, memorySource, NO_BYTES } from "../io/reader.ts";
 import { openInput } from "../io/sources.ts";
 import { resolveChannels } from "../standard/channels.ts";
-import type { Opened, Way } from "./input.ts";
+import type { Input, Opened } from "./input.ts";
 import type { FileOptions } from "./options.ts";
 
-const DECODED_SAMPLES_A_STEP = 65536;
-const NO_BYTES: ByteSource = { size: 0, read: () => undefined };
+/** What a file has cost so far. */
+export interface Cost {
+  /** The time that this thread has worked on it. */
+  busyMs: number;
+  /** All the samples that were decoded, and how long they play. */
+  samples: number;
+  seconds: number;
+  codecs: string[];
+}
 
-/** How a source is read, beyond what a caller's options say. */
-export interface ReadingMode {
-  /** The seconds to read, of a source that has `seekableFrames`. */
-  range?: DecodingRequest["range"];
-  /** Set if only a part of FLAC or MP3 is read. */
-  part?: DecodingRequest["part"];
-  /** Set if results are wanted as the audio arrives, so that nothing may wait for later bytes. */
-  isLive?: boolean;
+/** How a caller follows the work on a file, and stops it. */
+export interface Watch {
+  signal?: AbortSignal;
+  /** Given the number of bytes read since the last call. */
+  onBytes?(count: number): void;
+  /** Called at each step. */
+  onCost?(cost: Cost): void;
+  /** Called when the GPU has all of the audio, and only its results are awaited. */
+  onFed?(): void;
+}
+
+/** A file to open, and how to read it. */
+export interface FileRequest extends Pick<DecodingRequest, "range" | "part" | "isLive"> {
+  input: Input;
+  options: FileOptions;
+  watch: Watch;
   /** Set if mono streams have turned out not to be one programme. */
   keepsStreamsApart?: boolean;
 }
 
+const DECODED_SAMPLES_A_STEP = 65536;
+
 /** Whether the caller has described one channel, and so expects no more. */
-export function expectsMono({ channels, weights }: FileOptions): boolean {
+function expectsMono({ channels, weights }: FileOptions): boolean {
   return weights?.length === 1 || (channels !== undefined && resolveChannels(channels).length === 1);
 }
 
-export class Reading {
+export class OpenFile {
+  readonly request: FileRequest;
   readonly pacer: Pacer;
   readonly decoding: Decoding;
-  /** The streams that are read. Audio that was already decoded has none. */
+  /** The streams that are decoded. Audio that was already decoded has none. */
   streams: AudioStream[] = [];
   readonly #opened: Opened;
-  readonly #options: FileOptions;
-  readonly #mode: ReadingMode;
-  readonly #source: ByteSource;
-  #isClosed = false;
+  #source: ByteSource | undefined;
+  #container: Container | undefined;
+  #blocks: Blocks | undefined;
 
-  constructor(input: Way, options: FileOptions, watch: Watch, mode: ReadingMode = {}) {
+  constructor(request: FileRequest) {
+    const { input, options, watch, part, isLive } = request;
+    this.request = request;
     this.#opened = openInput(input);
-    this.#options = options;
-    this.#mode = mode;
-    this.#source = "read" in this.#opened ? this.#opened : NO_BYTES;
-    this.pacer = new Pacer(watch, watch.onWork ? (busyMs) => watch.onWork!(this.#workOf(busyMs)) : undefined);
-    const request = {
-      range: mode.range ?? { start: options.start ?? 0, end: options.end ?? Infinity },
-      part: mode.part,
-      isLive: mode.isLive,
+    this.#source = "read" in this.#opened ? this.#opened : memorySource(NO_BYTES);
+    this.pacer = new Pacer({ ...watch, onStep: (busyMs) => watch.onCost?.(this.#costOf(busyMs)) });
+    const wanted = {
+      range: request.range ?? { start: options.start ?? 0, end: options.end ?? Infinity },
+      part,
+      isLive,
       hasOwnLayout: options.channels !== undefined || options.weights !== undefined,
       hasFallback: input.fallback !== undefined,
     };
-    this.decoding = new Decoding(this.pacer.readerOf(this.#source), request, new Budget(options));
+    this.decoding = new Decoding(this.pacer.readerOf(this.#source), wanted, new Budget(options));
   }
 
   /** Reads as far as the list of streams. */
   async container(): Promise<Container> {
     const opened = this.#opened;
     if ("samples" in opened) throw new LoudnessError("invalid-option", "Audio that is already decoded has no streams.");
-    return "read" in opened ? await openContainer(this.decoding, this.#options.raw) : opened.container(this.decoding);
+    const { raw } = this.request.options;
+    this.#container ??= "read" in opened ? await openContainer(this.decoding, raw) : opened.container(this.decoding);
+    return this.#container;
   }
 
+  /** The audio of the chosen streams, between the chosen times. It can be called once. */
   async blocks(): Promise<Blocks> {
-    const whole = "samples" in this.#opened ? this.#inSteps(this.#opened) : await this.#decode();
-    const { start, end } = this.#options;
-    if (start === undefined && end === undefined) return whole;
+    const { options } = this.request;
+    this.#blocks = "samples" in this.#opened ? this.#inSteps(this.#opened) : await this.#decode();
+    if (options.start === undefined && options.end === undefined) return this.#blocks;
     const { keepStretch } = await import("../formats/programme/stretch.ts");
-    return keepStretch(whole, this.#options, this.decoding);
+    this.#blocks = keepStretch(this.#blocks, options, this.decoding);
+    return this.#blocks;
   }
 
+  /** Frees the decoders and the source. `withFile` calls it, but work that needs the file no more may do so sooner. */
   async close(): Promise<void> {
-    if (this.#isClosed) return;
-    this.#isClosed = true;
-    await this.#source.close?.();
+    const source = this.#source;
+    this.#source = undefined;
+    await this.#blocks?.return();
+    await source?.close?.();
   }
 
-  #workOf(busyMs: number): Work {
+  #costOf(busyMs: number): Cost {
     const samples = this.decoding.budget.decodedSamples;
     const samplesASecond = this.streams.reduce((sum, each) => sum + each.sampleRate * each.channelCount, 0);
     const seconds = samplesASecond > 0 ? samples / samplesASecond : 0;
@@ -89,17 +116,17 @@ export class Reading {
   }
 
   async #decode(): Promise<Blocks> {
-    const options = this.#options;
-    const container = await this.container();
-    const mayJoin = !this.#mode.keepsStreamsApart && (options.select !== undefined || !expectsMono(options));
-    const { streams, blocks } = await decode(container, options.streams, mayJoin, this.decoding);
+    const { options, keepsStreamsApart } = this.request;
+    const mayJoin = !keepsStreamsApart && (options.select !== undefined || !expectsMono(options));
+    const { streams, blocks } = await decode(await this.container(), options.streams, mayJoin, this.decoding);
     this.streams = streams;
     return blocks;
   }
 
   /** Audio that is already decoded goes in steps too, so that it can be cancelled. */
   async *#inSteps(whole: Block): Blocks {
-    const beyond = this.#options.streams?.find((number) => number !== ONLY_STREAM);
+    const { options, watch } = this.request;
+    const beyond = options.streams?.find((number) => number !== ONLY_STREAM);
     if (beyond) {
       throw new LoudnessError("invalid-option", `There is no audio stream ${beyond}; decoded audio has only 1.`);
     }
@@ -108,7 +135,43 @@ export class Reading {
     for (let start = 0; start === 0 || start < framesIn(whole); start += step) {
       const piece = sliceBlock(whole, start, start + step);
       yield piece;
-      this.pacer.watch.onBytes?.(Float32Array.BYTES_PER_ELEMENT * framesIn(piece) * channelCount);
+      watch.onBytes?.(Float32Array.BYTES_PER_ELEMENT * framesIn(piece) * channelCount);
     }
   }
+}
+
+/** For work that only the decoders here can do. A refusal is then thrown to the caller. */
+export function withoutFallback(request: FileRequest): FileRequest {
+  return { ...request, input: { ...request.input, fallback: undefined } };
+}
+
+/** The input to try after `refusal`: the other program's, or else the same bytes, if a lesser decoder here can serve. */
+async function inputAfter(refusal: UnreadableError, input: Input): Promise<Input> {
+  const foreign = await input.fallback!(refusal).catch((failure) => {
+    if (failure !== refusal || !refusal.hasLastResort) throw failure;
+  });
+  return { ...input, open: () => foreign ?? input.open(), fallback: undefined };
+}
+
+/**
+ * Opens a file, calls `work` on it, and closes it. `work` is called again from the start in two cases: through the
+ * input's fallback, if there is no decoder here; and with its mono streams apart, if they were joined by mistake.
+ */
+export async function withFile<T>(request: FileRequest, work: (file: OpenFile) => Promise<T>): Promise<T> {
+  const { input, watch: { signal } } = request;
+  const file = new OpenFile(request);
+  let result: T;
+  try {
+    result = await work(file).finally(() => file.close());
+  } catch (error) {
+    signal?.throwIfAborted();
+    if (!(error instanceof UnreadableError) || !input.fallback) throw error;
+    return withFile({ ...request, input: await inputAfter(error, input) }, work);
+  }
+  // A decoder may have taken a read that was cancelled for damage, and gone on.
+  signal?.throwIfAborted();
+  const mayBeRedone = input.rereadable && !request.isLive && !request.keepsStreamsApart;
+  return file.decoding.findings.isMisjoined && mayBeRedone
+    ? withFile({ ...request, keepsStreamsApart: true }, work)
+    : result;
 }

@@ -1,5 +1,5 @@
 import { resolveTarget, type TargetChoice } from "../delivery/resolve.ts";
-import { booleanOption, checkObject, choiceOption, integerOption, invalidOption } from "../errors.ts";
+import { booleanOption, checkObject, integerOption, invalidOption } from "../errors.ts";
 import { type RawFormat, resolveRaw } from "../formats/containers/raw.ts";
 import { checkSelection, type SelectionOptions } from "../formats/programme/selection.ts";
 import { type MeasureOptions, resolveSwitches } from "../loudness/setup.ts";
@@ -25,85 +25,50 @@ export interface FileOptions extends MeasureOptions, SelectionOptions {
   maxBufferBytes?: number;
 }
 
-/** How far an analysis has come. */
-export interface Progress {
-  /** The index of the source that moved. */
-  track: number;
-  /** Bytes read, over all sources. */
-  bytes: number;
-  /** From 0 to 1, over all sources; `null` until the end if the length of one is not known. */
-  fraction: number | null;
+function copyWeights(weights: unknown): number[] {
+  const list = Array.isArray(weights) || ArrayBuffer.isView(weights) ? Array.from(weights as number[]) : undefined;
+  if (list?.every((weight) => typeof weight === "number")) return list;
+  throw invalidOption("weights", "one number for each channel", weights);
 }
 
-/** WebGPU's `GPU`, by a member of it, since not every program has WebGPU's types. */
-export interface GpuLike {
-  /** As in WebGPU. */
-  requestAdapter(): Promise<unknown>;
+function copyRaw(raw: RawFormat): RawFormat {
+  const { format: { sampleRate, channelCount, positions } } = resolveRaw(raw);
+  return { format: raw.format, sampleRate, channels: positions ?? channelCount };
 }
 
-/** WebGPU's `GPUDevice`, by members of it. */
-export interface GpuDeviceLike {
-  /** As in WebGPU. */
-  readonly queue: object;
-  /** As in WebGPU. */
-  createCommandEncoder(): unknown;
-}
-
-/** The settings of `analyze` and `analyzeAlbum`. */
-export interface AnalyzeOptions extends FileOptions {
-  /**
-   * `"gpu"` takes any adapter that works. `"auto"`, the default, takes a hardware adapter if there is enough audio to
-   * pay for starting it or `gpu` is given, and goes back to the CPU if it fails.
-   */
-  backend?: "auto" | "gpu" | "cpu";
-  /** The WebGPU to use. A device of yours is not destroyed. */
-  gpu?: GpuLike | GpuDeviceLike;
-  /** Threads to use. Default: one a core, if there is enough audio. Results do not depend on it. */
-  jobs?: number;
-  /** Cancels the analysis, which then rejects with the signal's reason. */
-  signal?: AbortSignal;
-  /** Called as the sources are read. */
-  onProgress?: (progress: Progress) => void;
-}
-
-/** Checks all that can be checked without the audio, and gives the part that can be sent to a worker. */
-export function checkOptions(options: AnalyzeOptions): FileOptions {
+/**
+ * Checks all that can be checked without the audio. It gives a copy in plain data, which can be sent to a worker even if
+ * the caller's options hold proxies, as those of Vue or MobX do.
+ */
+export function checkFileOptions(options: FileOptions & { signal?: AbortSignal; onProgress?: unknown }): FileOptions {
   checkObject("The options", options);
-  const { backend, gpu, jobs, signal, onProgress, channels, raw, weights, maxSamples, maxSeconds, maxBufferBytes } =
-    options;
-  if (backend !== undefined) choiceOption("backend", backend, ["auto", "gpu", "cpu"]);
-  if (jobs !== undefined) integerOption("jobs", jobs, 1, 256);
-  if (raw !== undefined) resolveRaw(raw);
-  if (gpu !== undefined && !("requestAdapter" in Object(gpu) || "queue" in Object(gpu))) {
-    throw invalidOption("gpu", "a GPU or a GPUDevice", gpu);
-  }
+  const { signal, onProgress, channels, raw, weights, maxSamples, maxSeconds, maxBufferBytes } = options;
   if (signal !== undefined && typeof signal?.throwIfAborted !== "function") {
     throw invalidOption("signal", "an AbortSignal", signal);
   }
   if (onProgress !== undefined && typeof onProgress !== "function") {
     throw invalidOption("onProgress", "a function", onProgress);
   }
-  for (const [name, limit] of Object.entries({ maxSamples, maxSeconds, maxBufferBytes })) {
+  const limits = { maxSamples, maxSeconds, maxBufferBytes };
+  for (const [name, limit] of Object.entries(limits)) {
     if (limit !== undefined && limit !== Infinity) integerOption(name, limit, 0, Infinity);
   }
-  const target = options.target === undefined ? undefined : resolveTarget(options.target);
+  const target = options.target === undefined ? undefined : JSON.parse(JSON.stringify(resolveTarget(options.target)));
   return {
     ...resolveSwitches(options),
     ...checkSelection(options),
+    ...limits,
     dialogue: booleanOption("dialogue", options.dialogue, false) || target?.dialogue === true,
     target,
     codec: booleanOption("codec", options.codec, false),
     channels: channels === undefined ? undefined : resolveChannels(channels),
-    raw,
-    weights,
-    maxSamples,
-    maxSeconds,
-    maxBufferBytes,
+    raw: raw === undefined ? undefined : copyRaw(raw),
+    weights: weights === undefined ? undefined : copyWeights(weights),
   };
 }
 
-/** Whether one thread must see every sample from the start: to find speech, to cut a stretch, or to count to a limit. */
-export function needsOneReading({ dialogue, start, end, maxSamples, maxSeconds }: FileOptions): boolean {
+/** Whether one thread must see every sample from the start: to find speech, to keep a stretch, or to count to a limit. */
+export function needsEverySample({ dialogue, start, end, maxSamples, maxSeconds }: FileOptions): boolean {
   const isLimited = Number.isFinite(maxSamples) || Number.isFinite(maxSeconds);
   return dialogue === true || start !== undefined || end !== undefined || isLimited;
 }

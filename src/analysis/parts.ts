@@ -1,12 +1,13 @@
 /**
- * A long file is measured in parts, so that it can use every core. Each starts a second early, in which the filters
- * forget their start to far below f64's precision.
+ * Measures a long file in parts, so that it can use every core, and joins their cells into one report.
+ *
+ * Parts are only a quicker way to the report of a healthy file. As soon as one meets anything else, all of them are
+ * stopped and the file is measured whole, which is the one place where a fallback is tried and a fault is described.
  */
 
 import { LoudnessError } from "../errors.ts";
-import type { Landmark } from "../formats/bytes/decoding.ts";
-import { framesIn, sliceBlock } from "../formats/codecs/audio.ts";
-import type { Watch } from "../io/pacer.ts";
+import { corrupt } from "../formats/bytes/refusals.ts";
+import { Cancellation } from "../io/cancellation.ts";
 import { addRuns, type CellSink, raisePeaks } from "../loudness/cells.ts";
 import { Programme } from "../loudness/programme.ts";
 import type { Outcome, Report } from "../loudness/report.ts";
@@ -14,104 +15,93 @@ import type { Setup } from "../loudness/setup.ts";
 import { getKernel } from "../meter/kernel.ts";
 import { INLET_BYTES } from "../meter/read_buffer.ts";
 import { pushSamples, Reducer } from "../meter/reducer.ts";
-import type { Input } from "./input.ts";
-import type { FileOptions } from "./options.ts";
-import { PcmStream, reportOf, type StreamNotes } from "./pcm_stream.ts";
-
-/** Whole seconds of a file. */
-export interface Part {
-  start: number;
-  /** Infinity for the last. */
-  end: number;
-  /** For FLAC and MP3: where decoding starts, unless this is the first part, and where it does for the next. */
-  coded?: { from?: Landmark; next?: Landmark; channelCount: number };
-}
+import { type FileRequest, withoutFallback } from "./open_file.ts";
+import { type PcmStream, reportOf, type StreamNotes, withStream } from "./pcm_stream.ts";
+import type { Stretch } from "./plan.ts";
 
 export interface PartResult extends Outcome {
   setup: Setup;
   cells: Float64Array[];
   notes: StreamNotes;
-  /** For coded audio: whether it has lost nothing, and has run on into the next part's bytes. */
-  isSound: boolean;
 }
 
-const UNHEARD: CellSink = { addCells(): void {} };
+/** A part is filtered from this much earlier. By then the filters have forgotten their start, to far below f64's precision. */
+const WARM_UP_SECONDS = 1;
+const DISCARD_CELLS: CellSink = { addCells(): void {} };
 
-function openPart(
-  input: Input,
-  options: FileOptions,
-  watch: Watch,
-  { coded, end }: Part,
-  early: number,
-): Promise<PcmStream> {
-  if (!coded) return PcmStream.open(input, options, watch, { range: { start: early, end } });
-  // Otherwise mono MP3 is measured as stereo too, in case it changes.
-  const isPlainMono = coded.channelCount === 1 && options.channels === undefined && !options.weights && !options.select;
-  return PcmStream.open(input, isPlainMono ? { ...options, channels: 1 } : options, watch, { part: coded });
+function warmUpStart({ start }: Stretch): number {
+  return Math.max(0, start - WARM_UP_SECONDS);
 }
 
-export async function measurePart(input: Input, options: FileOptions, watch: Watch, part: Part): Promise<PartResult> {
-  const { start, end, coded } = part;
-  const early = Math.max(0, start - 1);
-  const stream = await openPart(input, options, watch, part, early);
-  try {
-    const { sampleRate } = stream.setup;
-    const reducer = new Reducer(stream.setup, getKernel(), early);
-    stream.preferBlockBytes(INLET_BYTES);
-    const cells: Float64Array[] = [];
-    const keep: CellSink = { addCells: (more, count) => void cells.push(more.slice(0, 2 * count)) };
-    let position = coded?.from?.frame ?? early * sampleRate;
-    for await (const block of stream) {
-      const within = (seconds: number): number => Math.max(0, seconds * sampleRate - position);
-      if (within(start) > 0) {
-        pushSamples(reducer, sliceBlock(block, within(early), within(start)).samples, UNHEARD);
-        reducer.clearPeaks();
-      }
-      pushSamples(reducer, sliceBlock(block, within(start), within(end)).samples, keep);
-      position += framesIn(block);
-      if (coded && position >= end * sampleRate) break;
-    }
-    const { setup, notes, bytePosition } = stream;
-    const hasRunOn = coded?.next
-      ? position >= end * sampleRate && bytePosition > coded.next.offset
-      : position > start * sampleRate;
-    return {
-      ...reducer.outcome(end === Infinity),
-      setup,
-      cells,
-      notes,
-      isSound: !coded || (hasRunOn && notes.findings.complete),
-    };
-  } finally {
-    await stream.close();
+function cannotBeJoined(): LoudnessError {
+  return corrupt("its parts do not fit together");
+}
+
+async function measureOpenPart(stream: PcmStream, stretch: Stretch): Promise<PartResult> {
+  const { isCoded, from, next } = stretch.part!;
+  const { setup, file: { decoding } } = stream;
+  const [early, start, end] = [warmUpStart(stretch), stretch.start, stretch.end].map((time) => time * setup.sampleRate);
+  const reducer = new Reducer(setup, getKernel(), warmUpStart(stretch));
+  const cells: Float64Array[] = [];
+  const keepCells: CellSink = { addCells: (more, count) => void cells.push(more.slice(0, 2 * count)) };
+  function checkNoLoss(): void {
+    // A loss in coded audio would move all that follows it. Uncompressed audio can lose only its end.
+    if (isCoded && !decoding.findings.complete) throw cannotBeJoined();
   }
+
+  stream.position = from?.frame ?? early;
+  stream.preferBlockBytes(INLET_BYTES);
+  await stream.readUntil(early, () => {});
+  await stream.readUntil(start, ({ samples }) => pushSamples(reducer, samples, DISCARD_CELLS));
+  if (start > 0) reducer.clearPeaks();
+  await stream.readUntil(end, ({ samples }) => {
+    checkNoLoss();
+    pushSamples(reducer, samples, keepCells);
+  });
+  // This lets uncompressed audio, which stops at the end of its range, finish its checks.
+  await stream.hasMore();
+  checkNoLoss();
+  const isFilled = end === Infinity ? stream.position > start : stream.position === end;
+  const hasReachedNext = !next || decoding.reader.position > next.offset;
+  if (!isFilled || !hasReachedNext) throw cannotBeJoined();
+  return { ...reducer.outcome(end === Infinity), setup, cells, notes: stream.notes };
 }
 
-/** Joins the parts in order, letting go of each as it comes. It empties `results`. */
-async function join(results: Promise<PartResult>[], areCoded: boolean): Promise<Report | undefined> {
+export function measurePart(request: FileRequest, stretch: Stretch): Promise<PartResult> {
+  const range = { start: warmUpStart(stretch), end: stretch.end };
+  const ofPart = { ...withoutFallback(request), range, part: stretch.part };
+  return withStream(ofPart, (stream) => measureOpenPart(stream, stretch));
+}
+
+/** Joins the parts in order. It empties `results` as it goes, so that each part's cells can be freed. */
+async function join(results: Promise<PartResult>[], isCoded = false): Promise<Report> {
   const { setup, peaks, notes } = await results[0];
   const programme = new Programme(setup);
   for (;;) {
     const part = await results.shift()!;
     const hasOwnWarning = part.notes.findings.warnings.join() !== notes.findings.warnings.join();
-    if (areCoded && (!part.isSound || hasOwnWarning)) return undefined;
+    if (isCoded && hasOwnWarning) throw cannotBeJoined();
     addRuns(part.cells, programme);
     peaks.forEach((channel, index) => raisePeaks(channel, part.peaks[index]));
     if (results.length === 0) return reportOf(setup, programme, { ...part, peaks }, part.notes);
   }
 }
 
-/** Gives `undefined` if anything is amiss in coded audio, which must then be measured whole to say what. */
+/** Calls `run` on every part, and joins them. It gives `undefined` if the file must be measured whole after all. */
 export async function measureInParts(
-  parts: readonly Part[],
-  run: (part: Part) => Promise<PartResult>,
+  parts: readonly Stretch[],
+  run: (part: Stretch, signal: AbortSignal) => Promise<PartResult>,
+  signal?: AbortSignal,
 ): Promise<Report | undefined> {
-  const areCoded = parts[0].coded !== undefined;
-  const results = parts.map(run);
-  for (const result of results) result.catch(() => {});
+  const allParts = new Cancellation(signal);
+  const results = parts.map((part) => run(part, allParts.signal));
+  for (const result of results) result.catch((error) => allParts.cancel(error));
   try {
-    return await join(results, areCoded);
+    return await join(results, parts[0].part!.isCoded);
   } catch (error) {
-    if (!areCoded || !(error instanceof LoudnessError)) throw error;
+    signal?.throwIfAborted();
+    if (!(error instanceof LoudnessError)) throw error;
+  } finally {
+    allParts.close();
   }
 }

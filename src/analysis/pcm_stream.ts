@@ -1,22 +1,27 @@
-/** One source as checked blocks of one format, with the settings to measure it. */
+/** The audio of an open file, as blocks of one format that have been checked, with the settings to measure them. */
 
 import { resolveTarget } from "../delivery/resolve.ts";
 import type { DialogueMeter } from "../dialogue/dialogue_meter.ts";
 import { LoudnessError } from "../errors.ts";
 import { corrupt } from "../formats/bytes/refusals.ts";
-import { type AudioFormat, type Block, type Blocks, checkFormat, framesIn } from "../formats/codecs/audio.ts";
+import {
+  type AudioFormat,
+  type Block,
+  type Blocks,
+  checkFormat,
+  framesIn,
+  sliceBlock,
+} from "../formats/codecs/audio.ts";
 import { PlanePicker } from "../formats/codecs/planes.ts";
-import type { AudioStream } from "../formats/containers/container.ts";
+import { type AudioStream, resume } from "../formats/containers/container.ts";
 import { CarriedAudioGuard } from "../formats/programme/carried.ts";
 import { type ChannelPlan, planChannels } from "../formats/programme/channels.ts";
 import type { MonoWatcher } from "../formats/programme/mono_and_stereo.ts";
-import type { Watch } from "../io/pacer.ts";
 import type { Programme } from "../loudness/programme.ts";
 import { buildReport, type Findings, type Outcome, type Report, withLoss } from "../loudness/report.ts";
 import { resolveSetup, type Setup } from "../loudness/setup.ts";
 import type { Channels } from "../standard/channels.ts";
-import type { Way } from "./input.ts";
-import { Reading, type ReadingMode } from "./open_file.ts";
+import { type FileRequest, type OpenFile, withFile } from "./open_file.ts";
 import type { FileOptions } from "./options.ts";
 
 const MPEG_CODECS = ["mp1", "mp2", "mp3"];
@@ -62,41 +67,35 @@ export class PcmStream {
   format!: AudioFormat;
   /** Set for audio that is given as stereo but may be mono throughout. These settings hold if it is. */
   monoSetup: Setup | undefined;
-  readonly #reading: Reading;
+  /** The number of the next frame to be read, counted from the start of the audio. */
+  position = 0;
+  readonly file: OpenFile;
   readonly #options: FileOptions;
   readonly #picker = new PlanePicker();
-  #blocks: Blocks | undefined;
   #first!: Block;
+  #blocks!: Blocks;
+  /** What has been decoded and checked, but not yet read. */
+  #ahead: Block | void = undefined;
   #plan!: ChannelPlan;
   #monoWatcher: MonoWatcher | undefined;
   #frames = 0;
 
-  private constructor(reading: Reading, options: FileOptions) {
-    this.#reading = reading;
-    this.#options = options;
+  private constructor(file: OpenFile) {
+    this.file = file;
+    this.#options = file.request.options;
   }
 
-  /** Reads as far as the format. */
-  static async open(
-    input: Way,
-    options: FileOptions,
-    watch: Watch,
-    mode: ReadingMode = {},
-  ): Promise<PcmStream> {
-    const stream = new PcmStream(new Reading(input, options, watch, mode), options);
-    try {
-      await stream.#start(mode);
-      return stream;
-    } catch (error) {
-      await stream.close();
-      watch.signal?.throwIfAborted();
-      throw error;
-    }
+  /** Decodes as far as the format. */
+  static async open(file: OpenFile): Promise<PcmStream> {
+    const stream = new PcmStream(file);
+    await stream.#start();
+    return stream;
   }
 
   /** What has been found so far. */
   get notes(): StreamNotes {
-    const { decoding: { findings: { complete, warnings, decoder, dialnorm, timecode } }, streams } = this.#reading;
+    const { decoding, streams } = this.file;
+    const { complete, warnings, decoder, dialnorm, timecode } = decoding.findings;
     const findings: Findings = { complete, warnings };
     if (streams.length > 0) Object.assign(findings, { streams: streams.map((stream) => stream.number), decoder });
     if (streams.length > 0 && this.#options.codec) Object.assign(findings, describeCoding(streams, this.format));
@@ -113,36 +112,39 @@ export class PcmStream {
     return DialogueMeter.start(this.setup);
   }
 
-  /** The streams that are read. Audio that was already decoded has none. */
-  get streams(): readonly AudioStream[] {
-    return this.#reading.streams;
-  }
-
-  /** How far into the source it has read. */
-  get bytePosition(): number {
-    return this.#reading.decoding.reader.position;
-  }
-
-  /** The work so far, with what was trimmed away or not selected. */
-  get decodedSamples(): number {
-    return this.#reading.decoding.budget.decodedSamples;
-  }
-
-  /** Whether mono streams were taken for one programme, and turned out not to be. */
-  get isMisjoined(): boolean {
-    return this.#reading.decoding.findings.isMisjoined;
-  }
-
   /** For a stream that has a `monoSetup`: whether it has been mono so far. */
   get isAllMono(): boolean {
     return this.#monoWatcher?.isAllMono ?? false;
   }
 
-  async *[Symbol.asyncIterator](): Blocks {
+  /** Whether any audio is left. It decodes the next block to find out, so the findings may grow. */
+  async hasMore(): Promise<boolean> {
+    this.#ahead ??= (await this.#blocks.next()).value;
+    return this.#ahead !== undefined;
+  }
+
+  /** Gives `use` the audio up to frame `end`, or all that is left. A block is valid only until `use` has finished. */
+  async readUntil(end: number, use: (block: Block) => void | Promise<void>): Promise<void> {
+    while (this.position < end && await this.hasMore()) {
+      const block = this.#ahead!;
+      const wanted = end - this.position;
+      const isCut = framesIn(block) > wanted;
+      this.#ahead = isCut ? sliceBlock(block, wanted, Infinity) : undefined;
+      this.position += Math.min(wanted, framesIn(block));
+      await use(isCut ? sliceBlock(block, 0, wanted) : block);
+    }
+  }
+
+  /** Asks for a next block of so many bytes. Only uncompressed audio that can be sought gives one. */
+  preferBlockBytes(bytes: number): void {
+    if (this.format.seekableFrames !== undefined) this.file.decoding.reader.chunkBytes = bytes;
+  }
+
+  async *#checked(decoded: Blocks): Blocks {
     const { setup, format } = this;
-    const mayCarry = this.#reading.streams.some(({ codec }) => !LOSSY_CODECS.includes(codec));
+    const mayCarry = this.file.streams.some(({ codec }) => !LOSSY_CODECS.includes(codec));
     const guard = mayCarry ? new CarriedAudioGuard(setup.channels.length) : undefined;
-    for (let block: Block | void = this.#first; block; block = await this.#next()) {
+    for await (const block of resume([this.#first], decoded)) {
       const count = framesIn(block);
       this.#count(block);
       if (count > 0) {
@@ -152,36 +154,26 @@ export class PcmStream {
         guard?.watch(picked);
         yield picked;
       }
-      await this.#reading.pacer.share();
+      await this.file.pacer.share();
     }
     guard?.finish();
   }
 
-  /** Asks for a next block of so many bytes. Only uncompressed audio that can be sought gives one. */
-  preferBlockBytes(bytes: number): void {
-    if (this.format.seekableFrames !== undefined) this.#reading.decoding.reader.chunkBytes = bytes;
-  }
-
-  async close(): Promise<void> {
-    await this.#blocks?.return();
-    await this.#reading.close();
-  }
-
-  async #start(mode: ReadingMode): Promise<void> {
-    const { decoding } = this.#reading;
-    this.#blocks = await this.#reading.blocks();
-    const first = await this.#next();
+  async #start(): Promise<void> {
+    const { decoding } = this.file;
+    const decoded = await this.file.blocks();
+    const { value: first } = await decoded.next();
     if (!first) throw corrupt("none of its audio can be decoded");
     checkFormat(first.format);
     this.#first = first;
     this.format = first.format;
     const sampleRate = Math.round(first.format.sampleRate);
-    if (this.#widens(mode)) {
+    if (this.#widens()) {
       const { Widener } = await import("../formats/programme/mono_and_stereo.ts");
       this.#monoWatcher = new Widener(decoding);
       this.format = { sampleRate, channelCount: 2 };
       if (first.format.channelCount === 1) this.monoSetup = this.#setupOf(sampleRate, 1);
-    } else if (decoding.findings.mayDoubleMono && first.format.channelCount === 2 && this.#mayChooseLater(mode)) {
+    } else if (decoding.findings.mayDoubleMono && first.format.channelCount === 2 && this.#mayChooseLater()) {
       const { TwinFinder } = await import("../formats/programme/mono_and_stereo.ts");
       this.#monoWatcher = new TwinFinder();
       this.monoSetup = this.#setupOf(sampleRate, 1);
@@ -191,6 +183,7 @@ export class PcmStream {
       decoding.findings.warn(`The rate of ${first.format.sampleRate} Hz was rounded to a whole number.`);
     }
     this.setup = this.#setupOf(sampleRate, this.#plan.positions);
+    this.#blocks = this.#checked(decoded);
   }
 
   #setupOf(sampleRate: number, channels: Channels): Setup {
@@ -199,30 +192,24 @@ export class PcmStream {
     return target === undefined ? setup : { ...setup, ceilings: resolveTarget(target) };
   }
 
-  /** Whether mono or stereo can be settled at the end: not if the caller has spoken of the channels, or watches live. */
-  #mayChooseLater({ isLive }: ReadingMode): boolean {
-    const { streams, decoding } = this.#reading;
-    return streams.length === 1 && !isLive && !decoding.request.hasOwnLayout && !this.#options.select;
+  /**
+   * Whether it can be left to the end to say if the audio is mono or stereo. It cannot if the caller has described or
+   * picked the channels, if results are wanted live, or in a part, which does not see the end.
+   */
+  #mayChooseLater(): boolean {
+    const { streams, decoding: { request } } = this.file;
+    return streams.length === 1 && !request.isLive && !request.part && !request.hasOwnLayout && !this.#options.select;
   }
 
-  #widens(mode: ReadingMode): boolean {
-    const { streams, decoding } = this.#reading;
+  /** Whether it is MPEG audio that is measured as stereo, since that may change between mono and stereo at any frame. */
+  #widens(): boolean {
+    const { streams, decoding } = this.file;
     if (streams.length !== 1 || !MPEG_CODECS.includes(streams[0].codec) || decoding.findings.decoder === "ffmpeg") {
       return false;
     }
     const { channelCount, positions } = this.#first.format;
     if (channelCount !== 1) return channelCount === 2 && !positions;
-    return this.#mayChooseLater(mode);
-  }
-
-  async #next(): Promise<Block | void> {
-    try {
-      const { value } = await this.#blocks!.next();
-      return value;
-    } finally {
-      // A decoder may have dressed the reason up as damage.
-      this.#reading.pacer.watch.signal?.throwIfAborted();
-    }
+    return this.#mayChooseLater();
   }
 
   #pick(block: Block): Block {
@@ -242,9 +229,14 @@ export class PcmStream {
   #count(block: Block): void {
     const { maxSeconds = Infinity } = this.#options;
     this.#frames += framesIn(block);
-    this.#reading.decoding.budget.countSamples(framesIn(block) * block.format.channelCount);
+    this.file.decoding.budget.countSamples(framesIn(block) * block.format.channelCount);
     if (this.#frames > maxSeconds * this.setup.sampleRate) {
       throw new LoudnessError("limit-exceeded", `The audio is too long: the limit is ${maxSeconds} seconds.`);
     }
   }
+}
+
+/** Opens a file with `withFile`, and calls `work` on its audio. */
+export function withStream<T>(request: FileRequest, work: (stream: PcmStream) => Promise<T>): Promise<T> {
+  return withFile(request, async (file) => work(await PcmStream.open(file)));
 }

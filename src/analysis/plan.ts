@@ -1,15 +1,33 @@
-/** How a long file is cut into parts. They depend on the file alone, never on the number of threads. */
+/**
+ * Plans a file as stretches. The plan depends on the file and the options alone, never on the number of threads, so that
+ * the results do not depend on that either.
+ */
 
 import type { Landmark } from "../formats/bytes/decoding.ts";
 import { registered } from "../formats/codecs/registered.ts";
-import type { Watch } from "../io/pacer.ts";
-import type { Input } from "./input.ts";
-import { Reading } from "./open_file.ts";
-import { type FileOptions, needsOneReading } from "./options.ts";
-import type { Part } from "./parts.ts";
+import { type FileRequest, type OpenFile, withFile, withoutFallback } from "./open_file.ts";
+import { needsEverySample } from "./options.ts";
 import { PcmStream } from "./pcm_stream.ts";
 
-/** A shorter file is not worth looking at. */
+/** Seconds of a file. The last stretch ends at Infinity. */
+export interface Stretch {
+  start: number;
+  end: number;
+  /** Set if it is one part of a long file. Parts are whole seconds, are measured apart, and make one report together. */
+  part?: {
+    /** Set for FLAC and MP3. Uncompressed audio can be read from any frame, and needs no landmarks. */
+    isCoded?: boolean;
+    /** Where decoding starts, unless this is the first part. */
+    from?: Landmark;
+    /** Where decoding starts for the next part. */
+    next?: Landmark;
+  };
+}
+
+/** The plan of a file that is measured in one piece. */
+export const WHOLE_FILE: readonly Stretch[] = [{ start: 0, end: Infinity }];
+
+/** A shorter file is not worth opening to plan it. */
 export const MIN_SPLIT_BYTES = 8 * 2 ** 20;
 const MIN_PCM_BYTES = 128 * 2 ** 20;
 const MIN_CODED_SECONDS = 900;
@@ -17,51 +35,41 @@ const PART_SAMPLES = 2 ** 24;
 /** From a landmark to its part: time for MP3's bit reservoir to fill, and then for the filters to settle. */
 const LEAD_SECONDS = 2;
 
+/** There is one stretch more than there are cuts. */
+function stretchesAt(cuts: readonly number[]): Stretch[] {
+  return [0, ...cuts].map((start, n) => ({ start, end: cuts[n] ?? Infinity }));
+}
+
 function partSeconds({ sampleRate, channelCount }: { sampleRate: number; channelCount: number }): number {
   return Math.max(10, Math.round(PART_SAMPLES / sampleRate / channelCount));
 }
 
-async function planPcm(input: Input, options: FileOptions, watch: Watch): Promise<Part[]> {
-  const stream = await PcmStream.open(input, options, watch);
-  await stream.close();
-  const { seekableFrames = 0, channelCount } = stream.format;
-  const { sampleRate } = stream.setup;
+async function partsOfPcm(file: OpenFile): Promise<Stretch[]> {
+  const { format: { seekableFrames = 0, channelCount }, setup: { sampleRate } } = await PcmStream.open(file);
   const seconds = partSeconds({ sampleRate, channelCount });
-  const count = Math.ceil(seekableFrames / sampleRate / seconds);
-  return Array.from(
-    { length: count },
-    (_, n) => ({ start: n * seconds, end: n < count - 1 ? (n + 1) * seconds : Infinity }),
-  );
+  const cutCount = Math.ceil(seekableFrames / sampleRate / seconds) - 1;
+  const cuts = Array.from({ length: cutCount }, (_, n) => (n + 1) * seconds);
+  return stretchesAt(cuts).map((stretch) => ({ ...stretch, part: {} }));
 }
 
-function partsAt(landmarks: readonly Landmark[], sampleRate: number, channelCount: number): Part[] {
-  const starts = [0, ...landmarks.map(({ frame }) => Math.ceil(frame / sampleRate) + LEAD_SECONDS)];
-  const isInOrder = starts.every((start, n) => n === 0 || start > starts[n - 1]);
-  if (landmarks.length === 0 || !isInOrder) return [];
-  return starts.map((start, n) => {
-    const coded = { from: landmarks[n - 1], next: landmarks[n], channelCount };
-    return { start, end: starts[n + 1] ?? Infinity, coded };
-  });
+async function partsOf(file: OpenFile): Promise<Stretch[]> {
+  const { streams: [stream], landmarks } = await file.container();
+  const isLongPcm = stream.codec.startsWith("pcm_") && file.request.input.length! >= MIN_PCM_BYTES;
+  if (isLongPcm) return partsOfPcm(file);
+  if (!landmarks || registered.size > 0) return [];
+  const { sampleRate } = stream;
+  const found = await landmarks(partSeconds(stream) * sampleRate, MIN_CODED_SECONDS * sampleRate);
+  const stretches = stretchesAt(found.map(({ frame }) => Math.ceil(frame / sampleRate) + LEAD_SECONDS));
+  if (stretches.some(({ start, end }) => start >= end)) return [];
+  return stretches.map((stretch, n) => ({ ...stretch, part: { isCoded: true, from: found[n - 1], next: found[n] } }));
 }
 
-async function plan(input: Input, options: FileOptions, watch: Watch): Promise<Part[]> {
-  const reading = new Reading(input, options, watch);
-  try {
-    const { streams: [stream], landmarks } = await reading.container();
-    if (!landmarks) return input.length! >= MIN_PCM_BYTES ? await planPcm(input, options, watch) : [];
-    if (registered.size > 0) return [];
-    const { sampleRate, channelCount } = stream;
-    const found = await landmarks(partSeconds(stream) * sampleRate, MIN_CODED_SECONDS * sampleRate);
-    return partsAt(found, sampleRate, channelCount);
-  } finally {
-    await reading.close();
-  }
-}
-
-/** The parts of `input`, or none if it should be measured whole. */
-export async function planParts(input: Input, options: FileOptions, signal?: AbortSignal): Promise<Part[]> {
-  const isOnePiece = input.cuts !== undefined || needsOneReading(options);
-  if (!input.rereadable || input.local || isOnePiece || (input.length ?? 0) < MIN_SPLIT_BYTES) return [];
+/** `mayBeSplit` is false where parts would be of no use, as when all is to be measured on the GPU. */
+export async function planFile(request: FileRequest, mayBeSplit = true): Promise<readonly Stretch[]> {
+  const { input: { cuts, length = 0, rereadable, isLocal }, options } = request;
+  if (cuts) return stretchesAt(cuts);
+  if (!mayBeSplit || !rereadable || isLocal || needsEverySample(options) || length < MIN_SPLIT_BYTES) return WHOLE_FILE;
   // Whatever is wrong with the file is reported when it is measured.
-  return await plan(input, options, { signal }).catch(() => []);
+  const parts = await withFile(withoutFallback(request), partsOf).catch(() => []);
+  return parts.length > 1 ? parts : WHOLE_FILE;
 }

@@ -1,8 +1,8 @@
 import { type Source, toInput } from "../analysis/input.ts";
-import type { AnalyzeOptions } from "../analysis/options.ts";
 import { invalidOption, LoudnessError } from "../errors.ts";
 import { combine } from "../loudness/combine.ts";
 import type { Levels, Report } from "../loudness/report.ts";
+import type { AnalyzeOptions } from "./options.ts";
 import { scan } from "./scan.ts";
 
 /**

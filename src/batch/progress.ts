@@ -1,5 +1,5 @@
 import { type Input, knownBytes } from "../analysis/input.ts";
-import type { Progress } from "../analysis/options.ts";
+import type { Progress } from "./options.ts";
 
 /** Counts the bytes of a scan's inputs as they are read. */
 export class ProgressCounter {

@@ -2,10 +2,9 @@
 
 import { type Input, knownBytes } from "../analysis/input.ts";
 import type { Measured } from "../analysis/job.ts";
-import { type AnalyzeOptions, checkOptions } from "../analysis/options.ts";
-import type { Part } from "../analysis/parts.ts";
-import { planParts } from "../analysis/plan.ts";
+import { planFile, type Stretch } from "../analysis/plan.ts";
 import type { LoudnessError } from "../errors.ts";
+import { type AnalyzeOptions, checkOptions } from "./options.ts";
 import { ProgressCounter } from "./progress.ts";
 import { Scanner, type ScannerHooks } from "./scanner.ts";
 import { sizePool, threadLimit, workloadOf } from "./threads/sizing.ts";
@@ -23,8 +22,9 @@ export async function scan(
 ): Promise<(Measured | LoudnessError)[]> {
   const options = checkOptions(given);
   given.signal?.throwIfAborted();
-  const plans: Part[][] = [];
-  const plan = (input: Input): Promise<Part[]> => planParts(input, options, given.signal);
+  const plans: (readonly Stretch[])[] = [];
+  const plan = (input: Input): Promise<readonly Stretch[]> =>
+    planFile({ input, options, watch: { signal: given.signal } });
   // With more files than threads, their parts make no difference to the pool, and can wait for their turn.
   for (const input of inputs.length < threadLimit(given) ? inputs : []) plans.push(await plan(input));
 
@@ -36,7 +36,7 @@ export async function scan(
   try {
     await scanner.measureAll({
       lengths: inputs,
-      prepare: async (index) => ({ input: inputs[index], parts: plans[index] ?? await plan(inputs[index]) }),
+      prepare: async (index) => ({ input: inputs[index], stretches: plans[index] ?? await plan(inputs[index]) }),
       onBytes: (index, count) => progress.add(index, count),
       onResult(index, result): void {
         results[index] = result;

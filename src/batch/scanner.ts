@@ -2,15 +2,18 @@
 
 import type { Input } from "../analysis/input.ts";
 import type { Job, Measured } from "../analysis/job.ts";
-import { type AnalyzeOptions, checkOptions, type FileOptions } from "../analysis/options.ts";
-import { measureInParts, type Part, type PartResult } from "../analysis/parts.ts";
+import type { FileOptions } from "../analysis/options.ts";
+import { measureInParts, type PartResult } from "../analysis/parts.ts";
+import { type Stretch, WHOLE_FILE } from "../analysis/plan.ts";
 import { inLanes } from "../concurrently.ts";
 import { LoudnessError } from "../errors.ts";
 import { registered } from "../formats/codecs/registered.ts";
 import type { OpenGpu } from "../gpu/device.ts";
 import { Cancellation } from "../io/cancellation.ts";
+import type { Report } from "../loudness/report.ts";
 import { type GpuHelper, gpuHelper } from "./gpu/helper.ts";
 import { routedForGpu } from "./gpu/routing.ts";
+import { type AnalyzeOptions, checkOptions } from "./options.ts";
 import { libraryWorker } from "./threads/library_worker.ts";
 import { Pool } from "./threads/pool.ts";
 import type { WorkerEntry } from "./threads/runtime.ts";
@@ -25,7 +28,7 @@ function asResult(error: unknown): LoudnessError {
 /** Inputs that are known by their indices, so that none need be held before or after its turn. */
 export interface Batch {
   lengths: readonly Pick<Input, "length">[];
-  /** The input, and what `planParts` gives for it. */
+  /** The input, and what `planFile` gives for it. */
   prepare(index: number): Prepared | Promise<Prepared>;
   onBytes(index: number, count: number): void;
   onResult(index: number, result: Measured | LoudnessError): void;
@@ -33,7 +36,7 @@ export interface Batch {
 
 export interface Prepared {
   input: Input;
-  parts: readonly Part[];
+  stretches: readonly Stretch[];
 }
 
 /** So many more inputs than there are threads may wait for one. Each takes some kilobytes while it does. */
@@ -114,21 +117,25 @@ export class Scanner {
 
   async #prepare(batch: Batch, index: number): Promise<Prepared> {
     this.cancellation.signal.throwIfAborted();
-    const { input, parts } = await batch.prepare(index);
+    const { input, stretches } = await batch.prepare(index);
     const isRouted = this.#gpu !== undefined && this.#size.workers > 0 && !this.options.dialogue;
-    return { input: isRouted ? await routedForGpu(input) : input, parts };
+    return { input: isRouted ? await routedForGpu(input) : input, stretches };
   }
 
-  async #measure(batch: Batch, index: number, { input, parts }: Prepared): Promise<void> {
+  async #measure(batch: Batch, index: number, { input, stretches }: Prepared): Promise<void> {
     const { options, cancellation: { signal } } = this;
     const watch = { signal, onBytes: (count: number) => batch.onBytes(index, count) };
-    const job = { input, options, watch, gpu: this.#gpu?.run };
-    batch.onResult(index, await this.#run(job, parts).catch(asResult));
+    const job = { input, options, watch, stretches, gpu: this.#gpu?.run };
+    batch.onResult(index, await this.#run(job).catch(asResult));
   }
 
-  async #run(job: Job, parts: readonly Part[]): Promise<Measured> {
-    const runPart = (part: Part): Promise<PartResult> => this.#pool.run({ ...job, part }) as Promise<PartResult>;
-    const joined = job.gpu || parts.length === 0 ? undefined : await measureInParts(parts, runPart);
-    return joined ?? await this.#pool.run(job) as Measured;
+  async #run(job: Job): Promise<Measured> {
+    const runPart = (part: Stretch, signal: AbortSignal): Promise<PartResult> =>
+      this.#pool.run({ ...job, stretches: [part], watch: { ...job.watch, signal } }) as Promise<PartResult>;
+    const hasParts = job.stretches[0].part !== undefined;
+    const joined = hasParts && !job.gpu ? await measureInParts(job.stretches, runPart, job.watch.signal) : undefined;
+    if (joined) return joined;
+    const reports = await this.#pool.run({ ...job, stretches: hasParts ? WHOLE_FILE : job.stretches }) as Report[];
+    return job.input.cuts ? reports : reports[0];
   }
 }

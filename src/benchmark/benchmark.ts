@@ -1,7 +1,7 @@
 /** Times the CPU, the GPU and both together on the same files, and checks that they agree. */
 
 import type { Input } from "../analysis/input.ts";
-import type { AnalyzeOptions } from "../analysis/options.ts";
+import type { AnalyzeOptions } from "../batch/options.ts";
 import { scan } from "../batch/scan.ts";
 import type { WorkerEntry } from "../batch/threads/runtime.ts";
 import { threadLimit } from "../batch/threads/sizing.ts";

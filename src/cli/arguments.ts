@@ -1,4 +1,4 @@
-import { type AnalyzeOptions, checkOptions } from "../analysis/options.ts";
+import { type AnalyzeOptions, checkOptions } from "../batch/options.ts";
 import { targets } from "../delivery/targets.ts";
 import { choiceOption } from "../errors.ts";
 import { ALBUMS_BY } from "../files/scan/options.ts";

@@ -1,7 +1,7 @@
 /** `--live`: a stream that may never end. */
 
-import { checkOptions } from "../analysis/options.ts";
-import { PcmStream, reportOf } from "../analysis/pcm_stream.ts";
+import { checkFileOptions } from "../analysis/options.ts";
+import { type PcmStream, reportOf, withStream } from "../analysis/pcm_stream.ts";
 import { gatherResults } from "../delivery/results.ts";
 import { targets } from "../delivery/targets.ts";
 import type { DialogueMeter } from "../dialogue/dialogue_meter.ts";
@@ -10,7 +10,6 @@ import { formatLevel, formatTime } from "../display/text.ts";
 import { LoudnessError } from "../errors.ts";
 import { pathInput } from "../files/scan/inputs.ts";
 import { host, nodeProcess } from "../files/system/host.ts";
-import { framesIn, sliceBlock } from "../formats/codecs/audio.ts";
 import { CELLS_PER_STEP, cellStart, toAll } from "../loudness/cells.ts";
 import { withLoss } from "../loudness/report.ts";
 import { LiveStream, type Snapshot } from "../meter/live_stream.ts";
@@ -21,10 +20,15 @@ import { EXIT_STATUS } from "./status.ts";
 import { CLEAR_LINE, complain, print, toJson } from "./terminal.ts";
 
 const COLOURS = { below: 32, near: 33, above: 31 };
-const LINES = 4;
+
+interface Metering {
+  stream: PcmStream;
+  live: LiveStream;
+  dialogue: DialogueMeter | undefined;
+}
 
 /** The meter on the EBU +18 scale, with a mark at the target. */
-function drawBars(now: Snapshot, target: number): string {
+function drawBars(now: Snapshot, target: number, isFirst: boolean): string {
   const width = Math.max(10, Math.min(54, (nodeProcess().stdout.columns || 80) - 16));
   const mark = Math.round(scalePosition(target, target, 18) * width);
   const bar = (label: string, lufs: number | null): string => {
@@ -41,8 +45,26 @@ function drawBars(now: Snapshot, target: number): string {
     bar("I", now.integrated),
     `${formatTime(now.time)}  range ${formatLevel(now.range)} LU  peak ${peak} dBTP  target ${target}`,
   ];
+  const backUp = isFirst ? "" : `\x1b[${lines.length}A`;
   // Wrapping is turned off, so that the lines can be counted to draw over them.
-  return `\x1b[?7l${lines.map((line) => `${CLEAR_LINE}${line}\n`).join("")}\x1b[?7h`;
+  return `${backUp}\x1b[?7l${lines.map((line) => `${CLEAR_LINE}${line}\n`).join("")}\x1b[?7h`;
+}
+
+/** Prints what `format` makes of the levels, every 100 ms of audio. It gives false if nothing reads them any more. */
+async function showLevels(
+  { stream, live, dialogue }: Metering,
+  format: (now: Snapshot, isFirst: boolean) => string,
+): Promise<boolean> {
+  const sink = toAll(live.programme, dialogue);
+  for (let step = 1;; step++) {
+    const due = cellStart(step * CELLS_PER_STEP, stream.setup.sampleRate);
+    await stream.readUntil(due, (block) => {
+      dialogue?.push(block);
+      pushSamples(live.reducer, block.samples, sink);
+    });
+    if (stream.position < due) return true;
+    if (!print(format(live.snapshot(), step === 1))) return false;
+  }
 }
 
 /** Shows the levels every 100 ms of audio, and the report at the end or on Ctrl-C. */
@@ -53,45 +75,27 @@ export async function runLive(call: Call): Promise<number> {
   const controller = new AbortController();
   const interrupt = (): void => controller.abort();
   nodeProcess().on("SIGINT", interrupt).on("SIGTERM", interrupt);
-  let stream: PcmStream | undefined;
-  let live: LiveStream | undefined;
-  let dialogue: DialogueMeter | undefined;
+  const { signal } = controller;
+  const request = { input: pathInput(file, false), options: checkFileOptions(call.options), watch: { signal } };
+  let metering: Metering | undefined;
   let failure: LoudnessError | undefined;
   try {
-    stream = await PcmStream.open(pathInput(file, false), checkOptions(call.options), { signal: controller.signal }, {
-      isLive: true,
+    const isRead = await withStream({ ...request, isLive: true }, async (stream) => {
+      metering = { stream, live: new LiveStream(stream.setup), dialogue: await stream.startDialogue() };
+      return showLevels(metering, asBars ? (now, isFirst) => drawBars(now, target, isFirst) : toJson);
     });
-    live = new LiveStream(stream.setup);
-    dialogue = await stream.startDialogue();
-    const sink = toAll(live.programme, dialogue);
-    let steps = 0;
-    for await (const block of stream) {
-      dialogue?.push(block);
-      for (let done = 0; done < framesIn(block);) {
-        const due = cellStart((steps + 1) * CELLS_PER_STEP, stream.setup.sampleRate);
-        const piece = sliceBlock(block, done, done + due - live.reducer.frames);
-        pushSamples(live.reducer, piece.samples, sink);
-        done += framesIn(piece);
-        if (live.reducer.frames < due) break;
-        const now = live.snapshot();
-        const backUp = steps > 0 ? `\x1b[${LINES}A` : "";
-        const text = asBars ? backUp + drawBars(now, target) : toJson(now);
-        if (!print(text)) return EXIT_STATUS.ok;
-        steps++;
-      }
-    }
+    if (!isRead) return EXIT_STATUS.ok;
   } catch (error) {
-    if (error instanceof LoudnessError && !controller.signal.aborted) failure = error;
-    else if (!controller.signal.aborted) throw error;
+    if (error instanceof LoudnessError && !signal.aborted) failure = error;
+    else if (!signal.aborted) throw error;
   } finally {
     nodeProcess().off("SIGINT", interrupt).off("SIGTERM", interrupt);
-    await stream?.close();
   }
-  if (failure || !live) complain(`${file}: ${failure?.message ?? "Stopped before any audio came."}`);
-  if (!live) return EXIT_STATUS.error;
+  if (failure || !metering) complain(`${file}: ${failure?.message ?? "Stopped before any audio came."}`);
+  if (!metering) return EXIT_STATUS.error;
 
   // Hours of metering are not lost to one bad sample.
-  const { notes } = stream!;
+  const { stream: { notes }, live, dialogue } = metering;
   if (failure) notes.findings = withLoss(notes.findings, `Metering stopped early. ${failure.message}`);
   const report = reportOf(live.setup, live.programme, { ...live.outcome(), speech: dialogue?.finish() }, notes);
   if (asBars) print(`${CLEAR_LINE}\n`);

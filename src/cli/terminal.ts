@@ -1,6 +1,6 @@
 /** Standard output and standard error. */
 
-import type { Progress } from "../analysis/options.ts";
+import type { Progress } from "../batch/options.ts";
 import { printable } from "../display/text.ts";
 import { LoudnessError, messageOf } from "../errors.ts";
 import { errorCode, host, nodeProcess } from "../files/system/host.ts";

@@ -1,4 +1,7 @@
-/** Lets a long measurement share its thread, tell of its progress, and be cancelled. */
+/**
+ * Long work is done in steps, and the `Pacer` is called between them. It is there that the work is cancelled, that its
+ * progress is told, and that the thread's other tasks get their turn. Each read through `readerOf` is a step.
+ */
 
 import { isRinging } from "../batch/threads/bell.ts";
 import { onAbort } from "./cancellation.ts";
@@ -6,25 +9,12 @@ import { nextTurn } from "./event_loop.ts";
 import { ByteReader, type ByteSource } from "./reader.ts";
 import { ioError } from "./sources.ts";
 
-/** What a reading has taken so far. */
-export interface Work {
-  /** Of this thread, without the waits for bytes and for other tasks. */
-  busyMs: number;
-  /** All that were decoded, and how long they are. */
-  samples: number;
-  seconds: number;
-  codecs: string[];
-}
-
-/** What the owner of a measurement hears and says while it runs. */
-export interface Watch {
+export interface PacerOptions {
   signal?: AbortSignal;
   /** Given the number of bytes read since the last call. */
   onBytes?(count: number): void;
-  /** Called at each step. */
-  onWork?(work: Work): void;
-  /** Called when the GPU has all of the audio, and only its results are awaited. */
-  onFed?(): void;
+  /** Called at each step with the time worked so far, which leaves out the waits for bytes and for other tasks. */
+  onStep?(busyMs: number): void;
 }
 
 /** Work goes on for this long before other tasks get a turn. */
@@ -41,18 +31,16 @@ function unlessAborted<T>(work: T | Promise<T>, signal: AbortSignal | undefined)
   });
 }
 
-/** The thread's turn, not a file's, or a run of short files would never end it. */
+/** This is kept for the thread and not for each file, since otherwise a run of short files would never give way. */
 const turn = { start: performance.now(), steps: 0 };
 
 export class Pacer {
-  readonly watch: Watch;
-  readonly #onStep: ((busyMs: number) => void) | undefined;
+  readonly #options: PacerOptions;
   #busyMs = 0;
   #busySince = performance.now();
 
-  constructor(watch: Watch, onStep?: (busyMs: number) => void) {
-    this.watch = watch;
-    this.#onStep = onStep;
+  constructor(options: PacerOptions) {
+    this.#options = options;
   }
 
   /** Called between steps of work. */
@@ -60,7 +48,7 @@ export class Pacer {
     const now = performance.now();
     this.#busyMs += now - this.#busySince;
     this.#busySince = now;
-    this.#onStep?.(this.#busyMs);
+    this.#options.onStep?.(this.#busyMs);
     turn.steps++;
     if (turn.steps >= TURN_STEPS || now - turn.start > TURN_MS || isRinging()) {
       await nextTurn();
@@ -68,7 +56,7 @@ export class Pacer {
       turn.start = performance.now();
       this.#busySince = turn.start;
     }
-    this.watch.signal?.throwIfAborted();
+    this.#options.signal?.throwIfAborted();
   }
 
   /** A reader of `source` whose every read is a step, and whose failures are `io` errors. */
@@ -80,13 +68,13 @@ export class Pacer {
     await this.share();
     let bytes: Uint8Array | undefined;
     try {
-      bytes = await unlessAborted(source.read(position, length), this.watch.signal);
+      bytes = await unlessAborted(source.read(position, length), this.#options.signal);
     } catch (error) {
-      this.watch.signal?.throwIfAborted();
+      this.#options.signal?.throwIfAborted();
       throw ioError(error);
     }
     this.#busySince = performance.now();
-    this.watch.onBytes?.(bytes?.length ?? 0);
+    this.#options.onBytes?.(bytes?.length ?? 0);
     return bytes;
   }
 }

@@ -1,6 +1,6 @@
 /** What normalising can be asked for, and what comes of it. */
 
-import { type AnalyzeOptions, checkOptions, type FileOptions } from "../analysis/options.ts";
+import { checkFileOptions, type FileOptions } from "../analysis/options.ts";
 import { resolveTarget, type TargetChoice } from "../delivery/resolve.ts";
 import type { Target } from "../delivery/targets.ts";
 import { booleanOption, integerOption, invalidOption, LoudnessError } from "../errors.ts";
@@ -21,7 +21,9 @@ export interface NormalizeProgress {
 
 /** The settings that bytes and files share. */
 export interface LevelOptions
-  extends SelectionOptions, Pick<AnalyzeOptions, "channels" | "dualMono" | "dialogue" | "raw" | "signal"> {
+  extends SelectionOptions, Pick<FileOptions, "channels" | "dualMono" | "dialogue" | "raw"> {
+  /** Cancels the work, which then rejects with the signal's reason. */
+  signal?: AbortSignal;
   /** A preset, a target of your own, or LUFS with a ceiling of -1 dBTP. No ceiling is above 0 dBTP. */
   target: TargetChoice;
   /** Holds the ceiling with a limiter, where the gain alone would break it. */
@@ -88,7 +90,7 @@ export interface Settings extends Pick<LevelOptions, "bits" | "bitrate" | "signa
 }
 
 export function resolveSettings(options: LevelOptions): Settings {
-  checkOptions(options as AnalyzeOptions);
+  checkFileOptions(options);
   const { streams, select, start, end, channels, dualMono, raw, bits, bitrate, signal, onProgress } = options;
   const target = resolveTarget(options.target);
   const dialogue = options.dialogue || target.dialogue === true;
@@ -104,6 +106,6 @@ export function resolveSettings(options: LevelOptions): Settings {
     bitrate,
     signal,
     onProgress,
-    reading: checkOptions({ streams, select, start, end, channels, dualMono, raw, dialogue, codec: true }),
+    reading: checkFileOptions({ streams, select, start, end, channels, dualMono, raw, dialogue, codec: true }),
   };
 }

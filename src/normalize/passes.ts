@@ -1,13 +1,13 @@
 /** The passes over one track's audio. */
 
 import type { Input } from "../analysis/input.ts";
-import { measureStream, withStream } from "../analysis/measure.ts";
-import { Measurement } from "../analysis/measurement.ts";
+import { Measurement, measureStream } from "../analysis/measurement.ts";
+import type { Watch } from "../analysis/open_file.ts";
 import type { FileOptions } from "../analysis/options.ts";
+import { withStream } from "../analysis/pcm_stream.ts";
 import { LoudnessError } from "../errors.ts";
 import { type Block, framesIn } from "../formats/codecs/audio.ts";
 import { PlanePicker } from "../formats/codecs/planes.ts";
-import type { Watch } from "../io/pacer.ts";
 import type { Report } from "../loudness/report.ts";
 import type { Summary } from "../loudness/summary.ts";
 import { Meter } from "../meter/meter.ts";
@@ -68,7 +68,7 @@ function depthOf({ codec, bitDepth }: Report): Depth | undefined {
 }
 
 export function measureTrack(input: Input, options: FileOptions, pass: Pass): Promise<Track> {
-  return withStream(input, options, watchOf(input, pass), async (stream) => {
+  return withStream({ input, options, watch: watchOf(input, pass) }, async (stream) => {
     const report = await measureStream(stream);
     const reading = { ...options, streams: report.streams };
     return { input, reading, report, depth: depthOf(report) };
@@ -81,19 +81,16 @@ export function readTrack(
   { signal, onFraction }: Pass,
   use: (planes: readonly Float32Array[]) => void | Promise<void>,
 ): Promise<void> {
-  return withStream(input, reading, { signal }, async (stream) => {
+  return withStream({ input, options: reading, watch: { signal } }, async (stream) => {
     const picker = new PlanePicker();
-    let frames = 0;
-    for await (const block of stream) {
-      const firstFrame = frames;
-      frames += framesIn(block);
-      if (frames > report.frames) break;
+    await stream.readUntil(report.frames, async (block) => {
       // Mono that its decoder gives twice is taken once.
       const planes = planesOf(picker, block, report.channels.length);
-      await use(centring?.apply(planes, firstFrame) ?? planes);
-      onFraction(frames / report.frames);
-    }
-    if (frames !== report.frames) throw new LoudnessError("io", "The source changed while it was being read.");
+      await use(centring?.apply(planes, stream.position - framesIn(block)) ?? planes);
+      onFraction(stream.position / report.frames);
+    });
+    const hasChanged = stream.position < report.frames || await stream.hasMore();
+    if (hasChanged) throw new LoudnessError("io", "The source changed while it was being read.");
   });
 }
 
@@ -125,7 +122,7 @@ export async function rehearse(track: Track, drive: Drive, pass: Pass): Promise<
 
 /** Measures a written file. */
 export function inspect(input: Input, options: FileOptions, isFine: boolean, pass: Pass): Promise<Inspection> {
-  return withStream(input, options, watchOf(input, pass), async (stream) => {
+  return withStream({ input, options, watch: watchOf(input, pass) }, async (stream) => {
     const measurement = await Measurement.start(stream);
     const picker = new PlanePicker();
     const channelCount = stream.setup.channels.length;
@@ -134,10 +131,10 @@ export function inspect(input: Input, options: FileOptions, isFine: boolean, pas
       for (const peak of peaks) top = Math.max(top, peak);
     };
     const finder = isFine ? new FinePeaks(channelCount, ["ideal", "ffmpeg"], keepTop) : undefined;
-    for await (const block of stream) {
+    await stream.readUntil(Infinity, async (block) => {
       await measurement.push(block);
       finder?.push(planesOf(picker, block, channelCount));
-    }
+    });
     finder?.finish();
     return { report: await measurement.finish(), finePeak: linearToDb(top) };
   });

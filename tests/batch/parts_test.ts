@@ -3,7 +3,7 @@ import { describe } from "node:test";
 import { analyze } from "../../mod.ts";
 import { toInput } from "../../src/analysis/input.ts";
 import { measureInParts, measurePart } from "../../src/analysis/parts.ts";
-import { planParts } from "../../src/analysis/plan.ts";
+import { planFile } from "../../src/analysis/plan.ts";
 import { concat } from "../../src/io/reader.ts";
 import { near, sameLevels } from "../support/assert.ts";
 import { convert, ffmpeg } from "../support/encode.ts";
@@ -19,9 +19,10 @@ const OPTIONS = { timeline: true };
 
 /** What the parts give, or `undefined` if they give up. */
 async function byParts(file: Uint8Array) {
-  const parts = await planParts(toInput(file), OPTIONS);
+  const request = { input: toInput(file), options: OPTIONS, watch: {} };
+  const parts = await planFile(request);
   assert.ok(parts.length > 1);
-  return measureInParts(parts, (part) => measurePart(toInput(file), OPTIONS, {}, part));
+  return measureInParts(parts, (part, signal) => measurePart({ ...request, watch: { signal } }, part));
 }
 
 async function isMeasuredInParts(file: Uint8Array) {

@@ -3,6 +3,7 @@ import { describe, it } from "node:test";
 import { pathToFileURL } from "node:url";
 import { analyze } from "../../mod.ts";
 import { toInput } from "../../src/analysis/input.ts";
+import { WHOLE_FILE } from "../../src/analysis/plan.ts";
 import { isRinging } from "../../src/batch/threads/bell.ts";
 import { libraryWorker } from "../../src/batch/threads/library_worker.ts";
 import { Pool } from "../../src/batch/threads/pool.ts";
@@ -13,7 +14,7 @@ import { programme } from "../support/signals.ts";
 import { wav } from "../support/wav.ts";
 
 const file = wav(programme(1, 48000, 2));
-const job = { input: toInput(file), options: {}, watch: {} };
+const job = { input: toInput(file), options: {}, watch: {}, stretches: WHOLE_FILE };
 const ONE_WORKER = { workers: 1, workHere: false };
 
 /** A worker that gives `version` when it is first asked, and then does `next`. */
@@ -72,7 +73,7 @@ describe("a pool", () => {
       inFolder(async (folder) => {
         const pool = new Pool(ONE_WORKER, { url: () => pathToFileURL(`${folder}/worker.mjs`) });
         const reports = await Promise.all([pool.run(job), pool.run(job)]).finally(() => pool.close());
-        assert.deepEqual(reports, [await analyze(file), await analyze(file)]);
+        assert.deepEqual(reports.flat(), [await analyze(file), await analyze(file)]);
       }, code === undefined ? {} : { "worker.mjs": code }));
   }
 });

@@ -1,19 +1,17 @@
 import assert from "node:assert/strict";
 import { readdirSync, readFileSync } from "node:fs";
 import { describe } from "node:test";
-import { toInput } from "../../src/analysis/input.ts";
-import { PcmStream } from "../../src/analysis/pcm_stream.ts";
 import { convert } from "../support/encode.ts";
 import { flacMatrix } from "../support/flac.ts";
 import { itWith, SHARED, SHARED_AUDIO, tool } from "../support/needs.ts";
+import { readBlocks } from "../support/samples.ts";
 
 const FLAC = tool("flac");
 
 /** Every sample, as f32: exact up to 24 bits, and correctly rounded beyond. */
 async function samplesOf(file: Uint8Array) {
-  const stream = await PcmStream.open(toInput(file), {}, {});
   const values: number[] = [];
-  for await (const { samples } of stream) {
+  const stream = await readBlocks(file, ({ samples }) => {
     if (samples.packing === "planar") {
       samples.planes[0].forEach((_, n) => samples.planes.forEach((plane) => values.push(plane[n])));
     } else {
@@ -24,8 +22,7 @@ async function samplesOf(file: Uint8Array) {
         );
       }
     }
-  }
-  await stream.close();
+  });
   assert.deepEqual(stream.notes.findings.warnings.filter((warning) => !warning.includes("layout")), []);
   return Float32Array.from(values);
 }

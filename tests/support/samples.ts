@@ -2,18 +2,25 @@
 
 import assert from "node:assert/strict";
 import { toInput } from "../../src/analysis/input.ts";
-import { PcmStream } from "../../src/analysis/pcm_stream.ts";
+import { withStream } from "../../src/analysis/pcm_stream.ts";
 import { copyBlock } from "../../src/formats/codecs/planes.ts";
 import { concat } from "../../src/io/reader.ts";
 import { convert } from "./encode.ts";
 import { interleave } from "./signals.ts";
 
-/** Interleaved, with what else the reading found. */
+/** Gives `use` each block of a file, and then gives its stream, which is closed. */
+export function readBlocks(file: Uint8Array, use: (block) => void, options = {}) {
+  return withStream({ input: toInput(file), options, watch: {} }, async (stream) => {
+    await stream.readUntil(Infinity, use);
+    return stream;
+  });
+}
+
+/** Interleaved, with what else was found in the file. */
 export async function ourSamples(file: Uint8Array, options = {}) {
-  const stream = await PcmStream.open(toInput(file), options, {});
   const parts: Uint8Array[] = [];
-  for await (const block of stream) parts.push(new Uint8Array(interleave(copyBlock(block).samples.planes).buffer));
-  await stream.close();
+  const keep = (block) => void parts.push(new Uint8Array(interleave(copyBlock(block).samples.planes).buffer));
+  const stream = await readBlocks(file, keep, options);
   const { sampleRate, channels } = stream.setup;
   return { samples: new Float32Array(concat(parts).buffer), sampleRate, channels, ...stream.notes.findings };
 }

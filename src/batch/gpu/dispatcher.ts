@@ -3,7 +3,7 @@
  * nothing else to do or the job has stalled, and whichever ends first gives the result.
  */
 
-import type { Job, JobResult, JobRunner, Measured } from "../../analysis/job.ts";
+import type { Job, JobResult, JobRunner } from "../../analysis/job.ts";
 import { LoudnessError } from "../../errors.ts";
 import { Cancellation } from "../../io/cancellation.ts";
 import type { Report } from "../../loudness/report.ts";
@@ -42,8 +42,7 @@ function isGpuFailure(error: unknown): error is LoudnessError {
 function withWarning(task: Task, failure: LoudnessError): Task {
   const warning = `${failure.message} The CPU was used instead.`;
   const warn = (report: Report): Report => ({ ...report, warnings: [...report.warnings, warning] });
-  const warnAll = (measured: Measured): Measured => Array.isArray(measured) ? measured.map(warn) : warn(measured);
-  return { ...task, resolve: (result) => task.resolve(warnAll(result as Measured)) };
+  return { ...task, resolve: (reports) => task.resolve((reports as Report[]).map(warn)) };
 }
 
 export class GpuLane {

@@ -14,8 +14,8 @@ export interface GpuHelper {
 }
 
 /** What cannot be read twice is not risked, and the parts of a long file are left to the cores. */
-function canRedo({ input, part }: Job): boolean {
-  return input.rereadable && part === undefined;
+function canRedo({ input, stretches }: Job): boolean {
+  return input.rereadable && !stretches[0].part;
 }
 
 function inThisThread(choice: GpuChoice): GpuHelper {
@@ -34,7 +34,7 @@ function inThisThread(choice: GpuChoice): GpuHelper {
 function inWorker({ hardwareOnly = false }: GpuChoice, entry: WorkerEntry): GpuHelper {
   let lane: Lane | undefined;
   return {
-    accepts: (job) => canRedo(job) && !job.input.local,
+    accepts: (job) => canRedo(job) && !job.input.isLocal,
     async open(): Promise<JobRunner | undefined> {
       const started = new Lane(entry);
       lane = started;

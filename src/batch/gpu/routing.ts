@@ -7,13 +7,13 @@ const DIRECT_FORMATS = ["wav", "aiff", "flac"];
 
 /** `input`, kept in the GPU's thread if a worker has nothing to add. Whatever is wrong with it shows when it is measured. */
 export async function routedForGpu(input: Input): Promise<Input> {
-  if (!input.rereadable || input.local) return input;
+  if (!input.rereadable || input.isLocal) return input;
   let source: ByteSource | undefined;
   try {
     source = input.open() as ByteSource;
     const sniffed = await identify(new ByteReader(source));
     const isDirect = sniffed !== undefined && "format" in sniffed && DIRECT_FORMATS.includes(sniffed.format);
-    return isDirect ? { ...input, local: true } : input;
+    return isDirect ? { ...input, isLocal: true } : input;
   } catch {
     return input;
   } finally {

@@ -86,7 +86,7 @@ export class Pool {
 
   /** This thread takes the place of a worker that is lost. Only a stream that it had begun cannot be done again. */
   async #runIn(lane: Lane, job: Job): Promise<JobResult> {
-    if (job.input.local || lane.isLost) return runJob(job);
+    if (job.input.isLocal || lane.isLost) return runJob(job);
     try {
       return await lane.run(job);
     } catch (error) {

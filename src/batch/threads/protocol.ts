@@ -2,16 +2,16 @@
 
 import type { JobResult } from "../../analysis/job.ts";
 import type { FileOptions } from "../../analysis/options.ts";
-import type { Part } from "../../analysis/parts.ts";
+import type { Stretch } from "../../analysis/plan.ts";
 import type { Slice, SliceResult } from "../../gpu/slice.ts";
 
-/** A job, as far as it can be sent. With no ticket, the worker asks the main thread for the bytes. */
+/** A job, as far as it can be sent. With no locator, the worker asks the main thread for the bytes. */
 export interface SentJob {
   id: number;
-  ticket?: unknown;
+  locator?: unknown;
   size?: number;
   options: FileOptions;
-  part?: Part;
+  stretches: readonly Stretch[];
   /** Whether it is for the main thread's GPU. */
   gpu: boolean;
 }

@@ -2,10 +2,10 @@
 
 import type { Input } from "../../analysis/input.ts";
 import { type JobResult, runJob } from "../../analysis/job.ts";
+import type { Watch } from "../../analysis/open_file.ts";
 import { CannotStartError } from "../../formats/codecs/library.ts";
 import { VERSION } from "../../generated/version.ts";
 import type { SliceRunner } from "../../gpu/slice.ts";
-import type { Watch } from "../../io/pacer.ts";
 import { ringingBell } from "./bell.ts";
 import type { MainMethods, SentJob, WorkerMethods } from "./protocol.ts";
 import { Rpc } from "./rpc.ts";
@@ -63,19 +63,19 @@ function gpuOfMain(main: Main, id: number): SliceRunner {
   };
 }
 
-/** Serves jobs in a worker. `redeem` opens an input from its ticket. */
-export function serveJobs(redeem?: (ticket: never) => Input): void {
+/** Serves jobs in a worker. `locate` opens an input from its locator. */
+export function serveJobs(locate?: (locator: never) => Input): void {
   if (!isWorker()) return;
   const running = new Map<number, AbortController>();
   let ownGpu: SliceRunner | undefined;
 
   function run(sent: SentJob): Promise<JobResult | undefined> {
-    const { id, ticket, options, part } = sent;
+    const { id, locator, options, stretches } = sent;
     const controller = new AbortController();
-    const input = ticket && redeem ? redeem(ticket as never) : inputFromMain(main, sent);
+    const input = locator && locate ? locate(locator as never) : inputFromMain(main, sent);
     const gpu = sent.gpu ? gpuOfMain(main, id) : ownGpu;
     running.set(id, controller);
-    return runJob({ input, options, part, gpu, watch: watchFor(main, id, controller.signal) })
+    return runJob({ input, options, stretches, gpu, watch: watchFor(main, id, controller.signal) })
       .catch((error) => error instanceof CannotStartError && input.rereadable ? undefined : Promise.reject(error))
       .finally(() => running.delete(id));
   }

@@ -1,9 +1,9 @@
 /** How many threads a scan uses. */
 
 import { type Input, knownBytes } from "../../analysis/input.ts";
-import type { AnalyzeOptions } from "../../analysis/options.ts";
-import type { Part } from "../../analysis/parts.ts";
+import type { Stretch } from "../../analysis/plan.ts";
 import { registered } from "../../formats/codecs/registered.ts";
+import type { AnalyzeOptions } from "../options.ts";
 import { coreCount } from "./runtime.ts";
 
 /** Below this many bytes, one thread has finished before a worker would have started. */
@@ -25,11 +25,11 @@ export interface Workload {
 }
 
 /** `plans` holds the parts of each input, as far as they are known. */
-export function workloadOf(inputs: readonly Input[], plans: readonly Part[][]): Workload {
+export function workloadOf(inputs: readonly Input[], plans: readonly (readonly Stretch[])[]): Workload {
   return {
-    jobs: inputs.reduce((sum, { local }, n) => sum + (local ? 0 : plans[n]?.length || 1), 0),
+    jobs: inputs.reduce((sum, { isLocal }, n) => sum + (isLocal ? 0 : plans[n]?.length || 1), 0),
     bytes: knownBytes(inputs),
-    needsFeeding: inputs.some((input) => !input.ticket && !input.local),
+    needsFeeding: inputs.some((input) => !input.locator && !input.isLocal),
   };
 }
 

@@ -54,15 +54,15 @@ export class Lane {
   }
 
   async run(job: Job): Promise<JobResult> {
-    const { input, options, part, gpu, watch: { signal } } = job;
-    const source = input.ticket ? undefined : input.open() as ByteSource;
+    const { input, options, stretches, gpu, watch: { signal } } = job;
+    const source = input.locator ? undefined : input.open() as ByteSource;
     const id = this.#nextId;
     const cancel = (): void => void this.#rpc.call("cancel", id).catch(() => {});
     this.#nextId++;
     this.#running.set(id, { job, source, results: [] });
     signal?.addEventListener("abort", cancel);
     try {
-      const sent = { id, ticket: input.ticket, size: source?.size, options, part, gpu: gpu !== undefined };
+      const sent = { id, locator: input.locator, size: source?.size, options, stretches, gpu: gpu !== undefined };
       return await this.#rpc.call("run", sent) ?? await runJob(job);
     } finally {
       signal?.removeEventListener("abort", cancel);

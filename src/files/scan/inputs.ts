@@ -10,10 +10,9 @@ import { STANDARD_INPUT } from "../system/paths.ts";
 import type { Found, WalkOptions } from "../system/walk.ts";
 
 /** All that a thread needs to open a file by itself. */
-export interface FileTicket {
+export interface FileLocator {
   path: string;
   ffmpeg: boolean;
-  cuts?: number[];
 }
 
 async function fallBackOnFfmpeg(path: string, refusal: UnreadableError): Promise<ForeignFile> {
@@ -21,12 +20,10 @@ async function fallBackOnFfmpeg(path: string, refusal: UnreadableError): Promise
   return openWithFfmpeg(path, refusal);
 }
 
-/** A regular file. */
-export function redeemTicket(ticket: FileTicket): Input {
-  const { path, ffmpeg, cuts } = ticket;
+export function regularFileInput(locator: FileLocator): Input {
+  const { path, ffmpeg } = locator;
   return {
-    ticket,
-    cuts,
+    locator,
     rereadable: true,
     open: () => openFile(path),
     fallback: ffmpeg ? (refusal) => fallBackOnFfmpeg(path, refusal) : undefined,
@@ -38,7 +35,7 @@ function failingInput(error: LoudnessError): Input {
   return {
     length: 0,
     rereadable: false,
-    local: true,
+    isLocal: true,
     open(): never {
       throw error;
     },
@@ -50,7 +47,7 @@ export function pathInput(path: string, ffmpeg: boolean, cuts?: number[]): Input
   if (path === STANDARD_INPUT) return toInput(nodeProcess().stdin);
   try {
     const stats = host.stat(path);
-    if (stats.kind === "file") return { ...redeemTicket({ path, ffmpeg, cuts }), length: stats.size };
+    if (stats.kind === "file") return { ...regularFileInput({ path, ffmpeg }), cuts, length: stats.size };
     return {
       rereadable: false,
       open: () => toInput(nodeFs().createReadStream(path)).open(),

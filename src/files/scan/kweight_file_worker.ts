@@ -5,6 +5,6 @@
  */
 
 import { serveJobs } from "../../batch/threads/serve.ts";
-import { redeemTicket } from "./inputs.ts";
+import { regularFileInput } from "./inputs.ts";
 
-serveJobs(redeemTicket);
+serveJobs(regularFileInput);

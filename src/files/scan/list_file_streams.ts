@@ -1,5 +1,5 @@
 import { type StreamDescription, streamsOf } from "../../analysis/list_streams.ts";
-import { checkOptions } from "../../analysis/options.ts";
+import { checkFileOptions } from "../../analysis/options.ts";
 import { type Failure, failureOf } from "../../delivery/results.ts";
 import { LoudnessError } from "../../errors.ts";
 import { checkPaths } from "../system/paths.ts";
@@ -26,7 +26,7 @@ export async function listFileStreams(
   paths: string | Iterable<string>,
   options: Pick<ScanFilesOptions, "ffmpeg" | "exclude" | "raw" | "maxBufferBytes" | "signal"> = {},
 ): Promise<{ tracks: FileStreams[] }> {
-  const checked = checkOptions(options);
+  const checked = checkFileOptions(options);
   const { ffmpeg, exclude, signal } = options;
   const settings = checkScanOptions({ ffmpeg, exclude, signal });
   const tracks: FileStreams[] = [];

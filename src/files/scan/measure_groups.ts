@@ -2,8 +2,8 @@
 
 import { knownBytes } from "../../analysis/input.ts";
 import type { Measured } from "../../analysis/job.ts";
-import type { AnalyzeOptions } from "../../analysis/options.ts";
-import { MIN_SPLIT_BYTES, planParts } from "../../analysis/plan.ts";
+import { MIN_SPLIT_BYTES, planFile } from "../../analysis/plan.ts";
+import type { AnalyzeOptions } from "../../batch/options.ts";
 import { ProgressCounter } from "../../batch/progress.ts";
 import { type Prepared, Scanner } from "../../batch/scanner.ts";
 import { sizePool } from "../../batch/threads/sizing.ts";
@@ -67,7 +67,10 @@ export async function* measureGroups<Group, Kept>(
         const file = files[firstTrack + index];
         onOpen?.(file);
         const input = inputOf(file, ffmpeg);
-        return { input, parts: await planParts(input, scanner.options, cancellation.signal) };
+        return {
+          input,
+          stretches: await planFile({ input, options: scanner.options, watch: { signal: cancellation.signal } }),
+        };
       },
       onBytes: (index, read) => progress.add(firstTrack + index, read),
       onResult(index, result): void {

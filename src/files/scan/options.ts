@@ -1,6 +1,6 @@
 /** What a scan of paths can be asked for. */
 
-import { type AnalyzeOptions, checkOptions, type Progress } from "../../analysis/options.ts";
+import { type AnalyzeOptions, checkOptions, type Progress } from "../../batch/options.ts";
 import { resolveTarget, type TargetChoice } from "../../delivery/resolve.ts";
 import type { Target } from "../../delivery/targets.ts";
 import { booleanOption, choiceOption, LoudnessError } from "../../errors.ts";

@@ -1,4 +1,4 @@
-import type { Progress } from "../../analysis/options.ts";
+import type { Progress } from "../../batch/options.ts";
 import { scan } from "../../batch/scan.ts";
 import { type FileResult, gatherResults, judgeAlbum, type Results } from "../../delivery/results.ts";
 import type { Target } from "../../delivery/targets.ts";
