@@ -1,14 +1,14 @@
 /**
- * Calls `work` on each of `items` in turn, with at most `lanes` calls under way. A lane stops at its first failure, which
- * is passed on only when all have stopped.
+ * Calls `work` on each of `items` in turn, with at most `limit` calls under way. A failure is passed on only when no call
+ * is under way any more.
  */
-export async function inLanes<Item>(
+export async function forEachConcurrently<Item>(
   items: readonly Item[],
-  lanes: number,
+  limit: number,
   work: (item: Item, index: number) => Promise<void>,
 ): Promise<void> {
   const queue = items.entries();
-  const running = Array.from({ length: Math.min(lanes, items.length) }, async () => {
+  const running = Array.from({ length: Math.min(limit, items.length) }, async () => {
     for (const [index, item] of queue) await work(item, index);
   });
   await Promise.allSettled(running);

@@ -2,18 +2,17 @@
 
 import { type Input, toInput } from "../../src/analysis/input.ts";
 import { listStreams } from "../../src/analysis/list_streams.ts";
-import { scan } from "../../src/batch/scan.ts";
+import { scan } from "../../src/batch/scheduler.ts";
 import { serveJobs } from "../../src/batch/threads/serve.ts";
 import { benchmark, type Work } from "../../src/benchmark/benchmark.ts";
 import { generateMusic } from "../../src/benchmark/music.ts";
 import { summarise } from "../../src/benchmark/summary.ts";
 import { settle } from "../../src/delivery/results.ts";
 import { naturalOrder } from "../../src/display/text.ts";
-import { type LoudnessError, messageOf } from "../../src/errors.ts";
+import { messageOf } from "../../src/errors.ts";
 import { contentInFolder } from "../../src/formats/is_track.ts";
 import { isStrayFolder } from "../../src/formats/strays.ts";
 import type { ByteSource } from "../../src/io/reader.ts";
-import type { Report } from "../../src/loudness/report.ts";
 import type { Answers, Dropped, Orders, Reply, Track } from "./protocol.ts";
 
 const reply: (message: Reply) => void = (message) => postMessage(message);
@@ -49,7 +48,7 @@ async function measure({ files, options }: Orders["measure"]): Promise<Answers["
       blob,
       streams,
       chosen: options.streams?.slice(),
-      result: settle(results[index] as Report | LoudnessError),
+      result: settle(results[index]),
     });
   }
   return tracks;

@@ -74,8 +74,3 @@ export function toInput(source: Source): Input {
     "a file's bytes (Uint8Array, ArrayBuffer, Blob, Response, stream), an AudioBuffer or { sampleRate, channelData }";
   throw invalidOption("The source", rule, source);
 }
-
-/** The bytes of all the inputs whose length is known. */
-export function knownBytes(inputs: readonly Pick<Input, "length">[]): number {
-  return inputs.reduce((sum, { length }) => sum + (length ?? 0), 0);
-}

@@ -25,9 +25,6 @@ export interface Job extends Pick<FileRequest, "input" | "options" | "watch"> {
 /** A report for each stretch, or what a part adds to its file's report. */
 export type JobResult = Report[] | PartResult;
 
-/** A file's report, or one for each stretch if it has cuts. */
-export type Measured = Report | Report[];
-
 export type JobRunner = (job: Job) => Promise<JobResult>;
 
 /** The report of a stretch that the audio ends in or before, though another was to follow. */

@@ -28,7 +28,7 @@ export interface Stretch {
 export const WHOLE_FILE: readonly Stretch[] = [{ start: 0, end: Infinity }];
 
 /** A shorter file is not worth opening to plan it. */
-export const MIN_SPLIT_BYTES = 8 * 2 ** 20;
+const MIN_SPLIT_BYTES = 8 * 2 ** 20;
 const MIN_PCM_BYTES = 128 * 2 ** 20;
 const MIN_CODED_SECONDS = 900;
 const PART_SAMPLES = 2 ** 24;

@@ -3,7 +3,7 @@ import { invalidOption, LoudnessError } from "../errors.ts";
 import { combine } from "../loudness/combine.ts";
 import type { Levels, Report } from "../loudness/report.ts";
 import type { AnalyzeOptions } from "./options.ts";
-import { scan } from "./scan.ts";
+import { scan } from "./scheduler.ts";
 
 /**
  * Measures a whole file, whose format is told by its content, or audio that is already decoded.
@@ -21,7 +21,7 @@ import { scan } from "./scan.ts";
 export async function analyze(source: Source, options: AnalyzeOptions = {}): Promise<Report> {
   const [result] = await scan([toInput(source)], options);
   if (result instanceof LoudnessError) throw result;
-  return result as Report;
+  return result;
 }
 
 /** An album's tracks, in the order given, and the album as a whole. */
@@ -54,10 +54,9 @@ export async function analyzeAlbum(sources: Iterable<Source>, options: AnalyzeOp
   const list = isList ? [...sources] : [];
   if (list.length === 0) throw invalidOption("sources", "a list of at least one source", sources);
   const tracks = await scan(list.map(toInput), options, {
-    onResult(result, index): void {
-      if (result instanceof LoudnessError) {
-        throw new LoudnessError(result.code, `Track ${index + 1}: ${result.message}`, { cause: result });
-      }
+    keep(result, index): Report {
+      if (!(result instanceof LoudnessError)) return result[0];
+      throw new LoudnessError(result.code, `Track ${index + 1}: ${result.message}`, { cause: result });
     },
   }) as Report[];
   return { tracks, album: combine(tracks.map((track) => track.summary)) };

@@ -1,31 +1,40 @@
-import { type Input, knownBytes } from "../analysis/input.ts";
-import type { Progress } from "./options.ts";
+import type { Cancellation } from "../io/cancellation.ts";
+import type { AnalyzeOptions } from "./options.ts";
+import { knownBytes, type Workload } from "./threads/sizing.ts";
 
-/** Counts the bytes of a scan's inputs as they are read. */
+/** Counts the bytes of a batch's files as they are read. */
 export class ProgressCounter {
   readonly #lengths: (number | undefined)[];
-  readonly #onProgress: (progress: Progress) => void;
-  /** 0 if the length of an input is not known. */
+  readonly #onProgress: AnalyzeOptions["onProgress"];
+  readonly #cancellation: Cancellation;
+  /** 0 if the length of a file is not known. */
   readonly #total: number;
   readonly #read: number[];
   #bytes = 0;
   #unfinished: number;
 
-  constructor(inputs: readonly Pick<Input, "length">[], onProgress: (progress: Progress) => void) {
-    this.#lengths = inputs.map((input) => input.length);
+  /** If `onProgress` throws, the work is cancelled with its error. It is not called once the work is cancelled. */
+  constructor(files: readonly Workload[], onProgress: AnalyzeOptions["onProgress"], cancellation: Cancellation) {
+    this.#lengths = files.map((file) => file.length);
     this.#onProgress = onProgress;
-    this.#total = this.#lengths.includes(undefined) ? 0 : knownBytes(inputs);
-    this.#read = inputs.map(() => 0);
-    this.#unfinished = inputs.length;
+    this.#cancellation = cancellation;
+    this.#total = this.#lengths.includes(undefined) ? 0 : knownBytes(files);
+    this.#read = files.map(() => 0);
+    this.#unfinished = files.length;
   }
 
-  /** An input never counts for more than its length, however often its bytes are read. */
+  /** A file never counts for more than its length, however often its bytes are read. */
   add(track: number, count: number): void {
     const room = (this.#lengths[track] ?? Infinity) - this.#read[track];
     const step = Math.min(count, room);
     this.#read[track] += step;
     this.#bytes += step;
-    this.#onProgress({ track, bytes: this.#bytes, fraction: this.#fraction() });
+    if (this.#cancellation.signal.aborted) return;
+    try {
+      this.#onProgress?.({ track, bytes: this.#bytes, fraction: this.#fraction() });
+    } catch (error) {
+      this.#cancellation.cancel(error);
+    }
   }
 
   finish(track: number): void {

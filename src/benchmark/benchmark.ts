@@ -2,7 +2,7 @@
 
 import type { Input } from "../analysis/input.ts";
 import type { AnalyzeOptions } from "../batch/options.ts";
-import { scan } from "../batch/scan.ts";
+import { scan } from "../batch/scheduler.ts";
 import type { WorkerEntry } from "../batch/threads/runtime.ts";
 import { threadLimit } from "../batch/threads/sizing.ts";
 import { LoudnessError, messageOf } from "../errors.ts";
@@ -71,7 +71,7 @@ async function run(
   async function once(repeats: number): Promise<{ results: Results; seconds: number }> {
     const inputs = new Array<Work["inputs"]>(repeats).fill(work.inputs).flat();
     const start = performance.now();
-    const results = await scan(inputs, { backend: BACKENDS[engine], jobs }, { worker, takesAnyGpu: true }) as Results;
+    const results = await scan(inputs, { backend: BACKENDS[engine], jobs }, { worker, takesAnyGpu: true });
     return { results, seconds: (performance.now() - start) / 1000 };
   }
   if (!work.isRepeated) return once(1);

@@ -34,14 +34,6 @@ export class Cancellation {
     this.#controller.abort(reason);
   }
 
-  guard(call: () => void): void {
-    try {
-      if (!this.signal.aborted) call();
-    } catch (error) {
-      this.cancel(error);
-    }
-  }
-
   /** Stops whatever is still running, and lets go of the parent. */
   close(): void {
     this.#stopListening();

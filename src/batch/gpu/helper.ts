@@ -1,8 +1,11 @@
 /** A GPU that takes whole jobs beside the CPU's threads. */
 
 import { type Job, type JobRunner, runJob } from "../../analysis/job.ts";
+import { registered } from "../../formats/codecs/registered.ts";
 import type { GpuChoice, OpenGpu } from "../../gpu/device.ts";
+import type { AnalyzeOptions } from "../options.ts";
 import { gpuBlocksThread, type WorkerEntry } from "../threads/runtime.ts";
+import { knownBytes, type Workload } from "../threads/sizing.ts";
 import { Lane } from "../threads/worker_client.ts";
 
 export interface GpuHelper {
@@ -12,6 +15,9 @@ export interface GpuHelper {
   /** It waits for nothing. */
   close(): void;
 }
+
+/** Below this many bytes, the CPU has finished before a GPU would have paid for its start. */
+const GPU_WORTH_BYTES = 2 ** 30;
 
 /** What cannot be read twice is not risked, and the parts of a long file are left to the cores. */
 function canRedo({ input, stretches }: Job): boolean {
@@ -45,7 +51,17 @@ function inWorker({ hardwareOnly = false }: GpuChoice, entry: WorkerEntry): GpuH
   };
 }
 
-/** Where the GPU's calls block their thread, it gets a worker of its own, unless it is the caller's device. */
-export function gpuHelper(choice: GpuChoice, entry: WorkerEntry | undefined): GpuHelper {
-  return gpuBlocksThread && choice.gpu === undefined && entry ? inWorker(choice, entry) : inThisThread(choice);
+/** Gives a helper only for the `auto` back end, and only if there is enough audio or the caller has given a GPU. */
+export function gpuHelperFor(
+  files: readonly Workload[],
+  { backend = "auto", gpu }: AnalyzeOptions,
+  worker: WorkerEntry,
+  takesAnyGpu: boolean,
+): GpuHelper | undefined {
+  const isWorthTrying = takesAnyGpu || gpu !== undefined || knownBytes(files) >= GPU_WORTH_BYTES;
+  if (backend !== "auto" || !isWorthTrying) return undefined;
+  const choice = { gpu, hardwareOnly: !takesAnyGpu };
+  // Neither the caller's device nor a registered decoder can be sent to a worker.
+  const needsOwnWorker = gpuBlocksThread && gpu === undefined && registered.size === 0;
+  return needsOwnWorker ? inWorker(choice, worker) : inThisThread(choice);
 }

@@ -1,8 +1,9 @@
-/** How many threads a scan uses. */
+/** How many threads a batch uses. */
 
-import { type Input, knownBytes } from "../../analysis/input.ts";
+import type { Input } from "../../analysis/input.ts";
 import type { Stretch } from "../../analysis/plan.ts";
 import { registered } from "../../formats/codecs/registered.ts";
+import { total } from "../../total.ts";
 import type { AnalyzeOptions } from "../options.ts";
 import { coreCount } from "./runtime.ts";
 
@@ -15,40 +16,36 @@ export interface PoolSize {
   workHere: boolean;
 }
 
-/** What there is to do. */
+/** What one file adds to the work. */
 export interface Workload {
-  /** The files and parts that a worker could take. */
+  /** In bytes, if that is known. */
+  length?: number;
+  /** The number of its jobs that a worker could take. */
   jobs: number;
-  bytes: number;
-  /** Whether workers would ask the main thread for bytes. */
+  /** Whether a worker would ask the main thread for its bytes. */
   needsFeeding: boolean;
 }
 
-/** `plans` holds the parts of each input, as far as they are known. */
-export function workloadOf(inputs: readonly Input[], plans: readonly (readonly Stretch[])[]): Workload {
-  return {
-    jobs: inputs.reduce((sum, { isLocal }, n) => sum + (isLocal ? 0 : plans[n]?.length || 1), 0),
-    bytes: knownBytes(inputs),
-    needsFeeding: inputs.some((input) => !input.locator && !input.isLocal),
-  };
+export function workloadOf({ length, isLocal, locator }: Input, plan: readonly Stretch[]): Workload {
+  if (isLocal) return { length, jobs: 0, needsFeeding: false };
+  return { length, jobs: plan[0].part ? plan.length : 1, needsFeeding: !locator };
+}
+
+/** The bytes of all the files whose length is known. */
+export function knownBytes(files: readonly Workload[]): number {
+  return total(files.map(({ length }) => length ?? 0));
 }
 
 export function threadLimit({ jobs }: AnalyzeOptions): number {
   return jobs ?? coreCount();
 }
 
-export function sizePool({ jobs, bytes, needsFeeding }: Workload, options: AnalyzeOptions): PoolSize {
-  const usual = bytes < WORKER_WORTH_BYTES ? 1 : coreCount();
-  const threads = Math.min(jobs, options.jobs ?? usual);
+export function sizePool(files: readonly Workload[], options: AnalyzeOptions): PoolSize {
+  const usual = knownBytes(files) < WORKER_WORTH_BYTES ? 1 : coreCount();
+  const threads = Math.min(total(files.map(({ jobs }) => jobs)), options.jobs ?? usual);
   // A registered decoder is a function, which cannot be sent to a worker.
   if (threads <= 1 || registered.size > 0) return { workers: 0, workHere: true };
   // This thread works too, unless the workers depend on it for their bytes or for the GPU.
-  const workHere = options.backend !== "gpu" && !needsFeeding;
+  const workHere = options.backend !== "gpu" && !files.some(({ needsFeeding }) => needsFeeding);
   return { workers: workHere ? threads - 1 : threads, workHere };
-}
-
-/** The indices of `inputs`. The longest go first where there are several threads, so that they finish together. */
-export function orderOf(inputs: readonly Pick<Input, "length">[], { workers }: PoolSize): number[] {
-  const indices = [...inputs.keys()];
-  return workers === 0 ? indices : indices.sort((a, b) => (inputs[b].length ?? 0) - (inputs[a].length ?? 0));
 }

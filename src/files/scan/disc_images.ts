@@ -1,8 +1,8 @@
 /** A file as one track, or a disc image as many. */
 
-import type { Measured } from "../../analysis/job.ts";
+import { type Measured, onlyReport } from "../../batch/scheduler.ts";
 import { type FileResult, settle, type TrackName } from "../../delivery/results.ts";
-import type { LoudnessError } from "../../errors.ts";
+import { LoudnessError } from "../../errors.ts";
 import type { Found } from "../system/walk.ts";
 
 /** dBFS. A stretch too short to have a loudness holds sound if its peak is above this. */
@@ -17,10 +17,10 @@ export async function withTracksOfImages(found: Found[], given: readonly string[
 
 /** What comes before the first track of an image is a track only if it holds sound. */
 export function resultsOf(
-  { path: file, tracks = [] }: Found,
-  measured: Measured | LoudnessError,
+  { path: file, tracks }: Found,
+  measured: Measured,
 ): FileResult[] {
-  if (!Array.isArray(measured)) return [{ file, ...settle(measured) }];
+  if (measured instanceof LoudnessError || !tracks) return [{ file, ...settle(onlyReport(measured)) }];
   const [before, ...reports] = measured;
   const named = tracks.map(({ number, title }, n) => {
     const name: TrackName = title === undefined ? { file, track: number } : { file, track: number, title };

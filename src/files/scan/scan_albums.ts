@@ -1,6 +1,6 @@
 /** A library, album by album. */
 
-import type { Measured } from "../../analysis/job.ts";
+import type { Measured } from "../../batch/scheduler.ts";
 import {
   type AlbumName,
   type FileResult,
@@ -10,13 +10,12 @@ import {
   type TrackResult,
 } from "../../delivery/results.ts";
 import type { Target } from "../../delivery/targets.ts";
-import type { LoudnessError } from "../../errors.ts";
 import { checkPaths } from "../system/paths.ts";
 import type { Found } from "../system/walk.ts";
 import { markedAsApart } from "./album_folder.ts";
 import { filesOfAlbum, findAlbums, findEveryName, type FoundAlbum, type FoundFolder, withName } from "./albums.ts";
 import { resultsOf, withTracksOfImages } from "./disc_images.ts";
-import { measureGroups } from "./measure_groups.ts";
+import { measureFiles } from "./measure_files.ts";
 import { checkScanOptions, type ScanFilesOptions } from "./options.ts";
 
 /** One album of a library. */
@@ -34,7 +33,7 @@ function measuredFiles({ albums }: FoundFolder): Found[] {
 /** The results of the album's named files, and the album's figures from all of its tracks. */
 function gatherAlbumResults(
   found: FoundAlbum,
-  measured: ReadonlyMap<Found, Measured | LoudnessError>,
+  measured: ReadonlyMap<Found, Measured>,
   target?: Target,
 ): AlbumResults {
   const resultsOfAll = (files: readonly Found[]): FileResult[] =>
@@ -66,7 +65,7 @@ export async function* scanAlbums(
   const given = checkPaths(paths);
   const found = await withTracksOfImages(await findEveryName(given, settings), given, cue);
   const folders = await findAlbums(found, given, settings);
-  const measuring = measureGroups(folders, measuredFiles, { ...options, ffmpeg, keep: (result) => result });
+  const measuring = measureFiles(folders, measuredFiles, { ...options, ffmpeg, keep: (result) => result });
   for await (const { group, results } of measuring) {
     for (const album of group.albums) yield gatherAlbumResults(album, results, target);
   }

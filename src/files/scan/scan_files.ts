@@ -1,15 +1,12 @@
-import type { Progress } from "../../batch/options.ts";
-import { scan } from "../../batch/scan.ts";
 import { type FileResult, gatherResults, judgeAlbum, type Results } from "../../delivery/results.ts";
 import type { Target } from "../../delivery/targets.ts";
 import { booleanOption, LoudnessError } from "../../errors.ts";
 import { checkPaths } from "../system/paths.ts";
 import { findTracks, type Found } from "../system/walk.ts";
 import { resultsOf, withTracksOfImages } from "./disc_images.ts";
-import { inputOf } from "./inputs.ts";
+import { measureFiles } from "./measure_files.ts";
 import { checkScanOptions, type ScanFilesOptions } from "./options.ts";
 import type { AlbumResults } from "./scan_albums.ts";
-import { fileWorker } from "./workers.ts";
 
 async function scanByFolder(paths: string | Iterable<string>, options: ScanFilesOptions): Promise<Results> {
   if (options.album) throw new LoudnessError("invalid-option", "Give either album or albums, not both.");
@@ -49,10 +46,9 @@ export async function scanFiles(paths: string | Iterable<string>, options: ScanF
   const album = booleanOption("album", options.album, cue);
   const given = checkPaths(paths);
   const found = await withTracksOfImages(await findTracks(given, settings), given, cue);
-  const inputs = found.map((each) => inputOf(each, ffmpeg));
-  const onProgress = (now: Progress): void => options.onProgress?.({ ...now, file: found[now.track].path });
-  const results = await scan(inputs, { ...options, onProgress }, { worker: fileWorker });
-  const byFile = results.map((result, index) => resultsOf(found[index], result));
+  let byFile: FileResult[][] = [];
+  const measuring = measureFiles([found], (files) => files, { ...options, ffmpeg, keep: (result) => result });
+  for await (const { results } of measuring) byFile = found.map((file) => resultsOf(file, results.get(file)!));
   if (album && found.some(({ content }) => content === "video")) return gatherWithoutVideos(found, byFile, target);
   return gatherResults(byFile.flat(), album, target);
 }

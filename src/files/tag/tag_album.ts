@@ -1,6 +1,6 @@
 /** Writes the files of one album, once they are measured. */
 
-import { inLanes } from "../../concurrently.ts";
+import { forEachConcurrently } from "../../concurrently.ts";
 import type { AlbumName, FolderAlbum } from "../../delivery/results.ts";
 import { LoudnessError } from "../../errors.ts";
 import { sheetsWithGains } from "../cue/gains.ts";
@@ -98,7 +98,7 @@ export async function tagAlbum(
   }
 
   const tracks: TagResult[] = [];
-  await inLanes(reportedFiles(planned), FILES_AT_ONCE, async (file, index) => {
+  await forEachConcurrently(reportedFiles(planned), FILES_AT_ONCE, async (file, index) => {
     tracks[index] = { file: file.path, ...name, ...await tag(file) };
   });
   await warnOfCueSheets(tracks);

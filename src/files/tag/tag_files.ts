@@ -1,10 +1,9 @@
 /** Tags a library, album by album. */
 
-import type { Measured } from "../../analysis/job.ts";
+import type { Measured } from "../../batch/scheduler.ts";
 import { LoudnessError } from "../../errors.ts";
-import type { Report } from "../../loudness/report.ts";
 import { reportedFiles } from "../scan/albums.ts";
-import { type GroupOptions, measureGroups } from "../scan/measure_groups.ts";
+import { measureFiles, type MeasureFilesOptions } from "../scan/measure_files.ts";
 import { ATTRIBUTES_NOT_KEPT } from "../system/attributes.ts";
 import { removeDraftsBeside } from "../system/draft_names.ts";
 import { checkPaths } from "../system/paths.ts";
@@ -16,10 +15,10 @@ import { resolveTagOptions, type TagOptions, type TagSettings } from "./options.
 import { measuredFiles, planFolders } from "./plan.ts";
 import { tagAlbum, type TaggedAlbum } from "./tag_album.ts";
 
-function briefOf(result: Measured | LoudnessError, settings: TagSettings): Brief | LoudnessError {
+function briefOf(result: Measured, settings: TagSettings): Brief | LoudnessError {
   if (result instanceof LoudnessError) return result;
-  const { status, warnings, summary } = result as Report;
-  const { integrated, peak } = loudnessOf(result as Report, settings);
+  const { status, warnings, summary } = result[0];
+  const { integrated, peak } = loudnessOf(result[0], settings);
   return { integrated, peak, status, warnings, summary };
 }
 
@@ -44,7 +43,7 @@ export async function* tagFiles(
   const folders = await planFolders(checkPaths(paths), settings);
   const { jobs, ffmpeg, dualMono, truePeak, signal, onProgress } = settings;
   const stamps = new Map<Found, Stamp>();
-  const measuring: GroupOptions<Brief | LoudnessError> = {
+  const measuring: MeasureFilesOptions<Brief | LoudnessError> = {
     jobs,
     ffmpeg,
     dualMono,
@@ -57,7 +56,7 @@ export async function* tagFiles(
     keep: (result) => briefOf(result, settings),
   };
   let hasWarnedOfAttributes = false;
-  const measuredFolders = measureGroups(folders, (folder) => measuredFiles(folder, settings), measuring);
+  const measuredFolders = measureFiles(folders, (folder) => measuredFiles(folder, settings), measuring);
   for await (const { group: folder, results: reports } of measuredFolders) {
     if (!settings.dryRun) removeDraftsBeside(folder.albums.flatMap(reportedFiles).map((file) => file.path));
     for (const album of folder.albums) {
