@@ -8,7 +8,7 @@ import { Programme } from "../loudness/programme.ts";
 import type { Outcome, Report } from "../loudness/report.ts";
 import type { Setup } from "../loudness/setup.ts";
 import { getKernel } from "../meter/kernel.ts";
-import { INLET_BYTES } from "../meter/read_buffer.ts";
+import { READ_BUFFER_BYTES } from "../meter/memory.ts";
 import { pushSamples, Reducer } from "../meter/reducer.ts";
 import type { Samples } from "../standard/pcm.ts";
 import { type PcmStream, reportOf } from "./pcm_stream.ts";
@@ -20,7 +20,7 @@ interface Engine {
 
 function onCpu(stream: PcmStream, sink: CellSink): Engine {
   const reducer = new Reducer(stream.setup, getKernel());
-  stream.preferBlockBytes(INLET_BYTES);
+  stream.preferBlockBytes(READ_BUFFER_BYTES);
   return {
     push: (samples) => pushSamples(reducer, samples, sink),
     finish: () => reducer.outcome(true),

@@ -13,7 +13,7 @@ import { Programme } from "../loudness/programme.ts";
 import type { Outcome, Report } from "../loudness/report.ts";
 import type { Setup } from "../loudness/setup.ts";
 import { getKernel } from "../meter/kernel.ts";
-import { INLET_BYTES } from "../meter/read_buffer.ts";
+import { READ_BUFFER_BYTES } from "../meter/memory.ts";
 import { pushSamples, Reducer } from "../meter/reducer.ts";
 import { type FileRequest, withoutFallback } from "./open_file.ts";
 import { type PcmStream, reportOf, type StreamNotes, withStream } from "./pcm_stream.ts";
@@ -50,7 +50,7 @@ async function measureOpenPart(stream: PcmStream, stretch: Stretch): Promise<Par
   }
 
   stream.position = from?.frame ?? early;
-  stream.preferBlockBytes(INLET_BYTES);
+  stream.preferBlockBytes(READ_BUFFER_BYTES);
   await stream.readUntil(early, () => {});
   await stream.readUntil(start, ({ samples }) => pushSamples(reducer, samples, DISCARD_CELLS));
   if (start > 0) reducer.clearPeaks();

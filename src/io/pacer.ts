@@ -3,9 +3,8 @@
  * progress is told, and that the thread's other tasks get their turn. Each read through `readerOf` is a step.
  */
 
-import { isRinging } from "../batch/threads/bell.ts";
 import { onAbort } from "./cancellation.ts";
-import { nextTurn } from "./event_loop.ts";
+import { hasUnreadMessage, yieldToEventLoop } from "./event_loop.ts";
 import { ByteReader, type ByteSource } from "./reader.ts";
 import { ioError } from "./sources.ts";
 
@@ -50,8 +49,8 @@ export class Pacer {
     this.#busySince = now;
     this.#options.onStep?.(this.#busyMs);
     turn.steps++;
-    if (turn.steps >= TURN_STEPS || now - turn.start > TURN_MS || isRinging()) {
-      await nextTurn();
+    if (turn.steps >= TURN_STEPS || now - turn.start > TURN_MS || hasUnreadMessage()) {
+      await yieldToEventLoop();
       turn.steps = 0;
       turn.start = performance.now();
       this.#busySince = turn.start;

@@ -67,8 +67,8 @@ export const CELLS_AT = SCRATCH_AT + 262144;
 export const STAGE_AT = CELLS_AT + 262144;
 export const STAGE_BYTES = 2097152;
 /** Room that a file can be read into, whose samples are then measured where they lie. The kernel never writes here. */
-export const INLET_AT = STAGE_AT + STAGE_BYTES;
-export const INLET_BYTES = STAGE_BYTES;
+export const READ_BUFFER_AT = STAGE_AT + STAGE_BYTES;
+export const READ_BUFFER_BYTES = STAGE_BYTES;
 /** Vector loads may read a little past the samples. */
 export const MEMORY_BYTES = 73 * 65536;
 

@@ -66,8 +66,8 @@ export class Reducer {
     const frameBytes = WIDTHS[encoding] * this.setup.channels.length;
     const piece = frames * frameBytes <= at.STAGE_BYTES ? frames : Math.floor(PIECE_BYTES / frameBytes);
     const planar = !ArrayBuffer.isView(input);
-    // The inlet is no larger than the stage, so what lies there is one piece.
-    const isInInlet = !planar && input.buffer === kernel.cells.buffer;
+    // The read buffer is no larger than the stage, so what lies there is one piece.
+    const isInReadBuffer = !planar && input.buffer === kernel.cells.buffer;
     /** The cells of earlier pieces wait until the whole push has proved valid. The last piece's stay in the kernel. */
     let earlier: Float64Array[] | undefined;
     let ended = 0;
@@ -80,8 +80,8 @@ export class Reducer {
       const count = Math.min(piece, frames - first);
       if (planar) {
         for (let n = 0; n < input.length; n++) this.#stage(input[n], encoding, n * count, first, count, frames);
-      } else if (!isInInlet) this.#stage(input, encoding, 0, first, count, frames);
-      ended = kernel.measure(encoding, count, planar, isInInlet ? input.byteOffset : at.STAGE_AT);
+      } else if (!isInReadBuffer) this.#stage(input, encoding, 0, first, count, frames);
+      ended = kernel.measure(encoding, count, planar, isInReadBuffer ? input.byteOffset : at.STAGE_AT);
       if (ended < 0) throw this.#invalidSample(input, frames);
     }
     this.#state.set(this.#working);

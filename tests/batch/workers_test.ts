@@ -4,11 +4,11 @@ import { pathToFileURL } from "node:url";
 import { analyze } from "../../mod.ts";
 import { toInput } from "../../src/analysis/input.ts";
 import { WHOLE_FILE } from "../../src/analysis/plan.ts";
-import { isRinging } from "../../src/batch/threads/bell.ts";
 import { libraryWorker } from "../../src/batch/threads/library_worker.ts";
 import { Pool } from "../../src/batch/threads/pool.ts";
-import { Lane } from "../../src/batch/threads/worker_client.ts";
+import { WorkerClient } from "../../src/batch/threads/worker_client.ts";
 import { VERSION } from "../../src/generated/version.ts";
+import { hasUnreadMessage } from "../../src/io/event_loop.ts";
 import { inFolder } from "../support/encode.ts";
 import { programme } from "../support/signals.ts";
 import { wav } from "../support/wav.ts";
@@ -31,29 +31,29 @@ const FAULTS = {
   "stops answering in a job": answering(VERSION, ""),
 };
 
-describe("a worker's bell", () => {
+describe("a worker's message", () => {
   /** Keeps this thread from hearing anything. */
-  function ringsWhileBusy() {
+  function isNoticedWhileBusy() {
     const deadline = Date.now() + 30_000;
-    while (Date.now() < deadline) if (isRinging()) return true;
+    while (Date.now() < deadline) if (hasUnreadMessage()) return true;
     return false;
   }
 
-  it("rings from when the worker answers until it is heard or stopped", async () => {
-    const lane = new Lane(libraryWorker);
+  it("is noticed from when it is sent until it is received or the worker is stopped", async () => {
+    const worker = new WorkerClient(libraryWorker);
     try {
-      await lane.ready();
-      assert.equal(isRinging(), false);
-      const heard = lane.ready();
-      assert.equal(ringsWhileBusy(), true);
+      await worker.ready();
+      assert.equal(hasUnreadMessage(), false);
+      const heard = worker.ready();
+      assert.equal(isNoticedWhileBusy(), true);
       await heard;
-      assert.equal(isRinging(), false);
-      lane.ready().catch(() => {});
-      assert.equal(ringsWhileBusy(), true);
+      assert.equal(hasUnreadMessage(), false);
+      worker.ready().catch(() => {});
+      assert.equal(isNoticedWhileBusy(), true);
     } finally {
-      lane.stop();
+      worker.stop();
     }
-    assert.equal(isRinging(), false);
+    assert.equal(hasUnreadMessage(), false);
   });
 });
 

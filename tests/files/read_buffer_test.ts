@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { describe, it } from "node:test";
 import { analyze } from "../../mod.ts";
 import { scanFiles } from "../../src/files/mod.ts";
-import { borrowInlet, returnInlet } from "../../src/meter/read_buffer.ts";
+import { borrowReadBuffer, returnReadBuffer } from "../../src/meter/read_buffer.ts";
 import { inFolder } from "../support/encode.ts";
 import { programme } from "../support/signals.ts";
 import { wav } from "../support/wav.ts";
@@ -24,7 +24,7 @@ describe("files that are read into the meter's memory", () => {
         const expected = await analyze(files[name], { jobs: 1 });
         assert.deepEqual([await scan(name), together[index]], [expected, expected], name);
       }
-      assert.ok(returnInlet(borrowInlet()));
+      assert.ok(returnReadBuffer(borrowReadBuffer()));
     }, files));
 
   it("give all their cells at the lowest rate, where they are most", () => {
@@ -36,8 +36,8 @@ describe("files that are read into the meter's memory", () => {
   });
 
   it("have it one at a time", () => {
-    const inlet = borrowInlet();
-    assert.deepEqual([returnInlet(new Uint8Array(inlet.length)), borrowInlet()], [false, undefined]);
-    assert.ok(returnInlet(inlet));
+    const readBuffer = borrowReadBuffer();
+    assert.deepEqual([returnReadBuffer(new Uint8Array(readBuffer.length)), borrowReadBuffer()], [false, undefined]);
+    assert.ok(returnReadBuffer(readBuffer));
   });
 });

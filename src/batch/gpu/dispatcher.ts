@@ -1,5 +1,6 @@
 /**
- * The GPU as one more lane of a pool. It takes only what no thread is free for. A thread takes a job back if it has
+ * Gives a pool's jobs to the GPU, but only those that no thread is free for.
+ * A thread takes a job back if it has
  * nothing else to do or the job has stalled, and whichever ends first gives the result.
  */
 
@@ -7,7 +8,7 @@ import type { Job, JobResult, JobRunner } from "../../analysis/job.ts";
 import { LoudnessError } from "../../errors.ts";
 import { Cancellation } from "../../io/cancellation.ts";
 import type { Report } from "../../loudness/report.ts";
-import { runUntilFed, type Task } from "../threads/task.ts";
+import { type QueuedJob, runUntilFed } from "../threads/queued_job.ts";
 import type { GpuHelper } from "./helper.ts";
 
 /** A job that has read nothing for this long has stalled. */
@@ -20,14 +21,14 @@ const MAX_DEFICIT = 3;
 /** The queue of a pool. */
 export interface Queue {
   has(accepts: (job: Job) => boolean): boolean;
-  take(accepts: (job: Job) => boolean): Task | undefined;
-  /** Puts a task first in line. */
-  putBack(task: Task): void;
+  take(accepts: (job: Job) => boolean): QueuedJob | undefined;
+  /** Puts a job first in line. */
+  putBack(queued: QueuedJob): void;
 }
 
-/** A task that the GPU has. */
+/** A job that the GPU has. */
 interface Attempt {
-  task: Task;
+  queued: QueuedJob;
   /** Ends the work of whichever loses. */
   race: Cancellation;
   lastRead: number;
@@ -38,14 +39,14 @@ function isGpuFailure(error: unknown): error is LoudnessError {
   return error instanceof LoudnessError && error.code === "gpu-unavailable";
 }
 
-/** The same task, whose reports say why the CPU did it. */
-function withWarning(task: Task, failure: LoudnessError): Task {
+/** The same job, whose reports say why the CPU did it. */
+function withWarning(queued: QueuedJob, failure: LoudnessError): QueuedJob {
   const warning = `${failure.message} The CPU was used instead.`;
   const warn = (report: Report): Report => ({ ...report, warnings: [...report.warnings, warning] });
-  return { ...task, resolve: (reports) => task.resolve((reports as Report[]).map(warn)) };
+  return { ...queued, resolve: (reports) => queued.resolve((reports as Report[]).map(warn)) };
 }
 
-export class GpuLane {
+export class GpuDispatcher {
   readonly #helper: GpuHelper;
   readonly #queue: Queue;
   readonly #attempts = new Set<Attempt>();
@@ -58,23 +59,23 @@ export class GpuLane {
     this.#queue = queue;
   }
 
-  /** Called when a task is left waiting. The GPU is opened when there first is one for it. */
+  /** Called when a job is left waiting. The GPU is opened when there first is one for it. */
   wake(): void {
     if (this.#state === "new" && this.#queue.has(this.#helper.accepts)) this.#open();
     if (this.#state === "idle") this.#feed();
   }
 
-  /** A task for a thread to do as well. */
-  takeBack(onlyIfStalled: boolean): Task | undefined {
+  /** A job for a thread to do as well. */
+  takeBack(onlyIfStalled: boolean): QueuedJob | undefined {
     const isDue = ({ lastRead }: Attempt): boolean => !onlyIfStalled || performance.now() - lastRead > STALLED_MS;
     const attempt = [...this.#attempts].findLast((each) => !each.isTakenBack && isDue(each));
     if (!attempt) return undefined;
     attempt.isTakenBack = true;
-    const { task, race } = attempt;
+    const { queued, race } = attempt;
     return {
-      job: { ...task.job, watch: { ...task.job.watch, signal: race.signal } },
-      resolve: (result) => this.#end(attempt, 1, () => task.resolve(result)),
-      reject: (error) => this.#end(attempt, 0, () => task.reject(error)),
+      job: { ...queued.job, watch: { ...queued.job.watch, signal: race.signal } },
+      resolve: (result) => this.#end(attempt, 1, () => queued.resolve(result)),
+      reject: (error) => this.#end(attempt, 0, () => queued.reject(error)),
     };
   }
 
@@ -92,43 +93,43 @@ export class GpuLane {
     this.#feed();
   }
 
-  /** A task that the GPU could have had says why it has not. */
+  /** A job that the GPU could have had says why it has not. */
   #tellOf(error: unknown): undefined {
-    const task = isGpuFailure(error) && this.#state !== "closed" ? this.#queue.take(this.#helper.accepts) : undefined;
-    if (task) this.#queue.putBack(withWarning(task, error as LoudnessError));
+    const queued = isGpuFailure(error) && this.#state !== "closed" ? this.#queue.take(this.#helper.accepts) : undefined;
+    if (queued) this.#queue.putBack(withWarning(queued, error as LoudnessError));
   }
 
   async #feed(): Promise<void> {
     this.#state = "feeding";
     while (this.#state === "feeding") {
       const hasRoom = this.#attempts.size < MAX_JOBS && this.#deficit < MAX_DEFICIT;
-      const task = hasRoom ? this.#queue.take(this.#helper.accepts) : undefined;
-      if (task) await this.#attempt(task);
+      const queued = hasRoom ? this.#queue.take(this.#helper.accepts) : undefined;
+      if (queued) await this.#attempt(queued);
       else this.#state = "idle";
     }
   }
 
-  #attempt(task: Task): Promise<void> {
-    const { watch } = task.job;
+  #attempt(queued: QueuedJob): Promise<void> {
+    const { watch } = queued.job;
     const race = new Cancellation(watch.signal);
-    const attempt = { task, race, lastRead: performance.now(), isTakenBack: false };
+    const attempt = { queued, race, lastRead: performance.now(), isTakenBack: false };
     function onBytes(count: number): void {
       attempt.lastRead = performance.now();
       watch.onBytes?.(count);
     }
     this.#attempts.add(attempt);
     return runUntilFed(this.#run, {
-      job: { ...task.job, watch: { signal: race.signal, onBytes } },
-      resolve: (result: JobResult) => this.#end(attempt, -1, () => task.resolve(result)),
+      job: { ...queued.job, watch: { signal: race.signal, onBytes } },
+      resolve: (result: JobResult) => this.#end(attempt, -1, () => queued.resolve(result)),
       reject: (error) => this.#fail(attempt, error),
     });
   }
 
   /** Whatever went wrong, it is the CPU that says whether the file is at fault. */
   #fail(attempt: Attempt, error: unknown): void {
-    const { task, isTakenBack } = attempt;
+    const { queued, isTakenBack } = attempt;
     if (isTakenBack) return;
-    const again = { ...task, isForCpu: true };
+    const again = { ...queued, isForCpu: true };
     const loss = isGpuFailure(error) ? 1 : 0;
     this.#end(attempt, loss, () => this.#queue.putBack(isGpuFailure(error) ? withWarning(again, error) : again));
   }

@@ -6,7 +6,7 @@ import type { GpuChoice, OpenGpu } from "../../gpu/device.ts";
 import type { AnalyzeOptions } from "../options.ts";
 import { gpuBlocksThread, type WorkerEntry } from "../threads/runtime.ts";
 import { knownBytes, type Workload } from "../threads/sizing.ts";
-import { Lane } from "../threads/worker_client.ts";
+import { WorkerClient } from "../threads/worker_client.ts";
 
 export interface GpuHelper {
   /** Gives `undefined` if there is no GPU to help. */
@@ -38,16 +38,16 @@ function inThisThread(choice: GpuChoice): GpuHelper {
 }
 
 function inWorker({ hardwareOnly = false }: GpuChoice, entry: WorkerEntry): GpuHelper {
-  let lane: Lane | undefined;
+  let worker: WorkerClient | undefined;
   return {
     accepts: (job) => canRedo(job) && !job.input.isLocal,
     async open(): Promise<JobRunner | undefined> {
-      const started = new Lane(entry);
-      lane = started;
+      const started = new WorkerClient(entry);
+      worker = started;
       const hasGpu = await started.openGpu(hardwareOnly);
       return hasGpu ? (job) => started.run(job) : undefined;
     },
-    close: () => lane?.stop(),
+    close: () => worker?.stop(),
   };
 }
 

@@ -1,25 +1,25 @@
 import { type Job, type JobResult, type JobRunner, runJob } from "../../analysis/job.ts";
-import { GpuLane } from "../gpu/dispatcher.ts";
+import { GpuDispatcher } from "../gpu/dispatcher.ts";
 import type { GpuHelper } from "../gpu/helper.ts";
+import { type QueuedJob, runUntilFed } from "./queued_job.ts";
 import type { WorkerEntry } from "./runtime.ts";
 import type { PoolSize } from "./sizing.ts";
-import { runUntilFed, type Task } from "./task.ts";
-import { Lane } from "./worker_client.ts";
+import { WorkerClient } from "./worker_client.ts";
 
 /** If no worker has answered by then, this thread starts on their work. */
 const START_MS = 1000;
 
 /** Runs jobs in the order that they are given, on workers and, if asked or if one fails, in this thread. */
 export class Pool {
-  readonly #lanes: Lane[] = [];
-  readonly #queue: Task[] = [];
+  readonly #workers: WorkerClient[] = [];
+  readonly #queue: QueuedJob[] = [];
   readonly #idle: JobRunner[] = [];
-  readonly #gpu: GpuLane | undefined;
+  readonly #gpu: GpuDispatcher | undefined;
   #startTimer: ReturnType<typeof setTimeout> | undefined;
   #worksHere = false;
 
   constructor({ workers, workHere }: PoolSize, entry: WorkerEntry, helper?: GpuHelper) {
-    if (helper) this.#gpu = this.#laneFor(helper);
+    if (helper) this.#gpu = this.#dispatcherFor(helper);
     if (workHere) this.#workHere();
     else this.#startTimer = setTimeout(() => this.#workHere(), START_MS);
     for (let n = 0; n < workers; n++) this.#start(entry).catch(() => this.#workHere());
@@ -36,8 +36,8 @@ export class Pool {
   close(reason?: unknown): void {
     this.#stopTimer();
     this.#gpu?.close();
-    for (const lane of this.#lanes.splice(0)) lane.stop(reason);
-    for (const task of this.#queue.splice(0)) task.reject(reason);
+    for (const worker of this.#workers.splice(0)) worker.stop(reason);
+    for (const queued of this.#queue.splice(0)) queued.reject(reason);
   }
 
   #stopTimer(): void {
@@ -45,22 +45,22 @@ export class Pool {
     if (this.#startTimer !== undefined) clearTimeout(this.#startTimer);
   }
 
-  #laneFor(helper: GpuHelper): GpuLane {
+  #dispatcherFor(helper: GpuHelper): GpuDispatcher {
     const queue = this.#queue;
     const indexOf = (accepts: (job: Job) => boolean): number =>
-      queue.findIndex((task) => !task.isForCpu && accepts(task.job));
-    return new GpuLane(helper, {
+      queue.findIndex((queued) => !queued.isForCpu && accepts(queued.job));
+    return new GpuDispatcher(helper, {
       has: (accepts) => indexOf(accepts) >= 0,
-      take(accepts): Task | undefined {
+      take(accepts): QueuedJob | undefined {
         const index = indexOf(accepts);
         return index < 0 ? undefined : queue.splice(index, 1)[0];
       },
-      putBack: (task) => this.#putBack(task),
+      putBack: (queued) => this.#putBack(queued),
     });
   }
 
-  #putBack(task: Task): void {
-    this.#queue.unshift(task);
+  #putBack(queued: QueuedJob): void {
+    this.#queue.unshift(queued);
     this.#dispatch();
   }
 
@@ -77,30 +77,30 @@ export class Pool {
   }
 
   async #start(entry: WorkerEntry): Promise<void> {
-    const lane = new Lane(entry);
-    this.#lanes.push(lane);
-    await lane.ready();
+    const worker = new WorkerClient(entry);
+    this.#workers.push(worker);
+    await worker.ready();
     this.#stopTimer();
-    this.#offer((job) => this.#runIn(lane, job));
+    this.#offer((job) => this.#runIn(worker, job));
   }
 
   /** This thread takes the place of a worker that is lost. Only a stream that it had begun cannot be done again. */
-  async #runIn(lane: Lane, job: Job): Promise<JobResult> {
-    if (job.input.isLocal || lane.isLost) return runJob(job);
+  async #runIn(worker: WorkerClient, job: Job): Promise<JobResult> {
+    if (job.input.isLocal || worker.isLost) return runJob(job);
     try {
-      return await lane.run(job);
+      return await worker.run(job);
     } catch (error) {
-      if (lane.isLost && job.input.rereadable) return runJob(job);
+      if (worker.isLost && job.input.rereadable) return runJob(job);
       throw error;
     }
   }
 
-  #next(): Task | undefined {
+  #next(): QueuedJob | undefined {
     return this.#gpu?.takeBack(true) ?? this.#queue.shift() ?? this.#gpu?.takeBack(false);
   }
 
   async #offer(run: JobRunner): Promise<void> {
-    for (let task = this.#next(); task; task = this.#next()) await runUntilFed(run, task);
+    for (let queued = this.#next(); queued; queued = this.#next()) await runUntilFed(run, queued);
     this.#idle.push(run);
   }
 }

@@ -18,7 +18,8 @@ export interface SentJob {
 
 /** What a worker does. */
 export type WorkerMethods = {
-  version(nothing: undefined): string;
+  /** From then on, the worker adds one to `unreadCount` for each message that it sends. See io/event_loop.ts. */
+  version(unreadCount: Int32Array | undefined): string;
   openGpu(hardwareOnly: boolean): Promise<boolean>;
   /** Gives `undefined` if the file's decoder cannot be loaded in a worker. */
   run(job: SentJob): Promise<JobResult | undefined>;

@@ -1,8 +1,6 @@
 /** Threads, in each runtime's own way. Nothing else that the main entry reaches touches a runtime's API. */
 
-import { lineClosed, lineOpened } from "../../io/event_loop.ts";
-
-/** One end of the line between two threads. */
+/** One end of the connection between two threads. */
 export interface Port {
   send(message: object, transfer: ArrayBuffer[]): void;
   listen(onMessage: (message: unknown) => void): void;
@@ -97,12 +95,7 @@ export function startThread(entry: WorkerEntry, onError: (error: unknown) => voi
       event.preventDefault();
       onError(event.message);
     };
-    lineOpened();
-    const stop = (): void => {
-      worker.terminate();
-      lineClosed();
-    };
-    return { ...webPort(worker), stop };
+    return { ...webPort(worker), stop: () => worker.terminate() };
   }
   const threads = runtime.process!.getBuiltinModule!("node:worker_threads");
   const worker = new threads.Worker(url, { execArgv: [] });
@@ -116,9 +109,8 @@ export function isWorker(): boolean {
   return !runtime.Deno && runtime.process?.getBuiltinModule?.("node:worker_threads").isMainThread === false;
 }
 
-/** In a worker, the line to the thread that started it. */
+/** In a worker, the connection to the thread that started it. */
 export function parentPort(): Port {
   if (!hasWebWorkers) return nodePort(runtime.process!.getBuiltinModule!("node:worker_threads").parentPort!);
-  lineOpened();
   return webPort(globalThis as unknown as Worker);
 }

@@ -6,7 +6,7 @@ import type { Watch } from "../../analysis/open_file.ts";
 import { CannotStartError } from "../../formats/codecs/library.ts";
 import { VERSION } from "../../generated/version.ts";
 import type { SliceRunner } from "../../gpu/slice.ts";
-import { ringingBell } from "./bell.ts";
+import { addConnection } from "../../io/event_loop.ts";
 import type { MainMethods, SentJob, WorkerMethods } from "./protocol.ts";
 import { Rpc } from "./rpc.ts";
 import { isWorker, parentPort } from "./runtime.ts";
@@ -40,25 +40,25 @@ function watchFor(main: Main, id: number, signal: AbortSignal): Watch {
   };
 }
 
-/** It goes to the main thread with each slice, and comes back. */
-let envelope: ArrayBufferLike | undefined;
+/** The buffer in which slices are sent. It goes to the main thread with each one, and comes back. */
+let sliceBuffer: ArrayBufferLike | undefined;
 
 function gpuOfMain(main: Main, id: number): SliceRunner {
   return async ({ pieces, ...slice }) => {
     const length = pieces.reduce((sum, piece) => sum + piece.length, 0);
     const bytes = new Uint8Array(
-      envelope && envelope.byteLength >= length ? envelope : new ArrayBuffer(length),
+      sliceBuffer && sliceBuffer.byteLength >= length ? sliceBuffer : new ArrayBuffer(length),
       0,
       length,
     );
-    envelope = undefined;
+    sliceBuffer = undefined;
     let at = 0;
     for (const piece of pieces) {
       bytes.set(piece, at);
       at += piece.length;
     }
     const returned = await main.call("slice", { id, slice, bytes });
-    envelope = returned.bytes.buffer;
+    sliceBuffer = returned.bytes.buffer;
     return { result: main.call("result", id) };
   };
 }
@@ -67,7 +67,9 @@ function gpuOfMain(main: Main, id: number): SliceRunner {
 export function serveJobs(locate?: (locator: never) => Input): void {
   if (!isWorker()) return;
   const running = new Map<number, AbortController>();
+  const port = parentPort();
   let ownGpu: SliceRunner | undefined;
+  let unreadCount: Int32Array | undefined;
 
   function run(sent: SentJob): Promise<JobResult | undefined> {
     const { id, locator, options, stretches } = sent;
@@ -87,6 +89,17 @@ export function serveJobs(locate?: (locator: never) => Input): void {
     return opened !== undefined;
   }
 
-  const methods: WorkerMethods = { version: () => VERSION, openGpu, run, cancel: (id) => running.get(id)?.abort() };
-  const main: Main = new Rpc(ringingBell(parentPort()), methods);
+  function version(count: Int32Array | undefined): string {
+    unreadCount = count;
+    return VERSION;
+  }
+
+  function send(message: object, transfer: ArrayBuffer[]): void {
+    port.send(message, transfer);
+    if (unreadCount) Atomics.add(unreadCount, 0, 1);
+  }
+
+  const methods: WorkerMethods = { version, openGpu, run, cancel: (id) => running.get(id)?.abort() };
+  const main: Main = new Rpc({ ...port, send }, methods);
+  addConnection();
 }

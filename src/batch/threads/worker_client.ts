@@ -1,15 +1,15 @@
-/** The main thread's side of one worker. */
+/** The main thread's side of one worker: it sends jobs there, serves their reads, and notices if the worker is lost. */
 
 import { type Job, type JobResult, runJob } from "../../analysis/job.ts";
 import { LoudnessError, messageOf } from "../../errors.ts";
 import { VERSION } from "../../generated/version.ts";
 import type { SliceResult } from "../../gpu/slice.ts";
+import { addConnection } from "../../io/event_loop.ts";
 import type { ByteSource } from "../../io/reader.ts";
 import { ioError } from "../../io/sources.ts";
-import { withBell } from "./bell.ts";
 import type { MainMethods, WorkerMethods } from "./protocol.ts";
 import { Rpc } from "./rpc.ts";
-import { startThread, type Thread, type WorkerEntry } from "./runtime.ts";
+import { type Port, startThread, type Thread, type WorkerEntry } from "./runtime.ts";
 
 /** A worker is asked this often whether it is there, and is lost when it has not answered so many times. */
 const ASKING_MS = 1000;
@@ -22,10 +22,18 @@ interface Running {
   results: Promise<SliceResult>[];
 }
 
-export class Lane {
+/** A page that is not isolated has no shared memory. It needs none, since it leaves all the work to its workers. */
+function sharedCounter(): Int32Array | undefined {
+  if (typeof SharedArrayBuffer !== "function") return undefined;
+  return new Int32Array(new SharedArrayBuffer(Int32Array.BYTES_PER_ELEMENT));
+}
+
+export class WorkerClient {
   /** Whether the worker has failed or ended by itself. */
   isLost = false;
   readonly #thread: Thread;
+  readonly #unreadCount = sharedCounter();
+  readonly #removeConnection: () => void;
   readonly #rpc: Rpc<WorkerMethods>;
   readonly #running = new Map<number, Running>();
   readonly #onTimeToAsk = (): void => this.#ask();
@@ -35,14 +43,20 @@ export class Lane {
   #isStopped = false;
 
   constructor(entry: WorkerEntry) {
-    this.#thread = withBell(startThread(entry, (error) => this.#lose(error)));
-    this.#rpc = new Rpc(this.#thread, this.#methods());
+    this.#thread = startThread(entry, (error) => this.#lose(error));
+    this.#removeConnection = addConnection(this.#unreadCount);
+    const listen: Port["listen"] = (onMessage) =>
+      this.#thread.listen((message) => {
+        if (this.#unreadCount) Atomics.sub(this.#unreadCount, 0, 1);
+        onMessage(message);
+      });
+    this.#rpc = new Rpc({ ...this.#thread, listen }, this.#methods());
     this.#askLater();
   }
 
   /** It fails if the worker is of another release. */
   async ready(): Promise<void> {
-    const version = await this.#rpc.call("version", undefined);
+    const version = await this.#rpc.call("version", this.#unreadCount);
     if (version === VERSION) return;
     this.#lose(`it is of version ${version}`);
     throw new LoudnessError("io", "The worker is of another version.");
@@ -78,6 +92,7 @@ export class Lane {
     this.#timeToAsk?.removeEventListener("abort", this.#onTimeToAsk);
     this.#rpc.fail(reason);
     this.#thread.stop();
+    this.#removeConnection();
   }
 
   #lose(reason: unknown): void {
@@ -85,7 +100,7 @@ export class Lane {
     this.stop(new LoudnessError("io", `A worker failed: ${messageOf(reason)}`));
   }
 
-  /** With no timer, which Deno would first have to load. */
+  /** It uses no `setTimeout`, since Deno would first have to load its timers. */
   #askLater(): void {
     this.#timeToAsk = AbortSignal.timeout(ASKING_MS);
     this.#timeToAsk.addEventListener("abort", this.#onTimeToAsk);

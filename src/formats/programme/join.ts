@@ -13,7 +13,7 @@ const MAX_WAITING_SAMPLES = 2 ** 24;
 const BYTES_A_WAITING_SAMPLE = 8;
 
 /** The audio of one stream that waits for the others. */
-class Lane {
+class StreamQueue {
   format: AudioFormat | undefined;
   /** Frames that the stream has given. */
   given = 0;
@@ -77,28 +77,30 @@ function ownPositions(formats: readonly AudioFormat[]): string[] | undefined {
 class Joiner {
   readonly #choice: Choice;
   readonly #decoding: Decoding;
-  readonly #lanes: Lane[];
+  readonly #queues: StreamQueue[];
   #format: AudioFormat | undefined;
 
   constructor(choice: Choice, decoding: Decoding) {
     this.#choice = choice;
     this.#decoding = decoding;
-    this.#lanes = choice.numbers.map(() => new Lane());
+    this.#queues = choice.numbers.map(() => new StreamQueue());
   }
 
   /** Takes a block, and gives what all streams then have. */
   add(block: Block): Block | undefined {
-    const lane = this.#lanes[this.#choice.numbers.indexOf(block.stream!)];
-    if (lane.format && framesIn(block) === 0) return undefined;
-    lane.format ??= block.format;
-    if (block.format.sampleRate !== lane.format.sampleRate || block.format.channelCount !== lane.format.channelCount) {
+    const queue = this.#queues[this.#choice.numbers.indexOf(block.stream!)];
+    if (queue.format && framesIn(block) === 0) return undefined;
+    queue.format ??= block.format;
+    if (
+      block.format.sampleRate !== queue.format.sampleRate || block.format.channelCount !== queue.format.channelCount
+    ) {
       throw new LoudnessError("unsupported-format", `Stream ${block.stream} changes its rate or channels.`);
     }
-    if (lane.wasPadded) this.#decoding.findings.lost("The streams lie too far apart in the file to be kept in step.");
-    lane.add(block);
+    if (queue.wasPadded) this.#decoding.findings.lost("The streams lie too far apart in the file to be kept in step.");
+    queue.add(block);
 
-    const waiting = this.#lanes.map((each) => each.waiting);
-    const samples = this.#lanes.reduce((sum, each) => sum + each.waiting * (each.format?.channelCount ?? 0), 0);
+    const waiting = this.#queues.map((each) => each.waiting);
+    const samples = this.#queues.reduce((sum, each) => sum + each.waiting * (each.format?.channelCount ?? 0), 0);
     const isFull =
       samples > Math.min(MAX_WAITING_SAMPLES, this.#decoding.budget.maxBufferBytes / BYTES_A_WAITING_SAMPLE);
     const frames = isFull ? Math.min(...waiting.filter((count) => count > 0)) : Math.min(...waiting);
@@ -107,8 +109,8 @@ class Joiner {
 
   /** Gives what is left, and tells of streams that differed in length. */
   finish(): Block {
-    const block = this.#take(Math.max(...this.#lanes.map((lane) => lane.waiting)));
-    const lengths = this.#lanes.map((lane) => lane.given / block.format.sampleRate);
+    const block = this.#take(Math.max(...this.#queues.map((queue) => queue.waiting)));
+    const lengths = this.#queues.map((queue) => queue.given / block.format.sampleRate);
     if (Math.max(...lengths) - Math.min(...lengths) <= LENGTH_TOLERANCE) return block;
     const differ = `The streams differ in length (${lengths.map((length) => length.toFixed(2)).join(", ")} s)`;
     if (this.#choice.isGuess) {
@@ -119,16 +121,16 @@ class Joiner {
 
   #take(frames: number): Block {
     this.#format ??= this.#joinedFormat();
-    const planes = this.#lanes.flatMap((lane) => lane.take(frames));
+    const planes = this.#queues.flatMap((queue) => queue.take(frames));
     return { format: this.#format, samples: { packing: "planar", planes } };
   }
 
   #joinedFormat(): AudioFormat {
     const { numbers, positions, isGuess } = this.#choice;
     // Streams that were guessed to belong together are alike, and one that is empty shows by its length that they do not.
-    const like = this.#lanes.find((lane) => lane.format)?.format;
-    for (const lane of isGuess ? this.#lanes : []) lane.format ??= like;
-    const formats = this.#lanes.map(({ format }, n) => {
+    const like = this.#queues.find((queue) => queue.format)?.format;
+    for (const queue of isGuess ? this.#queues : []) queue.format ??= like;
+    const formats = this.#queues.map(({ format }, n) => {
       if (!format) {
         throw new LoudnessError("unsupported-format", `Stream ${numbers[n]} has no audio beside the others.`);
       }

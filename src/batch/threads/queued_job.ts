@@ -1,7 +1,7 @@
 import type { Job, JobResult, JobRunner } from "../../analysis/job.ts";
 
 /** A job, and who waits for it. */
-export interface Task {
+export interface QueuedJob {
   job: Job;
   resolve(result: JobResult): void;
   reject(error: unknown): void;
@@ -9,8 +9,8 @@ export interface Task {
   isForCpu?: boolean;
 }
 
-/** Starts `task`, and settles when `run` is free for another: at its end, or when it only waits for the GPU. */
-export function runUntilFed(run: JobRunner, { job, resolve, reject }: Task): Promise<void> {
+/** Starts `queued`, and settles when `run` is free for another: at its end, or when it only waits for the GPU. */
+export function runUntilFed(run: JobRunner, { job, resolve, reject }: QueuedJob): Promise<void> {
   const { signal } = job.watch;
   if (signal?.aborted) return Promise.resolve(reject(signal.reason));
   return new Promise((onFed) => {
