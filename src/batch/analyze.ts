@@ -1,9 +1,10 @@
 import { type Source, toInput } from "../analysis/input.ts";
 import { invalidOption, LoudnessError } from "../errors.ts";
+import { closeUnread } from "../io/sources.ts";
 import { combine } from "../loudness/combine.ts";
 import type { Levels, Report } from "../loudness/report.ts";
-import type { AnalyzeOptions } from "./options.ts";
-import { scan } from "./scheduler.ts";
+import { type AnalyzeOptions, checkOptions } from "./options.ts";
+import { type Measured, scan } from "./scheduler.ts";
 
 /**
  * Measures a whole file, whose format is told by its content, or audio that is already decoded.
@@ -24,6 +25,16 @@ export async function analyze(source: Source, options: AnalyzeOptions = {}): Pro
   return result;
 }
 
+function reportOrThrow(result: Measured, track: number): Report {
+  if (!(result instanceof LoudnessError)) return result[0];
+  throw new LoudnessError(result.code, `Track ${track + 1}: ${result.message}`, { cause: result });
+}
+
+/** Whether no track was begun because there is no GPU. The caller may then give the same streams to the CPU. */
+function isForWantOfGpu(error: unknown): boolean {
+  return error instanceof LoudnessError && error.code === "gpu-unavailable" && !(error.cause instanceof LoudnessError);
+}
+
 /** An album's tracks, in the order given, and the album as a whole. */
 export interface AlbumReport {
   /** One report a source. */
@@ -34,7 +45,8 @@ export interface AlbumReport {
 
 /**
  * Measures the tracks of an album, on several threads where that pays, and the album as a whole. If a track fails, so
- * does the album, with an error that says which: an album's figure must not silently lack a track.
+ * does the album, with an error that says which: an album's figure must not silently lack a track. The streams of its
+ * other tracks are then closed, as they are if it is cancelled.
  *
  * @example
  * ```ts
@@ -53,11 +65,12 @@ export async function analyzeAlbum(sources: Iterable<Source>, options: AnalyzeOp
   const isList = typeof sources === "object" && Symbol.iterator in Object(sources) && !ArrayBuffer.isView(sources);
   const list = isList ? [...sources] : [];
   if (list.length === 0) throw invalidOption("sources", "a list of at least one source", sources);
-  const tracks = await scan(list.map(toInput), options, {
-    keep(result, index): Report {
-      if (!(result instanceof LoudnessError)) return result[0];
-      throw new LoudnessError(result.code, `Track ${index + 1}: ${result.message}`, { cause: result });
-    },
-  }) as Report[];
-  return { tracks, album: combine(tracks.map((track) => track.summary)) };
+  checkOptions(options);
+  try {
+    const tracks = await scan(list.map(toInput), options, { keep: reportOrThrow }) as Report[];
+    return { tracks, album: combine(tracks.map((track) => track.summary)) };
+  } catch (error) {
+    if (!isForWantOfGpu(error)) list.forEach(closeUnread);
+    throw error;
+  }
 }

@@ -102,3 +102,11 @@ export function toByteInput(source: unknown): ByteInput | undefined {
   const isStream = "getReader" in source || Symbol.asyncIterator in source;
   return isStream ? { rereadable: false, open: () => streamSource(source as ByteStream) } : undefined;
 }
+
+/** Closes a stream or a response that will not be read. It does nothing to other sources. */
+export function closeUnread(source: unknown): void {
+  try {
+    const input = toByteInput((source as Response | undefined)?.body ?? source);
+    if (input?.rereadable === false) input.open().close?.();
+  } catch { /* A web stream that cannot be opened is locked, and is closed by its reader. */ }
+}

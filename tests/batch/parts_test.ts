@@ -9,6 +9,7 @@ import { near, sameLevels } from "../support/assert.ts";
 import { convert, ffmpeg } from "../support/encode.ts";
 import { FFMPEG, itWith } from "../support/needs.ts";
 import { programme, streamOf } from "../support/signals.ts";
+import { watchedBlob } from "../support/sources.ts";
 import { wav } from "../support/wav.ts";
 
 const it = itWith(FFMPEG);
@@ -46,6 +47,15 @@ describe("a long file", () => {
     assert.equal(await byParts(damaged), undefined);
     await isMeasuredWhole(damaged);
     await isMeasuredWhole(concat([file, await ffmpeg(source, "-ac 1 -f flac")]));
+  });
+
+  it("of FLAC that is damaged at its start is read about once, and not again in parts that nobody wants", async () => {
+    const file = await looped(source, "-compression_level 0 -f flac");
+    file.fill(0, file.length / 100, file.length / 100 + 9);
+    let bytesRead = 0;
+    const blob = watchedBlob(file, (start, end) => bytesRead += end - start);
+    assert.equal((await analyze(blob, { jobs: 1 })).complete, false);
+    assert.ok(bytesRead < 1.15 * file.length, `${bytesRead / file.length} times`);
   });
 
   it("of MP3 is too, with its delay and padding, in stereo or mono", async () => {

@@ -4,9 +4,32 @@ import type { Port } from "./runtime.ts";
 /** Functions of one argument. If it or the result has `bytes`, their buffer is moved instead of copied. */
 type Methods = Record<string, (argument: never) => unknown>;
 
+/** An error as plain data, since cloning one would drop its class and its `code`. */
+interface SentError {
+  name: string;
+  message: string;
+  code?: string;
+  cause?: SentError;
+}
+
 type Message =
   | { id: number; method: string; argument: unknown }
-  | { id: number; result?: unknown; error?: { code: ErrorCode; message: string } };
+  | { id: number; result?: unknown; error?: SentError };
+
+/** A chain of causes may lead round in a loop, so only so many are sent. */
+const MAX_CAUSES = 4;
+
+function errorToSend(error: unknown, causesLeft = MAX_CAUSES): SentError {
+  const { name = "Error", code, cause } = Object(error);
+  const sent = { name: String(name), message: messageOf(error), code: typeof code === "string" ? code : undefined };
+  return cause !== undefined && causesLeft > 0 ? { ...sent, cause: errorToSend(cause, causesLeft - 1) } : sent;
+}
+
+function receivedError({ name, message, code, cause }: SentError): Error {
+  const options = cause ? { cause: receivedError(cause) } : undefined;
+  if (name === "LoudnessError") return new LoudnessError(code as ErrorCode, message, options);
+  return Object.assign(new Error(message, options), code === undefined ? { name } : { name, code });
+}
 
 function buffersOf(value: unknown): ArrayBuffer[] {
   const bytes = (value as { bytes?: unknown } | undefined)?.bytes;
@@ -49,7 +72,7 @@ export class Rpc<Remote extends Methods> {
     if (!("method" in message)) {
       const call = this.#calls.get(id);
       this.#calls.delete(id);
-      if (message.error) call?.reject(new LoudnessError(message.error.code, message.error.message));
+      if (message.error) call?.reject(receivedError(message.error));
       else call?.resolve(message.result);
       return;
     }
@@ -57,7 +80,7 @@ export class Rpc<Remote extends Methods> {
     try {
       reply = { id, result: await local[message.method](message.argument as never) };
     } catch (error) {
-      reply = { id, error: { code: error instanceof LoudnessError ? error.code : "io", message: messageOf(error) } };
+      reply = { id, error: errorToSend(error) };
     }
     if (!this.#failure) this.#port.send(reply, buffersOf(reply.result));
   }

@@ -4,9 +4,10 @@ import { type Job, type JobResult, runJob } from "../../analysis/job.ts";
 import { LoudnessError, messageOf } from "../../errors.ts";
 import { VERSION } from "../../generated/version.ts";
 import type { SliceResult } from "../../gpu/slice.ts";
+import { onAbort } from "../../io/cancellation.ts";
 import { addConnection } from "../../io/event_loop.ts";
 import type { ByteSource } from "../../io/reader.ts";
-import { ioError } from "../../io/sources.ts";
+import { ioError, openInput } from "../../io/sources.ts";
 import type { MainMethods, WorkerMethods } from "./protocol.ts";
 import { Rpc } from "./rpc.ts";
 import { type Port, startThread, type Thread, type WorkerEntry } from "./runtime.ts";
@@ -18,6 +19,8 @@ const MAX_UNANSWERED = 8;
 interface Running {
   job: Job;
   source?: ByteSource;
+  /** The error of a read that failed here. The worker is sent only a copy of it. */
+  readError?: LoudnessError;
   /** Of the slices that the worker has not yet asked about, the oldest first. */
   results: Promise<SliceResult>[];
 }
@@ -69,17 +72,20 @@ export class WorkerClient {
 
   async run(job: Job): Promise<JobResult> {
     const { input, options, stretches, gpu, watch: { signal } } = job;
-    const source = input.locator ? undefined : input.open() as ByteSource;
+    const source = input.locator ? undefined : openInput(input) as ByteSource;
+    const running: Running = { job, source, results: [] };
     const id = this.#nextId;
-    const cancel = (): void => void this.#rpc.call("cancel", id).catch(() => {});
     this.#nextId++;
-    this.#running.set(id, { job, source, results: [] });
-    signal?.addEventListener("abort", cancel);
+    this.#running.set(id, running);
+    const stopListening = onAbort(signal, () => void this.#rpc.call("cancel", id).catch(() => {}));
     try {
       const sent = { id, locator: input.locator, size: source?.size, options, stretches, gpu: gpu !== undefined };
       return await this.#rpc.call("run", sent) ?? await runJob(job);
+    } catch (error) {
+      signal?.throwIfAborted();
+      throw running.readError?.message === messageOf(error) ? running.readError : error;
     } finally {
-      signal?.removeEventListener("abort", cancel);
+      stopListening();
       this.#running.delete(id);
       await source?.close?.();
     }
@@ -119,10 +125,12 @@ export class WorkerClient {
     const of = (id: number): Running => this.#running.get(id)!;
     return {
       async read({ id, position, length }): Promise<{ bytes?: Uint8Array }> {
+        const running = of(id);
         try {
-          return { bytes: (await of(id).source!.read(position, length))?.slice() };
+          return { bytes: (await running.source!.read(position, length))?.slice() };
         } catch (error) {
-          throw ioError(error);
+          running.readError = ioError(error);
+          throw running.readError;
         }
       },
       async slice({ id, slice, bytes }): Promise<{ bytes: Uint8Array }> {
