@@ -9,7 +9,7 @@ import { FFMPEG, itWith, tool } from "../support/needs.ts";
 import { scanned } from "../support/read.ts";
 import { programme } from "../support/signals.ts";
 import { TAGS } from "../support/tags.ts";
-import { text, u32, wav } from "../support/wav.ts";
+import { chunk, fmt, riff, text, u32, wav } from "../support/wav.ts";
 
 const it = itWith(FFMPEG);
 const source = wav(programme(1, 3 * 48000, 2));
@@ -78,6 +78,18 @@ describe("through ffmpeg", () => {
       assert.equal(cut.complete, LENGTHLESS.includes(args), `${args}: ${cut.warnings ?? cut.error.message}`);
       assert.equal((await scanned(file, { start: 0.5, end: 1.5 })).duration, 1, args);
     }
+  });
+
+  it("AC-3 carried in WAV is measured, also in a file that is long enough to be cut into parts", async () => {
+    const bursts = await ffmpeg(source, "-c:a ac3 -f spdif");
+    const [short, long] = [1, Math.ceil(2 ** 27 / bursts.length)].map((count) =>
+      riff(fmt(2, 48000, "s16"), chunk("data", concat(new Array(count).fill(bursts))))
+    );
+    const expected = await scanned(short);
+    const { decoder, complete, integrated } = await scanned(long, { jobs: 2 });
+    assert.deepEqual([decoder, complete], ["ffmpeg", true]);
+    near(integrated, expected.integrated, 0.5);
+    assert.match((await scanned(long, { ffmpeg: false })).error.message, /AC-3.*carried as PCM/);
   });
 
   it("damage is a loss", async () => {
