@@ -41,6 +41,12 @@ export const MEASURING: readonly Parameter[] = [
 ];
 export const CHECKING: readonly Parameter[] = ["target", ...TARGET_NUMBERS];
 
+const PARAMETER_NAMES = {
+  channels: "the parameter channels",
+  select: "the parameter select",
+  streams: "the parameter streams",
+};
+
 export interface Query {
   options: FileOptions;
   target?: Target;
@@ -65,7 +71,7 @@ export function parseQuery(query: URLSearchParams, allowed: readonly Parameter[]
   const target = parseTarget(query);
   const switches = { dualMono: flag("dualMono"), timeline: flag("timeline"), dialogue: flag("dialogue") };
   return {
-    options: checkFileOptions({ ...selection, ...switches, channels, target }),
+    options: checkFileOptions({ ...selection, ...switches, channels, target, optionNames: PARAMETER_NAMES }),
     target,
     listStreams: flag("listStreams"),
   };

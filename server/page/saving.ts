@@ -49,7 +49,7 @@ export function saveNormalised({ blob, chosen }: Track, options: NormalizeOption
       );
       say(describeResult(result));
     } catch (error) {
-      say(messageOf(error).replace("Give --limit", "Tick Limit"));
+      say(messageOf(error));
     }
   });
 }

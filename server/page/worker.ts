@@ -18,6 +18,13 @@ import type { Answers, Dropped, Orders, Reply, Track } from "./protocol.ts";
 const reply: (message: Reply) => void = (message) => postMessage(message);
 const onProgress = ({ fraction }: { fraction: number | null }): void => reply({ fraction: fraction ?? 0 });
 const worker = { url: (): URL => new URL(`${location.href}#job`) };
+/** The page has a box for the limiter. It cannot choose channels or join streams, so for those it points to the command. */
+const optionNames = {
+  limit: "the Limit box",
+  channels: "the command's --channels",
+  select: "the command's --select",
+  streams: "the command's --streams",
+};
 const inputOf = (blob: Blob): Input => ({ ...toInput(blob), locator: blob });
 
 async function tracksAmong(files: Dropped[]): Promise<Dropped[]> {
@@ -36,7 +43,7 @@ async function measure({ files, options }: Orders["measure"]): Promise<Answers["
   const found = await tracksAmong(files);
   const results = await scan(
     found.map(({ blob }) => inputOf(blob)),
-    { ...options, timeline: true, codec: true, onProgress },
+    { ...options, timeline: true, codec: true, optionNames, onProgress },
     { worker },
   );
   const tracks: Track[] = [];
@@ -56,7 +63,7 @@ async function measure({ files, options }: Orders["measure"]): Promise<Answers["
 
 async function normalize({ blob, options }: Orders["normalize"]): Promise<Answers["normalize"]> {
   const { normalize } = await import("../../src/normalize/mod.ts");
-  return normalize(blob, { ...options, onProgress });
+  return normalize(blob, { ...options, optionNames, onProgress });
 }
 
 async function generatedWorks(): Promise<Work[]> {

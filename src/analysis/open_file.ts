@@ -77,6 +77,7 @@ export class OpenFile {
       isLive,
       hasOwnLayout: options.channels !== undefined || options.weights !== undefined,
       hasFallback: input.fallback !== undefined,
+      optionNames: options.optionNames,
     };
     this.decoding = new Decoding(this.pacer.readerOf(this.#source), wanted, new Budget(options));
   }

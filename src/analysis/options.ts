@@ -3,6 +3,7 @@ import { booleanOption, checkObject, integerOption, invalidOption } from "../err
 import { type RawFormat, resolveRaw } from "../formats/containers/raw.ts";
 import { checkSelection, type SelectionOptions } from "../formats/programme/selection.ts";
 import { type MeasureOptions, resolveSwitches } from "../loudness/setup.ts";
+import { checkOptionNames, type OptionNames } from "../option_names.ts";
 import { type Channels, resolveChannels } from "../standard/channels.ts";
 
 /** How a file is read and measured. */
@@ -23,6 +24,8 @@ export interface FileOptions extends MeasureOptions, SelectionOptions {
   maxSeconds?: number;
   /** The most of a stream that is held in memory when its audio comes before its description. Default 256 MiB. */
   maxBufferBytes?: number;
+  /** Your own names for the options that warnings and errors advise, if you show those to people. */
+  optionNames?: OptionNames;
 }
 
 function copyWeights(weights: unknown): number[] {
@@ -64,6 +67,7 @@ export function checkFileOptions(options: FileOptions & { signal?: AbortSignal; 
     channels: channels === undefined ? undefined : resolveChannels(channels),
     raw: raw === undefined ? undefined : copyRaw(raw),
     weights: weights === undefined ? undefined : copyWeights(weights),
+    optionNames: checkOptionNames(options.optionNames),
   };
 }
 

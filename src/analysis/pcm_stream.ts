@@ -20,6 +20,7 @@ import type { MonoWatcher } from "../formats/programme/mono_and_stereo.ts";
 import type { Programme } from "../loudness/programme.ts";
 import { buildReport, type Findings, type Outcome, type Report, withLoss } from "../loudness/report.ts";
 import { resolveSetup, type Setup } from "../loudness/setup.ts";
+import { nameOption, type OptionNames } from "../option_names.ts";
 import type { Channels } from "../standard/channels.ts";
 import { type FileRequest, type OpenFile, withFile } from "./open_file.ts";
 import type { FileOptions } from "./options.ts";
@@ -50,14 +51,16 @@ export interface StreamNotes {
   findings: Findings;
   /** The channels, from 0, that only a renderer could place. */
   unrendered: number[];
+  optionNames?: OptionNames;
 }
 
 /** The report of a stream. Channels that could not be placed make it an estimate, if they hold sound. */
 export function reportOf(setup: Setup, programme: Programme, outcome: Outcome, notes: StreamNotes): Report {
   const sounding = notes.unrendered.filter((channel) => outcome.peaks[channel].sample > 0);
   if (sounding.length === 0) return buildReport(setup, programme, outcome, notes.findings);
+  const select = nameOption(notes.optionNames, "select");
   const loss = `There is sound in objects or a second bed (channels ${sounding.map((n) => n + 1).join(", ")}), which ` +
-    "are not rendered, so the figures are an estimate. Measure a render, or one bed with --select.";
+    `are not rendered, so the figures are an estimate. Measure a render, or one bed with ${select}.`;
   return buildReport(setup, programme, outcome, withLoss(notes.findings, loss));
 }
 
@@ -102,7 +105,7 @@ export class PcmStream {
     if (timecode) findings.timecode = timecode;
     if (dialnorm !== undefined) findings.dialnorm = dialnorm;
     if (this.#options.start !== undefined) findings.start = this.#options.start;
-    return { findings, unrendered: this.#plan.unrendered };
+    return { findings, unrendered: this.#plan.unrendered, optionNames: this.#options.optionNames };
   }
 
   /** What finds its speech, if that is asked for. */

@@ -2,6 +2,7 @@
 
 import { choiceOption, LoudnessError, show } from "../errors.ts";
 import { host } from "../files/system/host.ts";
+import type { OptionNames } from "../option_names.ts";
 import { windowsPathsOf } from "./windows_paths.ts";
 
 const SHORT = new Map([["-h", "--help"], ["-V", "--version"], ["-o", "--output"]]);
@@ -70,3 +71,15 @@ export function outputFlag(flags: { json?: true; csv?: true }): Output {
   if (flags.json && flags.csv) throw usageError("Give either --json or --csv, not both.");
   return (["json", "csv"] as const).find((name) => flags[name]) ?? "table";
 }
+
+/** What the library's messages call its options when they are printed by the command. */
+export const FLAG_NAMES: Required<OptionNames> = {
+  album: "--album",
+  channels: "--channels",
+  force: "--force",
+  limit: "--limit",
+  select: "--select",
+  splitLinks: "--split-links",
+  streams: "--streams",
+  takeOwnership: "--take-ownership",
+};

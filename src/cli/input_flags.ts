@@ -3,7 +3,7 @@
 import type { FileOptions } from "../analysis/options.ts";
 import { parseSelection } from "../formats/programme/selection.ts";
 import { parseChannels } from "../standard/channels.ts";
-import { numberFlag, usageError } from "./flags.ts";
+import { FLAG_NAMES, numberFlag, usageError } from "./flags.ts";
 
 export const INPUT_VALUES = ["streams", "select", "start", "end", "channels", "raw", "rate"] as const;
 
@@ -19,6 +19,7 @@ export function inputFlags(flags: InputFlags): FileOptions {
     ...parseSelection((name) => flags[name]),
     // With --raw, --channels describes the stream, of which --select then takes a part.
     channels: flags.raw !== undefined && flags.select !== undefined ? undefined : channels,
+    optionNames: FLAG_NAMES,
     dualMono: flags["dual-mono"],
     raw: flags.raw === undefined
       ? undefined

@@ -4,7 +4,7 @@ import { ALBUMS_BY } from "../files/scan/options.ts";
 import { ALBUM_GAINS, CLIP_MODES, type TagOptions } from "../files/tag/options.ts";
 import { tagFiles } from "../files/tag/tag_files.ts";
 import { OPUS_CHOICES } from "../tags/style.ts";
-import { choiceFlag, numberFlag, type Output, outputFlag, parseFlags, usageError } from "./flags.ts";
+import { choiceFlag, FLAG_NAMES, numberFlag, type Output, outputFlag, parseFlags, usageError } from "./flags.ts";
 import { EXIT_STATUS } from "./status.ts";
 import { TagPrinter } from "./tag_output.ts";
 import { print, progressBar, untilInterrupted } from "./terminal.ts";
@@ -92,6 +92,7 @@ function parseTagCall(args: readonly string[]): TagCall | "help" {
     takeOwnership: flags["take-ownership"],
     jobs: numberFlag(flags.jobs),
     ffmpeg: !flags["no-ffmpeg"],
+    optionNames: FLAG_NAMES,
   };
   return { paths, options, output: outputFlag(flags), isQuiet: !!flags.quiet };
 }

@@ -21,7 +21,7 @@ export interface NormalizeProgress {
 
 /** The settings that bytes and files share. */
 export interface LevelOptions
-  extends SelectionOptions, Pick<FileOptions, "channels" | "dualMono" | "dialogue" | "raw"> {
+  extends SelectionOptions, Pick<FileOptions, "channels" | "dualMono" | "dialogue" | "raw" | "optionNames"> {
   /** Cancels the work, which then rejects with the signal's reason. */
   signal?: AbortSignal;
   /** A preset, a target of your own, or LUFS with a ceiling of -1 dBTP. No ceiling is above 0 dBTP. */
@@ -91,7 +91,8 @@ export interface Settings extends Pick<LevelOptions, "bits" | "bitrate" | "signa
 
 export function resolveSettings(options: LevelOptions): Settings {
   checkFileOptions(options);
-  const { streams, select, start, end, channels, dualMono, raw, bits, bitrate, signal, onProgress } = options;
+  const { streams, select, start, end, channels, dualMono, raw, bits, bitrate, signal, onProgress, optionNames } =
+    options;
   const target = resolveTarget(options.target);
   const dialogue = options.dialogue || target.dialogue === true;
   const lowest = Math.min(target.integrated, target.fallback?.integrated ?? Infinity);
@@ -106,6 +107,17 @@ export function resolveSettings(options: LevelOptions): Settings {
     bitrate,
     signal,
     onProgress,
-    reading: checkFileOptions({ streams, select, start, end, channels, dualMono, raw, dialogue, codec: true }),
+    reading: checkFileOptions({
+      streams,
+      select,
+      start,
+      end,
+      channels,
+      dualMono,
+      raw,
+      dialogue,
+      optionNames,
+      codec: true,
+    }),
   };
 }

@@ -83,10 +83,10 @@ class Normalization {
   }
 
   async run(): Promise<Normalized[]> {
-    const { limit, target, ceiling } = this.#settings;
+    const { limit, target, ceiling, reading: { optionNames } } = this.#settings;
     await this.#measure();
     const levels = combine(this.#tracks.map(({ report }) => report.summary));
-    this.#goal = { ...aimOf(levels, target), ceiling, maxShortTerm: target.maxShortTerm };
+    this.#goal = { ...aimOf(levels, target), ceiling, maxShortTerm: target.maxShortTerm, optionNames };
     const source = loudOf(levels, this.#goal);
     const { gain, attempts } = limit ? await this.#reachWithLimiter(source.loudness) : await this.#reachByGain(source);
     checkShortTerm(this.#levelsOf(attempts), this.#goal);

@@ -3,6 +3,7 @@
 import { type Aim, levelOf } from "../delivery/aim.ts";
 import { LoudnessError } from "../errors.ts";
 import type { Levels } from "../loudness/report.ts";
+import { nameOption, type OptionNames } from "../option_names.ts";
 import { TargetError } from "./options.ts";
 
 /** What the audio is brought to. */
@@ -10,6 +11,7 @@ export interface Goal extends Aim {
   /** dBTP. */
   ceiling: number;
   maxShortTerm?: number;
+  optionNames?: OptionNames;
 }
 
 /** Levels that have the loudness that is aimed at. */
@@ -27,12 +29,12 @@ export function loudOf(levels: Levels, { rule }: Aim): Loud {
   throw new LoudnessError("invalid-samples", `The audio is ${cause}, so it has no loudness to normalise.`);
 }
 
-export function overCeiling(level: number, { limit, ceiling }: Goal): TargetError {
+export function overCeiling(level: number, { limit, ceiling, optionNames }: Goal): TargetError {
   return new TargetError(
     level,
     (fits) =>
       `The gain that reaches ${limit} LUFS would put the true peak over ${ceiling} dBTP. The loudest level ` +
-      `that fits is ${fits}. Give --limit to hold the ceiling with a limiter.`,
+      `that fits is ${fits}. Use ${nameOption(optionNames, "limit")} to hold the ceiling with a limiter.`,
   );
 }
 

@@ -68,7 +68,7 @@ describe("kweight normalize", () => {
         for (const name of ["in.wav", "./in.wav", "soft.wav", "hard.wav"]) {
           await assert.rejects(write(name), failure("io", /is an input/));
         }
-        await assert.rejects(write("old.wav", { force: false }), failure("io", /--force/));
+        await assert.rejects(write("old.wav", { force: false }), failure("io", /the force option/));
         await assert.rejects(write("out.txt"), failure("invalid-option", /extension/));
         await assert.rejects(write("no/out.wav"), failure("io", /no such file or folder/));
         const controller = new AbortController();

@@ -117,7 +117,7 @@ describe("tagFiles", () => {
     await inFolder(async (folder) => {
       const tracks = await tag(folder);
       assert.equal(outcomes(tracks), "written written failed");
-      assert.match(tracks[2].error.message, /cut short.*--force/);
+      assert.match(tracks[2].error.message, /cut short.*the force option/);
       assert.deepEqual(Object.keys(await gainsIn(`${folder}/1.wav`)), ["trackGain", "trackPeak"]);
       fs.writeFileSync(`${folder}/3.wav`, "broken");
       assert.equal(outcomes(await tag(folder)), "unchanged unchanged failed");
@@ -157,7 +157,7 @@ describe("tagFiles", () => {
       const before = kept();
       const tracks = await tag(folder, { keepTimes: true });
       assert.equal(outcomes(tracks), "skipped failed written failed");
-      assert.match(tracks[1].error.message, /hard links.*--split-links/);
+      assert.match(tracks[1].error.message, /hard links.*the splitLinks option/);
       assert.equal(fs.statSync(linked).nlink, 2);
       assert.deepEqual(kept(), before);
       assert.equal(outcomes(await tag(`${folder}/B`, { splitLinks: true })), "written unchanged written");

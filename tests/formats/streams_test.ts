@@ -43,7 +43,7 @@ describe("with no choice made", () => {
       }
       const three = await scanned(await monoStreams(3, args));
       assert.deepEqual(
-        [three.streams, three.complete, /--streams 1,2/.test(three.warnings[0])],
+        [three.streams, three.complete, /the streams option set to \[1,2\]/.test(three.warnings[0])],
         [[1], false, true],
         args,
       );

@@ -37,7 +37,7 @@ describe("normalize, by gain", () => {
     for (const [format, lowestPeak] of [["wav", -1.1], ["mp3", -2]]) {
       const error = await refusal(SOURCE, { target: -5, format });
       assert.ok(error instanceof TargetError);
-      assert.match(error.message, new RegExp(`fits is ${error.reachable.toFixed(1)} LUFS.*--limit`));
+      assert.match(error.message, new RegExp(`fits is ${error.reachable.toFixed(1)} LUFS.*the limit option`));
       const { report } = await normalize(SOURCE, { target: error.reachable, format });
       assert.ok(report.truePeak <= -1 && report.truePeak > lowestPeak, `${format} ${report.truePeak}`);
     }

@@ -15,6 +15,7 @@ import {
   type Writer,
   writerOf,
 } from "../../normalize/writers/writer.ts";
+import { nameOption } from "../../option_names.ts";
 import { emptyMetadata } from "../../tags/metadata/metadata.ts";
 import { FfmpegEncoder, videoSourceOf } from "../ffmpeg/encoder.ts";
 import { readFileMetadata } from "../ffmpeg/metadata.ts";
@@ -25,7 +26,7 @@ import { host, nodeFs, nodePath } from "../system/host.ts";
 import { OutputFile } from "../system/output_file.ts";
 import { checkPaths, kindOf, STANDARD_INPUT } from "../system/paths.ts";
 import { changedError, hasChanged, identityOf, stampOf } from "../system/stamp.ts";
-import { findTracks, type Found, type WalkOptions } from "../system/walk.ts";
+import { findTracks, type Found } from "../system/walk.ts";
 
 /** The settings of {@linkcode normalizeFiles}. */
 export interface NormalizeFilesOptions extends LevelOptions {
@@ -68,15 +69,18 @@ const OWN_FORMATS = new Map<string, OutputFormat>(
 
 function checkIsFile({ path, error }: Found): string {
   if (error) throw new LoudnessError(error.code, `${path}: ${error.message}`);
-  const kind = kindOf(path);
-  if (kind === "folder") throw new LoudnessError("invalid-option", `${path} is a folder, which needs --album.`);
-  if (path !== STANDARD_INPUT && kind !== "other") return path;
+  if (path !== STANDARD_INPUT && kindOf(path) !== "other") return path;
   throw new LoudnessError("invalid-option", "The audio is read several times, so it must be in a regular file.");
 }
 
-async function findSources(paths: string[], isAlbum: boolean, options: WalkOptions): Promise<string[]> {
-  if (isAlbum) return (await findTracks(paths, options)).map(checkIsFile);
-  if (paths.length > 1) throw new LoudnessError("invalid-option", "Give one file, or --album for several.");
+async function findSources(paths: string[], isAlbum: boolean, options: NormalizeFilesOptions): Promise<string[]> {
+  const { ffmpeg = true, signal, optionNames } = options;
+  if (isAlbum) return (await findTracks(paths, { probeOf: probing(ffmpeg), signal })).map(checkIsFile);
+  const album = nameOption(optionNames, "album");
+  if (paths.length > 1) throw new LoudnessError("invalid-option", `Give one file, or use ${album} for several.`);
+  if (kindOf(paths[0]) === "folder") {
+    throw new LoudnessError("invalid-option", `${paths[0]} is a folder, which needs ${album}.`);
+  }
   return [checkIsFile({ path: paths[0] })];
 }
 
@@ -182,10 +186,10 @@ export async function normalizeFiles(
   if (format !== undefined && !(isAlbum && /^\w+$/.test(format))) {
     throw invalidOption("format", "an extension such as flac, and is only for an album", format);
   }
-  const sources = await findSources(checkPaths(paths), isAlbum, { probeOf: probing(ffmpeg), signal: options.signal });
+  const sources = await findSources(checkPaths(paths), isAlbum, options);
   const identities = new Set(sources.map(identityOf));
   const outputs = isAlbum ? outputsInFolder(sources, output, format) : [output];
-  const files = outputs.map((path) => new OutputFile(path, identities, force));
+  const files = outputs.map((path) => new OutputFile(path, identities, force, options.optionNames));
   files.forEach(checkExtension);
   const stamps = sources.map(stampOf);
   const tasks = sources.map((path, n): Task => ({

@@ -2,6 +2,7 @@
 
 import { LoudnessError } from "../../errors.ts";
 import type { Sink } from "../../normalize/writers/writer.ts";
+import { nameOption, type OptionNames } from "../../option_names.ts";
 import { ATTRIBUTES_NOT_KEPT } from "./attributes.ts";
 import { Draft } from "./draft.ts";
 import { removeDraftsBeside } from "./draft_names.ts";
@@ -25,12 +26,12 @@ export class OutputFile implements Sink {
   onDiscard: (() => Promise<unknown>) | undefined;
 
   /** `inputs` are the identities of the files that are read. */
-  constructor(path: string, inputs: ReadonlySet<string>, force: boolean) {
+  constructor(path: string, inputs: ReadonlySet<string>, force: boolean, optionNames?: OptionNames) {
     const refusal = (reason: string): LoudnessError => new LoudnessError("io", `${path} ${reason}.`);
     const stats = statsOf(path);
     if (inputs.has(identityOf(path))) throw refusal("is an input, which is never written to");
     if (stats && !stats.isFile()) throw refusal("is not a regular file");
-    if (stats && !force) throw refusal("exists. Give --force to replace it");
+    if (stats && !force) throw refusal(`exists. Use ${nameOption(optionNames, "force")} to replace it`);
     this.path = path;
     this.extension = nodePath().extname(path).slice(1).toLowerCase();
     this.#target = realPathOf(path);

@@ -9,6 +9,7 @@
 import { type FolderAlbum, gatherAlbum } from "../../delivery/results.ts";
 import { LoudnessError } from "../../errors.ts";
 import type { Report } from "../../loudness/report.ts";
+import { nameOption } from "../../option_names.ts";
 import { filesOfAlbum, type FoundAlbum, withName } from "../scan/albums.ts";
 import { nodePath } from "../system/host.ts";
 import type { Found } from "../system/walk.ts";
@@ -69,7 +70,8 @@ export function decideAlbumGain(
   }
   if (lost.length > 0 && !settings.force) {
     const cause = `${listOf(lost, folder)} could not be measured whole`;
-    return warnedOf(`${cause}, so the tracks keep any album gain that they have, and get no new one without --force.`);
+    const force = nameOption(settings.optionNames, "force");
+    return warnedOf(`${cause}, so the tracks keep any album gain that they have, and get no new one without ${force}.`);
   }
   return album ? { album, loudness: albumLoudness(album, tracks, settings) } : {};
 }

@@ -8,10 +8,12 @@ import { checkScanOptions, type ScanFilesOptions } from "../scan/options.ts";
 import { host } from "../system/host.ts";
 
 /** The settings of {@linkcode tagFiles}. */
-export interface TagOptions
-  extends
-    TagStyle,
-    Pick<ScanFilesOptions, "jobs" | "ffmpeg" | "exclude" | "albumsBy" | "dualMono" | "signal" | "onProgress"> {
+export interface TagOptions extends
+  TagStyle,
+  Pick<
+    ScanFilesOptions,
+    "jobs" | "ffmpeg" | "exclude" | "albumsBy" | "dualMono" | "signal" | "onProgress" | "optionNames"
+  > {
   /** `false` writes track gains alone. Default `true`. */
   album?: boolean;
   /** An album's gain is for all its tracks as one programme, by default, or is its loudest track's. */

@@ -3,6 +3,7 @@
 import { LoudnessError } from "../../errors.ts";
 import { Pacer } from "../../io/pacer.ts";
 import type { ByteReader } from "../../io/reader.ts";
+import { nameOption } from "../../option_names.ts";
 import { spliced, type Splices } from "../../tags/splice.ts";
 import { ATTRIBUTES_NOT_KEPT, canKeepAttributes } from "../system/attributes.ts";
 import { Draft } from "../system/draft.ts";
@@ -94,24 +95,25 @@ async function foresee({ path }: Change, { takeOwnership, isWritable }: TagSetti
   return await canKeepAttributes() ? [] : [ATTRIBUTES_NOT_KEPT];
 }
 
-function writeError(cause: unknown): LoudnessError {
+function writeError(cause: unknown, { optionNames }: TagSettings): LoudnessError {
   if (cause instanceof LoudnessError) return cause;
   const error = fileError(cause, "write");
   if (errorCode(cause) !== OWNER_NOT_KEPT) return error;
-  return new LoudnessError("io", `${error.message} Give --take-ownership to write it as your own.`, { cause });
+  const advice = `Use ${nameOption(optionNames, "takeOwnership")} to write it as your own.`;
+  return new LoudnessError("io", `${error.message} ${advice}`, { cause });
 }
 
 /** Gives warnings on what could not be kept. A dry run only finds whether the file would be refused. */
 export async function replaceFile(change: Change, settings: TagSettings): Promise<string[]> {
   if (change.stamp.links > 1 && !settings.splitLinks) {
-    const message = "The file has other hard links, which would keep the old tags. Give --split-links to write it.";
-    throw new LoudnessError("io", message);
+    const advice = `Use ${nameOption(settings.optionNames, "splitLinks")} to write it.`;
+    throw new LoudnessError("io", `The file has other hard links, which would keep the old tags. ${advice}`);
   }
   try {
     for await (const _splice of change.splices()) settings.signal?.throwIfAborted();
     return settings.dryRun ? await foresee(change, settings) : await replace(change, settings);
   } catch (error) {
     settings.signal?.throwIfAborted();
-    throw hasChanged(change.path, change.stamp) ? changedError() : writeError(error);
+    throw hasChanged(change.path, change.stamp) ? changedError() : writeError(error, settings);
   }
 }

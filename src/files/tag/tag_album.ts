@@ -3,6 +3,7 @@
 import { forEachConcurrently } from "../../concurrently.ts";
 import type { AlbumName, FolderAlbum } from "../../delivery/results.ts";
 import { LoudnessError } from "../../errors.ts";
+import { nameOption } from "../../option_names.ts";
 import { sheetsWithGains } from "../cue/gains.ts";
 import { filesOfAlbum, findArrivals, reportedFiles } from "../scan/albums.ts";
 import { kindOf } from "../system/paths.ts";
@@ -37,8 +38,8 @@ const NO_LOUDNESS = {
   "too-short": "It is too short to have a loudness, so its track gain tag is 0.",
 };
 
-function incompleteError({ warnings: [loss] }: Brief): LoudnessError {
-  return new LoudnessError("corrupt-file", `${loss} It gets no gains without --force.`);
+function incompleteError({ warnings: [loss] }: Brief, { optionNames }: TagSettings): LoudnessError {
+  return new LoudnessError("corrupt-file", `${loss} It gets no gains without ${nameOption(optionNames, "force")}.`);
 }
 
 async function tagTrack(
@@ -48,7 +49,9 @@ async function tagTrack(
   settings: TagSettings,
 ): Promise<Tagging & Pick<TagResult, "integrated">> {
   const { integrated, status } = report;
-  if (report.summary.complete === false && !settings.force) return { ...failed(incompleteError(report)), integrated };
+  if (report.summary.complete === false && !settings.force) {
+    return { ...failed(incompleteError(report, settings)), integrated };
+  }
   const tagging = await tagFile({
     path,
     stamp,

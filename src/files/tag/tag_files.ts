@@ -41,7 +41,7 @@ export async function* tagFiles(
 ): AsyncGenerator<TaggedAlbum, void, undefined> {
   const settings = resolveTagOptions(options);
   const folders = await planFolders(checkPaths(paths), settings);
-  const { jobs, ffmpeg, dualMono, truePeak, signal, onProgress } = settings;
+  const { jobs, ffmpeg, dualMono, truePeak, signal, onProgress, optionNames } = settings;
   const stamps = new Map<Found, Stamp>();
   const measuring: MeasureFilesOptions<Brief | LoudnessError> = {
     jobs,
@@ -50,6 +50,7 @@ export async function* tagFiles(
     truePeak,
     signal,
     onProgress,
+    optionNames,
     backend: "cpu",
     range: false,
     onOpen: (file) => stamps.set(file, stampOf(file.path)),

@@ -4,6 +4,7 @@
  */
 
 import type { ByteReader } from "../../io/reader.ts";
+import type { OptionNames } from "../../option_names.ts";
 import { Budget } from "./budget.ts";
 import { FindingsLog } from "./findings.ts";
 
@@ -26,6 +27,7 @@ export interface DecodingRequest {
   hasOwnLayout?: boolean;
   /** Set if another program may be tried on what is refused here. */
   hasFallback?: boolean;
+  optionNames?: OptionNames;
 }
 
 export class Decoding {

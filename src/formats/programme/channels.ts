@@ -1,6 +1,7 @@
 /** Which channels are measured, and where each is taken to stand. */
 
 import { LoudnessError } from "../../errors.ts";
+import { nameOption } from "../../option_names.ts";
 import { type Channels, resolveChannels, UNKNOWN, usualLayout } from "../../standard/channels.ts";
 import type { Decoding } from "../bytes/decoding.ts";
 import type { AudioFormat } from "../codecs/audio.ts";
@@ -77,9 +78,8 @@ export function planChannels(format: AudioFormat, options: ChannelOptions, decod
   if (stated && hasBothMixes && !weights) {
     const all = stated;
     const downmix = picked.filter((_, n) => !isMix(all[n])).map((channel) => channel + 1);
-    decoding.findings.warn(
-      `The Lt/Rt downmix was not added to the mix beside it. Measure it with --select ${downmix.join()}.`,
-    );
+    const select = nameOption(decoding.request.optionNames, "select", downmix);
+    decoding.findings.warn(`The Lt/Rt downmix was not added to the mix beside it. Measure it with ${select}.`);
     picked = picked.filter((_, n) => isMix(all[n]));
     stated = all.filter(isMix);
   }

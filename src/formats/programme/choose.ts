@@ -1,6 +1,7 @@
 /** Which of a file's streams are measured. It is decided here alone, whichever container or program reads them. */
 
 import { LoudnessError, show } from "../../errors.ts";
+import { nameOption, type OptionNames } from "../../option_names.ts";
 import { resolveChannels } from "../../standard/channels.ts";
 import type { Decoding } from "../bytes/decoding.ts";
 import { nameSurrounds } from "../codecs/layouts.ts";
@@ -73,11 +74,11 @@ function labelledProgramme(group: readonly AudioStream[], labels: readonly strin
   return { numbers: numbersOf(members), positions: nameSurrounds(positions), isGuess: true };
 }
 
-function unjoined(group: readonly AudioStream[], main: AudioStream): string {
-  const first = group[0].number;
+function unjoined(group: readonly AudioStream[], main: AudioStream, names?: OptionNames): string {
+  const example = nameOption(names, "streams", numbersOf(group.slice(0, 2)));
   return `The file has ${group.length} mono streams and does not say how they belong together, so only stream ` +
-    `${main.number} was measured. Choose them with --streams, such as --streams ${first},${group[1].number}, and ` +
-    "name their positions with --channels.";
+    `${main.number} was measured. Choose them, for example with ${example}, and ` +
+    `name their positions with ${nameOption(names, "channels")}.`;
 }
 
 /** The programme that the mono stream `main` is a channel of. */
@@ -91,7 +92,7 @@ function programmeOf(main: AudioStream, streams: readonly AudioStream[], decodin
   if (layout && !isPartlyLabelled) {
     return { numbers: numbersOf(group), positions: resolveChannels(layout), isGuess: true };
   }
-  if (group.length > 1) decoding.findings.lost(unjoined(group, main));
+  if (group.length > 1) decoding.findings.lost(unjoined(group, main, decoding.request.optionNames));
   return { numbers: [main.number] };
 }
 

@@ -1,6 +1,7 @@
 /** Several streams side by side, as the channels of one programme. Only as much is held as one is ahead of another. */
 
 import { LoudnessError } from "../../errors.ts";
+import { nameOption } from "../../option_names.ts";
 import { usualLayout } from "../../standard/channels.ts";
 import type { Decoding } from "../bytes/decoding.ts";
 import { type AudioFormat, type Block, type Blocks, framesIn } from "../codecs/audio.ts";
@@ -114,7 +115,8 @@ class Joiner {
     if (Math.max(...lengths) - Math.min(...lengths) <= LENGTH_TOLERANCE) return block;
     const differ = `The streams differ in length (${lengths.map((length) => length.toFixed(2)).join(", ")} s)`;
     if (this.#choice.isGuess) {
-      this.#decoding.findings.misjoined(`${differ}, so they may not be one programme. Choose with --streams.`);
+      const streams = nameOption(this.#decoding.request.optionNames, "streams");
+      this.#decoding.findings.misjoined(`${differ}, so they may not be one programme. Choose with ${streams}.`);
     } else this.#decoding.findings.warn(`${differ}; the shorter count as silent after their ends.`);
     return block;
   }

@@ -70,5 +70,6 @@ export function specify(track: Track, metadata: Metadata, capacity: Capacity, se
     bitrate: settings.bitrate,
     metadata: stillTrue(metadata, { keepsChannels, keepsTimes }),
     skippedFrames: Math.round((start ?? 0) * sampleRate),
+    optionNames: settings.reading.optionNames,
   };
 }

@@ -3,6 +3,7 @@
 import type { Input } from "../../analysis/input.ts";
 import { LoudnessError } from "../../errors.ts";
 import type { Report } from "../../loudness/report.ts";
+import { nameOption, type OptionNames } from "../../option_names.ts";
 import type { Metadata } from "../../tags/metadata/metadata.ts";
 import type { Depth } from "../options.ts";
 import type { Arrangement } from "./arrangement.ts";
@@ -24,6 +25,7 @@ export interface Specification extends Arrangement {
   metadata: Metadata;
   /** The frames of the source that come before these. */
   skippedFrames: number;
+  optionNames?: OptionNames;
 }
 
 /** Turns planes, in the file's order, into a format. */
@@ -64,7 +66,7 @@ export function cannotHold(format: string, what: string): LoudnessError {
 
 /** `readBack` is called when the encoder has finished. */
 export function writerOf(encoder: Encoder, specification: Specification, readBack: () => Input): Writer {
-  const { order, positions, isStated } = specification;
+  const { order, positions, isStated, optionNames } = specification;
   return {
     write: (planes) => encoder.write(order.map((channel) => planes[channel])),
     async finish(): Promise<Written> {
@@ -72,7 +74,9 @@ export function writerOf(encoder: Encoder, specification: Specification, readBac
       const dropped = [...new Set(encoder.dropped)];
       const warnings = dropped.length > 0 ? [`These were not carried over: ${dropped.join(", ")}.`] : [];
       if (!isStated) {
-        warnings.push(`The file cannot state its layout, so measure it with --channels ${positions.join()}.`);
+        warnings.push(
+          `The file cannot state its layout, so measure it with ${nameOption(optionNames, "channels", positions)}.`,
+        );
       }
       const note = encoder.note?.bind(encoder);
       return { input: readBack(), channels: isStated ? undefined : positions, warnings, note };

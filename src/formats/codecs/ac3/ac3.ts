@@ -1,6 +1,7 @@
 /** AC-3 and E-AC-3, by `@audio/decode-eac3`. It checks no CRC and gives no layout, so both are done here. */
 
 import { decoder as createDecoder } from "@audio/decode-eac3";
+import { nameOption } from "../../../option_names.ts";
 import type { Decoding } from "../../bytes/decoding.ts";
 import { noDecoder } from "../../bytes/refusals.ts";
 import type { Block } from "../audio.ts";
@@ -13,7 +14,7 @@ type LibraryDecoder = Awaited<ReturnType<typeof createDecoder>>;
 
 const BAD_FRAME = "a bad AC-3 frame";
 const OTHER_PROGRAMME = "The E-AC-3 holds more than one programme; the first was measured.";
-const TWO_PROGRAMMES = "The AC-3 holds two mono programmes, which were measured as a pair. Pick one with --select.";
+const TWO_PROGRAMMES = "The AC-3 holds two mono programmes, which were measured as a pair.";
 
 /** The library keeps the logger that it finds when it first starts, and would use it for each bad frame. */
 export function startAc3(): Promise<LibraryDecoder> {
@@ -46,7 +47,9 @@ export async function openAc3(_config: CodecConfig, decoding: Decoding): Promise
     if (programme !== 0) return decoding.findings.warn(OTHER_PROGRAMME);
     // The library takes one frame at a time, so it cannot join them.
     if (header.isDependent) throw noDecoder("E-AC-3 with more channels than 5.1");
-    if (hasTwoProgrammes(header)) decoding.findings.warn(TWO_PROGRAMMES);
+    if (hasTwoProgrammes(header)) {
+      decoding.findings.warn(`${TWO_PROGRAMMES} Pick one with ${nameOption(decoding.request.optionNames, "select")}.`);
+    }
     const positions = ac3Positions(header);
     const { channelData } = decoder.decode(frame);
     if (channelData.length !== positions.length) return decoding.findings.damaged(BAD_FRAME);
