@@ -1,45 +1,16 @@
 /** Gains in WAV and AIFF, as an ID3v2 tag in a chunk. A new chunk goes after the last, so that the audio stays put. */
 
 import { integer } from "../formats/bytes/build.ts";
-import { Fields, has } from "../formats/bytes/fields.ts";
 import { parseId3Header } from "../formats/bytes/tags.ts";
-import { AIFF_CHUNKS, walkAiff } from "../formats/containers/aiff.ts";
-import {
-  buildChunk,
-  type Chunk,
-  type ChunkDialect,
-  paddingAfter,
-  parseChunkHeader,
-} from "../formats/containers/chunks.ts";
+import { buildChunk, type Chunk, paddingAfter } from "../formats/containers/chunks.ts";
 import { JUNK_BYTES } from "../formats/containers/trailer.ts";
-import { dialectAt, walkWave } from "../formats/containers/wav/chunks.ts";
 import { type ByteReader, concat, isAllZeros, NO_BYTES } from "../io/reader.ts";
 import type { TextFields } from "./copies.ts";
 import { asStrays, type GainField, mentionsGain } from "./gains.ts";
 import { EMPTY_ID3, type Id3Tag, parseId3, rewriteId3 } from "./id3/tag.ts";
-import { looseText } from "./id3/text.ts";
-import { AIFF_TEXTS, tagsInInfoList } from "./metadata/lesser.ts";
-import type { Tag } from "./metadata/metadata.ts";
+import { type ChunkLayout, readChunk } from "./layout.ts";
 import { findTrailingTags } from "./outer.ts";
 import { cannotSplice, type OwnTags, readRange, type Splice, UntaggableError } from "./splice.ts";
-
-/** What differs between the formats. */
-interface Form {
-  dialect: ChunkDialect;
-  audioId: string;
-  id3Id: string;
-}
-
-interface Layout extends Form {
-  start: number;
-  chunks: Chunk[];
-  /** Where the last chunk's body ends. */
-  end: number;
-  /** Where the header says that the file ends. */
-  statedEnd: number;
-  /** In RF64, where the 64-bit size of the file is. */
-  wideSizeAt?: number;
-}
 
 interface Id3Chunk extends Chunk {
   tag: Id3Tag;
@@ -47,35 +18,14 @@ interface Id3Chunk extends Chunk {
   after: Uint8Array;
 }
 
-const FILE_HEADER_BYTES = 12;
+const AUDIO_ID = { wav: "data", aiff: "SSND" };
+const NEW_ID3_ID = { wav: "id3 ", aiff: "ID3 " };
 const FILE_SIZE_AT = 4;
 const MAX_SIZE = 2 ** 32 - 1;
-export const CHUNK_ID = /^[ -~]{4}$/;
-/** A tag or another file, which can look like a chunk. */
-export const AFTER_CHUNKS = /^(TAG|APET|RIF[FX]|FORM)/;
 export const ID3_ID = /^id3 $/i;
 
-async function readLayout(reader: ByteReader, form: Form, walk: AsyncIterable<Chunk>): Promise<Layout> {
-  const { dialect } = form;
-  const start = reader.position;
-  const statedEnd = start + dialect.headerBytes +
-    parseChunkHeader(await reader.peek(dialect.headerBytes), dialect)!.size;
-  const layout: Layout = { ...form, start, chunks: [], end: start + FILE_HEADER_BYTES, statedEnd };
-  for await (const chunk of walk) {
-    const isAfterFile = chunk.offset >= layout.statedEnd && AFTER_CHUNKS.test(chunk.id);
-    if (isAfterFile || !CHUNK_ID.test(chunk.id) || chunk.bodyAt + chunk.size > reader.size!) break;
-    if (chunk.id === "ds64") {
-      layout.wideSizeAt = chunk.bodyAt;
-      layout.statedEnd = start + dialect.headerBytes + new Fields(await reader.peek(8), "ds64 chunk", "le").i64();
-    }
-    layout.chunks.push(chunk);
-    layout.end = chunk.bodyAt + chunk.size;
-  }
-  return layout;
-}
-
 async function readId3Chunk(reader: ByteReader, chunk: Chunk): Promise<Id3Chunk> {
-  const body = await readRange(reader, { start: chunk.bodyAt, end: chunk.bodyAt + chunk.size }, "ID3 chunk");
+  const body = await readChunk(reader, chunk);
   if (isAllZeros(body)) return { ...chunk, tag: EMPTY_ID3, after: NO_BYTES };
   const tag = await parseId3(body);
   const after = body.subarray(parseId3Header(body)!.length);
@@ -87,9 +37,9 @@ async function readId3Chunk(reader: ByteReader, chunk: Chunk): Promise<Id3Chunk>
  * Where the chunks end, with the last one's padding if it is there. What lies between them and any tags must be too
  * little to be audio, and must be zeros if the header counts it in.
  */
-async function checkedEnd(reader: ByteReader, layout: Layout): Promise<number> {
+async function checkedEnd(reader: ByteReader, layout: ChunkLayout): Promise<number> {
   const { chunks, end, statedEnd, dialect } = layout;
-  const audio = chunks.find((chunk) => chunk.id === layout.audioId);
+  const audio = chunks.find((chunk) => chunk.id === AUDIO_ID[layout.kind]);
   if (!audio) throw cannotSplice("its header does not state the true size of its audio");
   const [firstTag] = await findTrailingTags(reader, end);
   const restEnd = firstTag?.start ?? reader.size!;
@@ -104,7 +54,7 @@ async function checkedEnd(reader: ByteReader, layout: Layout): Promise<number> {
 }
 
 function spliceChunks(
-  layout: Layout,
+  layout: ChunkLayout,
   end: number,
   old: Id3Chunk[],
   fields: readonly GainField[],
@@ -113,7 +63,7 @@ function spliceChunks(
   const { chunks, dialect } = layout;
   if (old.length === 0) {
     const missingPadding = new Uint8Array(layout.end + paddingAfter(chunks.at(-1)!.size, dialect) - end);
-    const chunk = buildChunk(layout.id3Id, rewriteId3(EMPTY_ID3, fields, text), dialect);
+    const chunk = buildChunk(NEW_ID3_ID[layout.kind], rewriteId3(EMPTY_ID3, fields, text), dialect);
     return chunk.length > 0 ? [{ start: end, end, bytes: concat([missingPadding, chunk]) }] : [];
   }
   return old.flatMap(({ id, offset, tag, after }, index) => {
@@ -125,7 +75,7 @@ function spliceChunks(
 }
 
 /** The size of the file, which is made right if it was wrong. */
-function spliceSize({ start, dialect, wideSizeAt }: Layout, end: number): Splice[] {
+function spliceSize({ start, dialect, wideSizeAt }: ChunkLayout, end: number): Splice[] {
   const size = end - start - dialect.headerBytes;
   if (wideSizeAt === undefined && size > MAX_SIZE) {
     throw cannotSplice("it would pass 4 GiB, the most that it can state");
@@ -140,7 +90,7 @@ function spliceSize({ start, dialect, wideSizeAt }: Layout, end: number): Splice
 
 async function* spliceFile(
   reader: ByteReader,
-  layout: Layout,
+  layout: ChunkLayout,
   old: Id3Chunk[],
   fields: readonly GainField[],
   text: TextFields,
@@ -152,40 +102,16 @@ async function* spliceFile(
   yield* splices;
 }
 
-async function readLesserTags(reader: ByteReader, { chunks, dialect }: Layout): Promise<Tag[]> {
-  const tags: Tag[] = [];
-  for (const { id, bodyAt, size } of chunks.filter(({ id }) => id === "LIST" || id in AIFF_TEXTS)) {
-    const body = await readRange(reader, { start: bodyAt, end: bodyAt + size }, `${id} chunk`);
-    if (id in AIFF_TEXTS) tags.push({ name: AIFF_TEXTS[id], value: looseText(body) });
-    else if (has(body, "INFO")) tags.push(...await tagsInInfoList(body, dialect));
-  }
-  return tags;
-}
-
-async function openChunks(reader: ByteReader, form: Form, walk: AsyncIterable<Chunk>): Promise<OwnTags> {
-  const layout = await readLayout(reader, form, walk);
+export async function openChunkTags(reader: ByteReader, layout: ChunkLayout): Promise<OwnTags> {
+  if (layout.dialect.wide) throw new UntaggableError("Wave64");
   const old: Id3Chunk[] = [];
   for (const chunk of layout.chunks) {
     if (ID3_ID.test(chunk.id)) old.push(await readId3Chunk(reader, chunk));
   }
   const [own = [], ...others] = old.map(({ tag }) => [...tag.gains.values()]);
   return {
-    end: layout.end,
     fields: [...own, ...asStrays(others.flat())],
     copies: (old[0]?.tag ?? EMPTY_ID3).copies,
-    lesserTags: () => readLesserTags(reader, layout),
     splice: (fields, text) => spliceFile(reader, layout, old, fields, text),
   };
-}
-
-/** The reader is at the start of the file's header. */
-export async function openWaveTags(reader: ByteReader): Promise<OwnTags> {
-  const dialect = await dialectAt(reader);
-  if (dialect.wide) throw new UntaggableError("Wave64");
-  return openChunks(reader, { dialect, audioId: "data", id3Id: "id3 " }, walkWave(reader, dialect));
-}
-
-/** The reader is at the start of the file's header. */
-export function openAiffTags(reader: ByteReader): Promise<OwnTags> {
-  return openChunks(reader, { dialect: AIFF_CHUNKS, audioId: "SSND", id3Id: "ID3 " }, walkAiff(reader));
 }

@@ -4,7 +4,6 @@ import { utf8 } from "../formats/bytes/build.ts";
 import { buildVorbisComment } from "../formats/bytes/vorbis_comment.ts";
 import { SYNC_BYTE } from "../formats/codecs/flac/frame_header.ts";
 import { BLOCK_HEADER_BYTES, BLOCK_TYPE, buildBlockHeader, MAX_BLOCK_BYTES } from "../formats/codecs/flac/metadata.ts";
-import { walkMetadata } from "../formats/containers/flac.ts";
 import { areEqual, type ByteReader, concat, isAllZeros, NO_BYTES } from "../io/reader.ts";
 import {
   type Comments,
@@ -17,22 +16,11 @@ import {
 } from "./comments.ts";
 import type { TextFields } from "./copies.ts";
 import { asStrays, type GainField } from "./gains.ts";
-import {
-  type ByteRange,
-  cannotSplice,
-  type OwnTags,
-  paddingLeft,
-  readRange,
-  type Splice,
-  type Splices,
-  VENDOR,
-} from "./splice.ts";
+import { type FlacBlock, type FlacLayout, readFlacBlock } from "./layout.ts";
+import { cannotSplice, type OwnTags, paddingLeft, type Splice, type Splices, VENDOR } from "./splice.ts";
 
 /** A block as it is, or as it will be. One that is new has an empty range. */
-interface Block extends ByteRange {
-  type: number;
-  /** Of its body. */
-  size: number;
+interface Block extends FlacBlock {
   comments?: Comments;
   /** Set for padding that is all zeros. Any other may be something else under a damaged header. */
   isSpare?: boolean;
@@ -42,14 +30,11 @@ interface Block extends ByteRange {
 
 const NO_COMMENTS: Comments = { vendor: utf8(VENDOR), comments: [], tail: NO_BYTES };
 
-async function readBlocks(reader: ByteReader): Promise<Block[]> {
-  const blocks: Block[] = [];
-  for await (const { type, size, offset } of walkMetadata(reader)) {
-    const block: Block = { type, size, start: offset, end: reader.position + size };
-    const body = { start: reader.position, end: block.end };
-    if (type === BLOCK_TYPE.vorbisComment) block.comments = parseComments(await readRange(reader, body, "metadata"));
-    if (type === BLOCK_TYPE.padding) block.isSpare = isAllZeros(await reader.peek(size));
-    blocks.push(block);
+async function readBlocks(reader: ByteReader, layout: FlacLayout): Promise<Block[]> {
+  const blocks: Block[] = layout.blocks.map((block) => ({ ...block }));
+  for (const block of blocks) {
+    if (block.type === BLOCK_TYPE.vorbisComment) block.comments = parseComments(await readFlacBlock(reader, block));
+    if (block.type === BLOCK_TYPE.padding) block.isSpare = isAllZeros(await readFlacBlock(reader, block));
   }
   if (blocks[0].type !== BLOCK_TYPE.streaminfo) throw cannotSplice("its first block is not STREAMINFO");
   return blocks;
@@ -98,14 +83,12 @@ function* spliceBlocks(old: readonly Block[], fields: readonly GainField[], text
   }
 }
 
-/** The reader is at the marker. */
-export async function openFlacTags(reader: ByteReader): Promise<OwnTags> {
-  const blocks = await readBlocks(reader);
-  const end = reader.position;
+export async function openFlacTags(reader: ByteReader, layout: FlacLayout): Promise<OwnTags> {
+  const blocks = await readBlocks(reader, layout);
+  await reader.seek(layout.end);
   const [firstByte = SYNC_BYTE] = await reader.peek(1);
   const [own = [], ...others] = blocks.flatMap(({ comments }) => comments ? [gainsInComments(comments)] : []);
   return {
-    end,
     fields: [...own, ...asStrays(others.flat())],
     copies: copiesInComments(blocks.find((block) => block.comments)?.comments ?? NO_COMMENTS),
     hasCueGains: blocks.some(({ comments }) => comments !== undefined && hasCueGains(comments)),

@@ -5,11 +5,12 @@ import { unlessUnreadable } from "../formats/bytes/refusals.ts";
 import type { ByteReader } from "../io/reader.ts";
 import type { TextFields } from "./copies.ts";
 import { mentionsGain } from "./gains.ts";
+import type { FormatLayout } from "./layout.ts";
 import { addId3 } from "./metadata/id3.ts";
-import { addApe, addId3v1, addMissing } from "./metadata/lesser.ts";
+import { addApe, addId3v1, addMissing, readLesserChunks } from "./metadata/lesser.ts";
 import { emptyMetadata, type Metadata, type Tag } from "./metadata/metadata.ts";
 import type { OuterTag } from "./outer.ts";
-import { type OwnTags, readRange } from "./splice.ts";
+import { readRange } from "./splice.ts";
 
 /** In the order in which players prefer them. */
 const READERS = new Map<OuterTag["kind"], (metadata: Metadata, bytes: Uint8Array) => void | Promise<void>>([
@@ -31,14 +32,14 @@ async function tagsIn(reader: ByteReader, tag: OuterTag): Promise<Tag[]> {
   return metadata.tags;
 }
 
-/** The fields of `others`, and of any lesser tags inside `body`. Each is taken from the best tag that has it. */
+/** The fields of `others`, and of any lesser tags inside `format`. Each is taken from the best tag that has it. */
 export async function readHiddenText(
   reader: ByteReader,
   others: readonly OuterTag[],
-  body: OwnTags | undefined,
+  format: FormatLayout | undefined,
 ): Promise<TextFields> {
   const metadata = emptyMetadata();
-  if (body?.lesserTags) await addUnlessDamaged(metadata, body.lesserTags);
+  if (format && "chunks" in format) await addUnlessDamaged(metadata, () => readLesserChunks(reader, format));
   for (const kind of READERS.keys()) {
     for (const tag of others.filter((other) => other.kind === kind)) {
       await addUnlessDamaged(metadata, () => tagsIn(reader, tag));

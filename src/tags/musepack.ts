@@ -119,15 +119,16 @@ function findSv8Levels(head: Uint8Array): number | undefined {
   }
 }
 
-/** The reader is at the file's signature. Gives `undefined` if the header states no gain and no peak. */
-export async function findHeaderGains(reader: ByteReader): Promise<HeaderGains | undefined> {
+/** `start` is where the file's signature is. Gives `undefined` if the header states no gain and no peak. */
+export async function findHeaderGains(reader: ByteReader, start: number): Promise<HeaderGains | undefined> {
+  await reader.seek(start);
   const head = await reader.peek(HEAD_BYTES);
   const version = has(head, "MPCK") ? SV8 : SV7;
   const at = version === SV8 ? unlessDamaged(() => findSv8Levels(head)) : SV7_LEVELS_AT;
   if (at === undefined) return undefined;
   const stored = head.slice(at, at + LEVELS_BYTES);
   if (stored.length < LEVELS_BYTES || isAllZeros(stored)) return undefined;
-  return { version, start: reader.position + at, stored };
+  return { version, start: start + at, stored };
 }
 
 /** The header's gains count as strays only where they differ from `tagged`, which are the tags' gains. */

@@ -12,6 +12,7 @@ import { type Page, renumberPage, walkPages } from "../formats/containers/ogg/pa
 import { paginate } from "../formats/containers/ogg/paginate.ts";
 import { type ByteReader, concat, isAllZeros } from "../io/reader.ts";
 import { type Comments, gainsInComments, hasCueGains, parseComments, withGainComments } from "./comments.ts";
+import type { OggLayout } from "./layout.ts";
 import { type ByteRange, cannotSplice, type OwnTags, paddingLeft, type Splice, UntaggableError } from "./splice.ts";
 
 /** The comment header, and the pages that it lies on. */
@@ -31,20 +32,18 @@ function severalStreams(): LoudnessError {
   return new UntaggableError("an Ogg file of several streams, chained or side by side");
 }
 
-async function readCommentPages(walk: AsyncGenerator<Page, void>, first: Page): Promise<CommentPages> {
-  const joiner = new PacketJoiner();
-  const endsWithFirstPacket = joiner.add(first).packets.length === 1 && first.segmentTable.at(-1) !== LACE_CONTINUES;
+/** The comments must have their pages to themselves, and those must follow the first page without a break. */
+function checkCommentPages(
+  { pages: [first, ...pages], packets, end, hasGap, hasOtherStreams }: OggLayout,
+): CommentPages {
+  const endsWithFirstPacket = new PacketJoiner().add(first).packets.length === 1 &&
+    first.segmentTable.at(-1) !== LACE_CONTINUES;
   if (!endsWithFirstPacket) throw cannotSplice("its first Ogg page holds more than one packet");
-  const pages: Page[] = [];
-  for await (const page of walk) {
-    if (page.serial !== first.serial) throw severalStreams();
-    const { packets: [packet], afterGap } = joiner.add(page);
-    const isInStep = !afterGap && page.offset === endOf(pages.at(-1) ?? first) && page.continued === pages.length > 0;
-    if (!isInStep) break;
-    pages.push(page);
-    if (packet) return { packet, pages, start: pages[0].offset, end: endOf(page) };
-  }
-  throw cannotSplice("its Ogg headers are damaged");
+  if (hasOtherStreams) throw severalStreams();
+  const isInStep = (page: Page, index: number): boolean =>
+    page.offset === endOf(pages[index - 1] ?? first) && page.continued === index > 0;
+  if (hasGap || packets.length < 2 || !pages.every(isInStep)) throw cannotSplice("its Ogg headers are damaged");
+  return { packet: packets[1], pages, start: pages[0].offset, end };
 }
 
 /** Zeros after the list are padding. Anything else there is kept, as RFC 7845 asks. */
@@ -87,17 +86,13 @@ function isCommentHeader(packet: Uint8Array, { codec }: Mapping): boolean {
   return readBlockHeader(new Fields(packet, "metadata")).type === BLOCK_TYPE.vorbisComment;
 }
 
-/** The reader is at the first page. */
-export async function openOggTags(reader: ByteReader): Promise<OwnTags> {
-  const walk = walkPages(new Decoding(reader));
-  const { value: first } = await walk.next();
-  if (!first?.first) throw cannotSplice("its first Ogg page is damaged");
-  const mapping = checkMapping(first);
-  const old = await readCommentPages(walk, first);
+export function openOggTags(reader: ByteReader, layout: OggLayout): OwnTags {
+  if (!layout.firstPage?.first) throw cannotSplice("its first Ogg page is damaged");
+  const mapping = checkMapping(layout.firstPage);
+  const old = checkCommentPages(layout);
   if (!isCommentHeader(old.packet, mapping)) throw cannotSplice("its second Ogg packet is not a comment header");
   const comments = parseComments(old.packet.subarray(mapping.commentsAt));
   return {
-    end: old.end,
     scheme: mapping.codec === "opus" ? "r128" : "replaygain",
     fields: gainsInComments(comments),
     hasCueGains: hasCueGains(comments),

@@ -5,7 +5,6 @@ import { readElement } from "../formats/bytes/budget.ts";
 import { type ByteReader, CHUNK_BYTES } from "../io/reader.ts";
 import type { Copies, TextFields } from "./copies.ts";
 import type { GainField, Scheme } from "./gains.ts";
-import type { Tag } from "./metadata/metadata.ts";
 
 /** Bytes of a file, from `start` up to `end`. */
 export interface ByteRange {
@@ -34,12 +33,8 @@ export interface Site {
 
 /** A format that has tags of its own. */
 export interface OwnTags extends Site {
-  /** Where its structure is known to go up to. Tags of other formats are looked for only after that. */
-  end: number;
   /** Default `"replaygain"`. */
   scheme?: Scheme;
-  /** Reads the tags that its format has beside the one for gains. */
-  lesserTags?: () => Promise<Tag[]>;
 }
 
 /** The name that is given where a new tag must say what wrote it. */
@@ -76,7 +71,7 @@ async function* copyUpTo(reader: ByteReader, end: number): AsyncGenerator<Uint8A
   }
 }
 
-/** The changed file, in pieces that are only lent. `original` must not be the reader that the splices come from. */
+/** The changed file, in pieces that are each valid until the next. `original` must not be the reader that the splices come from. */
 export async function* spliced(original: ByteReader, splices: Splices): AsyncGenerator<Uint8Array> {
   await original.seek(0);
   for await (const { start, end, bytes } of splices) {

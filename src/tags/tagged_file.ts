@@ -1,12 +1,16 @@
-/** All the places in one file that hold gains: the one where its format keeps them, and the strays. */
+/**
+ * All the places in one file that hold gains. Each place is a `Site`. One is the home, where the file's format keeps its
+ * gains and new ones are written. Gains in any other site are strays, which are taken out. A change is given as splices,
+ * so that every other byte is copied without being understood.
+ */
 
 import { LoudnessError } from "../errors.ts";
 import { notAudio } from "../formats/bytes/refusals.ts";
-import type { FormatName, Sniffed } from "../formats/format_names.ts";
-import { identify, TAGGED_WITH_APE } from "../formats/sniff.ts";
+import type { FormatName } from "../formats/format_names.ts";
+import { TAGGED_WITH_APE } from "../formats/sniff.ts";
 import type { ByteReader } from "../io/reader.ts";
 import { copiesInApe, EMPTY_APE, gainsInApe, parseApe, rewriteApe } from "./ape.ts";
-import { openAiffTags, openWaveTags } from "./chunks.ts";
+import { openChunkTags } from "./chunks.ts";
 import { NO_TEXT, type TextFields } from "./copies.ts";
 import { openFlacTags } from "./flac.ts";
 import {
@@ -20,10 +24,11 @@ import {
 } from "./gains.ts";
 import { readHiddenText } from "./hidden_text.ts";
 import { EMPTY_ID3, parseId3, rewriteId3 } from "./id3/tag.ts";
+import { type Layout, readLayout } from "./layout.ts";
 import { openMp4Tags } from "./mp4/mp4.ts";
 import { findHeaderGains, headerSite } from "./musepack.ts";
 import { openOggTags } from "./ogg.ts";
-import { findLeadingTags, findTrailingTags, type OuterTag } from "./outer.ts";
+import type { OuterTag } from "./outer.ts";
 import { type OwnTags, readRange, type Site, type Splice, type Splices, UntaggableError } from "./splice.ts";
 
 export interface TaggedFile {
@@ -39,13 +44,6 @@ export interface TaggedFile {
   splice(fields: readonly GainField[]): Splices;
 }
 
-const BODIES: Partial<Record<FormatName, (reader: ByteReader) => Promise<OwnTags>>> = {
-  wav: openWaveTags,
-  aiff: openAiffTags,
-  flac: openFlacTags,
-  ogg: openOggTags,
-  mp4: openMp4Tags,
-};
 const UNTAGGED: Partial<Record<FormatName, string>> = {
   caf: "CAF",
   matroska: "Matroska or WebM",
@@ -103,7 +101,7 @@ async function* spliceSites(
 }
 
 /** What a file keeps its gains in: tags of its own format, or a kind of tag that stands outside it. */
-async function openHome(reader: ByteReader, sniffed: Sniffed | undefined): Promise<OwnTags | "id3v2" | "ape"> {
+async function openHome(reader: ByteReader, { sniffed, format }: Layout): Promise<OwnTags | "id3v2" | "ape"> {
   if (!sniffed) throw new LoudnessError("unsupported-format", "The file is not in a format that gets gain tags.");
   if ("notAudio" in sniffed) throw notAudio(sniffed.notAudio);
   if ("foreign" in sniffed) {
@@ -111,9 +109,10 @@ async function openHome(reader: ByteReader, sniffed: Sniffed | undefined): Promi
     throw new UntaggableError(sniffed.foreign);
   }
   if (sniffed.format === "mpeg") return "id3v2";
-  const open = BODIES[sniffed.format];
-  if (!open) throw new UntaggableError(UNTAGGED[sniffed.format]!);
-  return await open(reader);
+  if (!format) throw new UntaggableError(UNTAGGED[sniffed.format]!);
+  if (format.kind === "flac") return await openFlacTags(reader, format);
+  if (format.kind === "ogg") return openOggTags(reader, format);
+  return format.kind === "mp4" ? openMp4Tags(reader, format) : await openChunkTags(reader, format);
 }
 
 /** The outer tag that gets the gains. If the file has none yet, an empty one is added to its list. */
@@ -129,13 +128,12 @@ function placeHome(kind: "id3v2" | "ape", leading: OuterTag[], trailing: OuterTa
 
 /** `reader` must be able to seek, and is used again when the file is spliced. */
 export async function openTaggedFile(reader: ByteReader): Promise<TaggedFile> {
-  const sniffed = await identify(reader);
-  const home = await openHome(reader, sniffed);
+  const layout = await readLayout(reader);
+  const { sniffed, format, leading, trailing } = layout;
+  const home = await openHome(reader, layout);
   const isMusepack = sniffed !== undefined && "foreign" in sniffed && sniffed.foreign === "Musepack";
-  const header = isMusepack ? await findHeaderGains(reader) : undefined;
+  const header = isMusepack ? await findHeaderGains(reader, layout.start) : undefined;
   const body = typeof home === "string" ? undefined : home;
-  const leading = await findLeadingTags(reader, 0);
-  const trailing = await findTrailingTags(reader, body?.end ?? leading.at(-1)?.end ?? 0);
   const homeTag = typeof home === "string" ? placeHome(home, leading, trailing, reader.size!) : undefined;
   const before = await sitesOf(reader, leading, homeTag);
   const after = await sitesOf(reader, trailing, homeTag);
@@ -144,7 +142,7 @@ export async function openTaggedFile(reader: ByteReader): Promise<TaggedFile> {
 
   const copies = sites.find((site) => site.copies)?.copies;
   const otherTags = [...leading, ...trailing].filter((tag) => tag !== homeTag);
-  const hidden = copies && !copies.hasOwnText ? await readHiddenText(reader, otherTags, body) : NO_TEXT;
+  const hidden = copies && !copies.hasOwnText ? await readHiddenText(reader, otherTags, format) : NO_TEXT;
   const textBeside = (fields: readonly GainField[]): TextFields => fields.length > 0 ? hidden : NO_TEXT;
   const stated = sites.flatMap((site) => site.fields);
   return {

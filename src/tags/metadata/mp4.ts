@@ -2,8 +2,7 @@
 
 import { Fields } from "../../formats/bytes/fields.ts";
 import { unlessDamaged } from "../../formats/bytes/refusals.ts";
-import { box, boxes, loadBox, walkBoxes } from "../../formats/containers/mp4/boxes.ts";
-import type { ByteReader } from "../../io/reader.ts";
+import { type Box, box, boxes } from "../../formats/containers/mp4/boxes.ts";
 import { plainInteger } from "../id3/frames.ts";
 import { DATA_HEADER_BYTES, findItemList, freeFormName } from "../mp4/items.ts";
 import { boxesInside, type BoxNode, nodesIn, toTree } from "../mp4/tree.ts";
@@ -56,17 +55,12 @@ function addUserData(metadata: Metadata, movie: BoxNode): void {
   }
 }
 
-export async function addMp4(metadata: Metadata, reader: ByteReader): Promise<void> {
-  for await (const place of walkBoxes(reader)) {
-    if (place.type !== "moov") continue;
-    const moov = await loadBox(reader, place, "MP4 index");
-    const movie = toTree(moov);
-    const hasKeys = nodesIn(movie).some((node) => node.type === "keys");
-    if (hasKeys) metadata.unread.push("QuickTime's own tags");
-    else for (const item of findItemList(movie)?.children ?? []) addItem(metadata, item);
-    addUserData(metadata, movie);
-    const hasChapterTrack = boxes(moov, "trak").some((trak) => box(trak, "tref/chap"));
-    if (hasChapterTrack || nodesIn(movie).some((node) => node.type === "chpl")) metadata.unread.push(CHAPTERS);
-    return;
-  }
+export function addMp4(metadata: Metadata, moov: Box): void {
+  const movie = toTree(moov);
+  const hasKeys = nodesIn(movie).some((node) => node.type === "keys");
+  if (hasKeys) metadata.unread.push("QuickTime's own tags");
+  else for (const item of findItemList(movie)?.children ?? []) addItem(metadata, item);
+  addUserData(metadata, movie);
+  const hasChapterTrack = boxes(moov, "trak").some((trak) => box(trak, "tref/chap"));
+  if (hasChapterTrack || nodesIn(movie).some((node) => node.type === "chpl")) metadata.unread.push(CHAPTERS);
 }

@@ -1,32 +1,30 @@
 /** Reads all that a file says beside its audio. Nothing here stops the audio from being written. */
 
 import { LoudnessError } from "../../errors.ts";
-import { MAX_ELEMENT_BYTES, readElement } from "../../formats/bytes/budget.ts";
-import { Decoding } from "../../formats/bytes/decoding.ts";
+import { MAX_ELEMENT_BYTES } from "../../formats/bytes/budget.ts";
 import { Fields } from "../../formats/bytes/fields.ts";
-import { SYNC_BYTE } from "../../formats/codecs/flac/frame_header.ts";
 import { BLOCK_TYPE, FLAC_MASKS, parseMetadata, readBlockHeader } from "../../formats/codecs/flac/metadata.ts";
-import { walkAiff } from "../../formats/containers/aiff.ts";
-import type { Chunk } from "../../formats/containers/chunks.ts";
-import { walkMetadata } from "../../formats/containers/flac.ts";
-import { mappingOf } from "../../formats/containers/ogg/mappings.ts";
-import { PacketJoiner } from "../../formats/containers/ogg/packets.ts";
-import { type Page, walkPages } from "../../formats/containers/ogg/pages.ts";
-import { dialectAt, RIFF, walkWave } from "../../formats/containers/wav/chunks.ts";
+import { RIFF } from "../../formats/containers/wav/chunks.ts";
 import { parseWaveFormat } from "../../formats/containers/wav/description.ts";
-import type { FormatName } from "../../formats/format_names.ts";
-import { identify, TAGGED_WITH_APE } from "../../formats/sniff.ts";
+import { TAGGED_WITH_APE } from "../../formats/sniff.ts";
 import { Pacer } from "../../io/pacer.ts";
 import type { ByteReader } from "../../io/reader.ts";
 import { type ByteInput, ioError, openInput } from "../../io/sources.ts";
-import { AFTER_CHUNKS, CHUNK_ID, ID3_ID } from "../chunks.ts";
-import { looseText } from "../id3/text.ts";
-import { findLeadingTags, findTrailingTags } from "../outer.ts";
+import { ID3_ID } from "../chunks.ts";
+import {
+  type ChunkLayout,
+  type FlacLayout,
+  type Layout,
+  type OggLayout,
+  readChunk,
+  readFlacBlock,
+  readLayout,
+} from "../layout.ts";
 import { readRange } from "../splice.ts";
 import { addComments, parsePicture } from "./comments.ts";
 import { addId3 } from "./id3.ts";
-import { addApe, addId3v1, addMissing, AIFF_TEXTS, tagsInInfoList } from "./lesser.ts";
-import { emptyMetadata, isInfoList, isStale, type Metadata, nameOfChunk, type Tag } from "./metadata.ts";
+import { addApe, addId3v1, addMissing, AIFF_TEXTS, readLesserChunks } from "./lesser.ts";
+import { emptyMetadata, isStale, type Metadata, nameOfChunk } from "./metadata.ts";
 import { addMp4 } from "./mp4.ts";
 
 /** What a new file writes for itself, and padding, checksums and drawings of the old samples. */
@@ -36,30 +34,18 @@ const REMADE_CHUNKS = [
   "DGDA", "rgad", "COMM", "SSND", "FVER", "CHAN",
 ];
 
-async function addChunks(
-  metadata: Metadata,
-  reader: ByteReader,
-  walk: AsyncIterable<Chunk>,
-  isRiff: boolean,
-): Promise<void> {
-  const lesser: Tag[] = [];
-  for await (const { id, bodyAt, size } of walk) {
-    if (!CHUNK_ID.test(id) || AFTER_CHUNKS.test(id) || bodyAt + size > reader.size!) break;
-    const read = (): Promise<Uint8Array> => readRange(reader, { start: bodyAt, end: bodyAt + size }, `${id} chunk`);
+async function addChunks(metadata: Metadata, reader: ByteReader, layout: ChunkLayout): Promise<void> {
+  const isRiff = layout.dialect === RIFF;
+  for (const chunk of layout.chunks) {
+    const { id, size } = chunk;
+    const read = (): Promise<Uint8Array> => readChunk(reader, chunk);
     if (id === "fmt " && isRiff) metadata.channelMask = parseWaveFormat(await read(), "le").channelMask;
-    if (REMADE_CHUNKS.includes(id)) continue;
+    if (REMADE_CHUNKS.includes(id) || id in AIFF_TEXTS) continue;
     if (ID3_ID.test(id) && !metadata.id3) await addId3(metadata, await read());
-    else if (id in AIFF_TEXTS) lesser.push({ name: AIFF_TEXTS[id], value: looseText(await read()) });
     else if (isRiff && !ID3_ID.test(id) && size <= MAX_ELEMENT_BYTES) metadata.chunks.push({ id, body: await read() });
     else metadata.unread.push(nameOfChunk(id));
   }
-  for (const { body } of metadata.chunks.filter(isInfoList)) lesser.push(...await tagsInInfoList(body, RIFF));
-  addMissing(metadata, lesser);
-}
-
-async function addWave(metadata: Metadata, reader: ByteReader): Promise<void> {
-  const dialect = await dialectAt(reader);
-  await addChunks(metadata, reader, walkWave(reader, dialect), dialect === RIFF);
+  addMissing(metadata, await readLesserChunks(reader, layout));
 }
 
 function addFlacBlock(metadata: Metadata, type: number, body: Uint8Array): void {
@@ -71,54 +57,38 @@ function addFlacBlock(metadata: Metadata, type: number, body: Uint8Array): void 
   }
 }
 
-async function addFlac(metadata: Metadata, reader: ByteReader): Promise<void> {
+async function addFlac(metadata: Metadata, reader: ByteReader, layout: FlacLayout): Promise<void> {
   const blocks = new Map<number, Uint8Array>();
-  for await (const { type, size } of walkMetadata(reader)) {
-    const body = await readElement(reader, size, "metadata");
-    blocks.set(type, body);
-    if (type !== BLOCK_TYPE.streaminfo) addFlacBlock(metadata, type, body);
+  for (const block of layout.blocks) {
+    const body = await readFlacBlock(reader, block);
+    blocks.set(block.type, body);
+    if (block.type !== BLOCK_TYPE.streaminfo) addFlacBlock(metadata, block.type, body);
   }
   const { channelMask, channelCount } = parseMetadata(blocks);
   metadata.channelMask = channelMask ?? FLAC_MASKS[channelCount - 1];
 }
 
-/** Those of the first audio stream. */
-async function addOgg(metadata: Metadata, reader: ByteReader): Promise<void> {
-  const joiner = new PacketJoiner();
-  let first: Page | undefined;
-  for await (const page of walkPages(new Decoding(reader))) {
-    if (!first && mappingOf(page)) first = page;
-    if (!first || page === first || page.serial !== first.serial) continue;
-    const { codec, commentsAt } = mappingOf(first)!;
-    for (const packet of joiner.add(page).packets) {
-      if (codec !== "flac") return addComments(metadata, packet.subarray(commentsAt));
-      if (packet[0] === SYNC_BYTE) return;
-      addFlacBlock(metadata, readBlockHeader(new Fields(packet, "metadata")).type, packet.subarray(commentsAt));
-    }
+function addOgg(metadata: Metadata, { mapping, packets }: OggLayout): void {
+  for (const packet of packets.slice(1)) {
+    const body = packet.subarray(mapping!.commentsAt);
+    if (mapping!.codec === "flac") addFlacBlock(metadata, readBlockHeader(new Fields(packet, "metadata")).type, body);
+    else addComments(metadata, body);
   }
 }
 
 /** Tags outside the format add what its own have not said. */
-async function addOuterTags(metadata: Metadata, reader: ByteReader): Promise<void> {
-  const [leading] = await findLeadingTags(reader, 0);
+async function addOuterTags(metadata: Metadata, reader: ByteReader, layout: Layout): Promise<void> {
+  const [leading] = layout.leading;
   const isBare = metadata.tags.length + metadata.pictures.length === 0;
   if (leading && isBare) await addId3(metadata, await readRange(reader, leading, "tag"));
   else if (leading) metadata.unread.push("the ID3 tag before the audio");
-  for (const tag of await findTrailingTags(reader, leading?.end ?? 0)) {
+  for (const tag of layout.trailing) {
     const bytes = await readRange(reader, tag, "tag");
     if (tag.kind === "ape") addApe(metadata, bytes);
     if (tag.kind === "id3v1") addId3v1(metadata, bytes);
     if (tag.kind === "lyrics3") metadata.unread.push("the Lyrics3 tag");
   }
 }
-
-const READERS: Partial<Record<FormatName, (metadata: Metadata, reader: ByteReader) => Promise<void>>> = {
-  wav: addWave,
-  aiff: (metadata, reader) => addChunks(metadata, reader, walkAiff(reader), false),
-  flac: addFlac,
-  ogg: addOgg,
-  mp4: addMp4,
-};
 
 /** The formats that have no tags but those outside them. */
 const BARE_FORMATS = ["mpeg", "adts", "ac3", ...TAGGED_WITH_APE];
@@ -127,11 +97,15 @@ const BARE_FORMATS = ["mpeg", "adts", "ac3", ...TAGGED_WITH_APE];
 export const FOREIGN_TAGS = "any tags of its container";
 
 async function addAll(metadata: Metadata, reader: ByteReader): Promise<void> {
-  const sniffed = { format: undefined, foreign: "", ...await identify(reader) };
-  const addOwn = sniffed.format ? READERS[sniffed.format] : undefined;
-  if (addOwn) await addOwn(metadata, reader);
+  const layout = await readLayout(reader);
+  const { format } = layout;
+  const sniffed = { format: undefined, foreign: "", ...layout.sniffed };
+  if (format?.kind === "flac") await addFlac(metadata, reader, format);
+  else if (format?.kind === "ogg") addOgg(metadata, format);
+  else if (format?.kind === "mp4") addMp4(metadata, format.moov);
+  else if (format) await addChunks(metadata, reader, format);
   else if (!BARE_FORMATS.includes(sniffed.format ?? sniffed.foreign)) metadata.unread.push(FOREIGN_TAGS);
-  await addOuterTags(metadata, reader);
+  await addOuterTags(metadata, reader, layout);
 }
 
 /** `input` must be able to seek. */
