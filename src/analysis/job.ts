@@ -10,7 +10,7 @@
 
 import type { SliceRunner } from "../gpu/slice.ts";
 import type { Report } from "../loudness/report.ts";
-import { Measurement } from "./measurement.ts";
+import { measureStream } from "./measurement.ts";
 import type { FileRequest, Watch } from "./open_file.ts";
 import { measurePart, type PartResult } from "./parts.ts";
 import { type PcmStream, withStream } from "./pcm_stream.ts";
@@ -46,14 +46,9 @@ async function measureStretches(
   const reports: Report[] = [];
   let hasEndedEarly = false;
   for (const { start, end } of stretches) {
-    const measurement = await Measurement.start(stream, hasEndedEarly ? undefined : gpu);
-    await stream.readUntil(Math.round(end * stream.setup.sampleRate), (block) => measurement.push(block));
-    if (!await stream.hasMore()) {
-      hasEndedEarly ||= end !== Infinity;
-      // The GPU's results may be long in coming.
-      await stream.file.close();
-    }
-    const report = await measurement.finish();
+    const endFrame = Math.round(end * stream.setup.sampleRate);
+    const report = await measureStream(stream, { end: endFrame, gpu: hasEndedEarly ? undefined : gpu });
+    hasEndedEarly ||= end !== Infinity && !await stream.hasMore();
     if (stretches.length > 1) report.start = start;
     reports.push(hasEndedEarly ? endedEarly(report) : report);
   }

@@ -1,6 +1,5 @@
 /** Turns the audio of a file, or of one stretch of it, into a report, on the CPU or on the GPU. */
 
-import type { DialogueMeter } from "../dialogue/dialogue_meter.ts";
 import type { Block } from "../formats/codecs/audio.ts";
 import type { SliceRunner } from "../gpu/slice.ts";
 import { type CellSink, toAll } from "../loudness/cells.ts";
@@ -56,47 +55,35 @@ function monoFactor({ weights }: Setup): number {
   return weights[0] / 2;
 }
 
-/** One measurement of a stream, or of a stretch of it. */
-export class Measurement {
-  readonly #stream: PcmStream;
-  readonly #programme: Programme;
-  readonly #monoProgramme: Programme | undefined;
-  #dialogue: DialogueMeter | undefined;
-  #engine!: Engine;
-
-  private constructor(stream: PcmStream) {
-    this.#stream = stream;
-    this.#programme = new Programme(stream.setup);
-    if (stream.monoSetup) this.#monoProgramme = new Programme(stream.monoSetup);
-  }
-
-  static async start(stream: PcmStream, gpu?: SliceRunner): Promise<Measurement> {
-    const measurement = new Measurement(stream);
-    const mono = stream.monoSetup ? scaled(measurement.#monoProgramme!, monoFactor(stream.monoSetup)) : undefined;
-    measurement.#dialogue = await stream.startDialogue();
-    const sink = toAll(measurement.#programme, mono, measurement.#dialogue);
-    measurement.#engine = gpu ? await onGpu(stream, sink, gpu) : onCpu(stream, sink);
-    return measurement;
-  }
-
-  push(block: Block): void | Promise<void> {
-    this.#dialogue?.push(block);
-    return this.#engine.push(block.samples);
-  }
-
-  async finish(): Promise<Report> {
-    const { setup, monoSetup, isAllMono, notes } = this.#stream;
-    const outcome = await this.#engine.finish();
-    outcome.speech = this.#dialogue?.finish();
-    if (!monoSetup || !isAllMono) return reportOf(setup, this.#programme, outcome, notes);
-    if (outcome.speech) outcome.speech.energy *= monoFactor(monoSetup);
-    return reportOf(monoSetup, this.#monoProgramme!, { ...outcome, peaks: outcome.peaks.slice(0, 1) }, notes);
-  }
+interface MeasureStreamOptions {
+  /** The frame to stop at. The default is the end of the audio. */
+  end?: number;
+  gpu?: SliceRunner;
+  /** Given each block as it is measured. */
+  onBlock?(block: Block): void;
 }
 
-/** Measures all that is left of `stream` on the CPU. */
-export async function measureStream(stream: PcmStream): Promise<Report> {
-  const measurement = await Measurement.start(stream);
-  await stream.readUntil(Infinity, (block) => measurement.push(block));
-  return measurement.finish();
+/** Measures `stream` from where it has been read to. */
+export async function measureStream(stream: PcmStream, options: MeasureStreamOptions = {}): Promise<Report> {
+  const { end = Infinity, gpu, onBlock } = options;
+  const { setup, monoSetup } = stream;
+  const programme = new Programme(setup);
+  const monoProgramme = monoSetup ? new Programme(monoSetup) : undefined;
+  const dialogue = await stream.startDialogue();
+  const sink = toAll(programme, monoSetup ? scaled(monoProgramme!, monoFactor(monoSetup)) : undefined, dialogue);
+  const engine = gpu ? await onGpu(stream, sink, gpu) : onCpu(stream, sink);
+  await stream.readUntil(end, (block) => {
+    onBlock?.(block);
+    dialogue?.push(block);
+    return engine.push(block.samples);
+  });
+  // The GPU's results may be long in coming, and the file is not kept open for them.
+  if (!await stream.hasMore()) await stream.file.close();
+
+  const { isAllMono, notes } = stream;
+  const outcome = await engine.finish();
+  outcome.speech = dialogue?.finish();
+  if (!monoSetup || !isAllMono) return reportOf(setup, programme, outcome, notes);
+  if (outcome.speech) outcome.speech.energy *= monoFactor(monoSetup);
+  return reportOf(monoSetup, monoProgramme!, { ...outcome, peaks: outcome.peaks.slice(0, 1) }, notes);
 }

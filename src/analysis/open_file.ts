@@ -10,7 +10,7 @@ import { UnreadableError } from "../formats/bytes/refusals.ts";
 import { type Block, type Blocks, framesIn, sliceBlock } from "../formats/codecs/audio.ts";
 import { type AudioStream, type Container, ONLY_STREAM } from "../formats/containers/container.ts";
 import { decode, openContainer } from "../formats/decode.ts";
-import { Pacer } from "../io/pacer.ts";
+import { Pacer, type PacerOptions } from "../io/pacer.ts";
 import { type ByteSource, memorySource, NO_BYTES } from "../io/reader.ts";
 import { openInput } from "../io/sources.ts";
 import { resolveChannels } from "../standard/channels.ts";
@@ -28,10 +28,7 @@ export interface Cost {
 }
 
 /** How a caller follows the work on a file, and stops it. */
-export interface Watch {
-  signal?: AbortSignal;
-  /** Given the number of bytes read since the last call. */
-  onBytes?(count: number): void;
+export interface Watch extends Omit<PacerOptions, "onStep"> {
   /** Called at each step. */
   onCost?(cost: Cost): void;
   /** Called when the GPU has all of the audio, and only its results are awaited. */

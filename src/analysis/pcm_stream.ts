@@ -206,10 +206,8 @@ export class PcmStream {
 
   /** Whether it is MPEG audio that is measured as stereo, since that may change between mono and stereo at any frame. */
   #widens(): boolean {
-    const { streams, decoding } = this.file;
-    if (streams.length !== 1 || !MPEG_CODECS.includes(streams[0].codec) || decoding.findings.decoder === "ffmpeg") {
-      return false;
-    }
+    const { streams, decoding: { findings } } = this.file;
+    if (streams.length !== 1 || !MPEG_CODECS.includes(streams[0].codec) || findings.decoder === "ffmpeg") return false;
     const { channelCount, positions } = this.#first.format;
     if (channelCount !== 1) return channelCount === 2 && !positions;
     return this.#mayChooseLater();

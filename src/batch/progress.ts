@@ -4,7 +4,7 @@ import { knownBytes, type Workload } from "./threads/sizing.ts";
 
 /** Counts the bytes of a batch's files as they are read. */
 export class ProgressCounter {
-  readonly #lengths: (number | undefined)[];
+  readonly #files: readonly Workload[];
   readonly #onProgress: AnalyzeOptions["onProgress"];
   readonly #cancellation: Cancellation;
   /** 0 if the length of a file is not known. */
@@ -15,17 +15,17 @@ export class ProgressCounter {
 
   /** If `onProgress` throws, the work is cancelled with its error. It is not called once the work is cancelled. */
   constructor(files: readonly Workload[], onProgress: AnalyzeOptions["onProgress"], cancellation: Cancellation) {
-    this.#lengths = files.map((file) => file.length);
+    this.#files = files;
     this.#onProgress = onProgress;
     this.#cancellation = cancellation;
-    this.#total = this.#lengths.includes(undefined) ? 0 : knownBytes(files);
+    this.#total = files.some(({ length }) => length === undefined) ? 0 : knownBytes(files);
     this.#read = files.map(() => 0);
     this.#unfinished = files.length;
   }
 
   /** A file never counts for more than its length, however often its bytes are read. */
   add(track: number, count: number): void {
-    const room = (this.#lengths[track] ?? Infinity) - this.#read[track];
+    const room = (this.#files[track].length ?? Infinity) - this.#read[track];
     const step = Math.min(count, room);
     this.#read[track] += step;
     this.#bytes += step;
@@ -39,7 +39,7 @@ export class ProgressCounter {
 
   finish(track: number): void {
     this.#unfinished--;
-    this.add(track, this.#lengths[track] ?? 0);
+    this.add(track, this.#files[track].length ?? 0);
   }
 
   #fraction(): number | null {

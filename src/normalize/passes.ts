@@ -1,7 +1,7 @@
 /** The passes over one track's audio. */
 
 import type { Input } from "../analysis/input.ts";
-import { Measurement, measureStream } from "../analysis/measurement.ts";
+import { measureStream } from "../analysis/measurement.ts";
 import type { Watch } from "../analysis/open_file.ts";
 import type { FileOptions } from "../analysis/options.ts";
 import { withStream } from "../analysis/pcm_stream.ts";
@@ -123,7 +123,6 @@ export async function rehearse(track: Track, drive: Drive, pass: Pass): Promise<
 /** Measures a written file. */
 export function inspect(input: Input, options: FileOptions, isFine: boolean, pass: Pass): Promise<Inspection> {
   return withStream({ input, options, watch: watchOf(input, pass) }, async (stream) => {
-    const measurement = await Measurement.start(stream);
     const picker = new PlanePicker();
     const channelCount = stream.setup.channels.length;
     let top = 0;
@@ -131,11 +130,9 @@ export function inspect(input: Input, options: FileOptions, isFine: boolean, pas
       for (const peak of peaks) top = Math.max(top, peak);
     };
     const finder = isFine ? new FinePeaks(channelCount, ["ideal", "ffmpeg"], keepTop) : undefined;
-    await stream.readUntil(Infinity, async (block) => {
-      await measurement.push(block);
-      finder?.push(planesOf(picker, block, channelCount));
-    });
+    const onBlock = (block: Block): void => finder?.push(planesOf(picker, block, channelCount));
+    const report = await measureStream(stream, { onBlock });
     finder?.finish();
-    return { report: await measurement.finish(), finePeak: linearToDb(top) };
+    return { report, finePeak: linearToDb(top) };
   });
 }

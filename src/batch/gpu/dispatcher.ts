@@ -1,10 +1,9 @@
 /**
- * Gives a pool's jobs to the GPU, but only those that no thread is free for.
- * A thread takes a job back if it has
- * nothing else to do or the job has stalled, and whichever ends first gives the result.
+ * Gives a pool's jobs to the GPU, but only those that no thread is free for. A thread takes a job back if it has nothing
+ * else to do or the job has stalled, and whichever ends first gives the result.
  */
 
-import type { Job, JobResult, JobRunner } from "../../analysis/job.ts";
+import type { JobResult, JobRunner } from "../../analysis/job.ts";
 import { LoudnessError } from "../../errors.ts";
 import { Cancellation } from "../../io/cancellation.ts";
 import type { Report } from "../../loudness/report.ts";
@@ -17,14 +16,6 @@ const STALLED_MS = 1000;
 const MAX_JOBS = 8;
 /** It takes no more once it has lost so many more jobs than it has finished. */
 const MAX_DEFICIT = 3;
-
-/** The queue of a pool. */
-export interface Queue {
-  has(accepts: (job: Job) => boolean): boolean;
-  take(accepts: (job: Job) => boolean): QueuedJob | undefined;
-  /** Puts a job first in line. */
-  putBack(queued: QueuedJob): void;
-}
 
 /** A job that the GPU has. */
 interface Attempt {
@@ -48,20 +39,23 @@ function withWarning(queued: QueuedJob, failure: LoudnessError): QueuedJob {
 
 export class GpuDispatcher {
   readonly #helper: GpuHelper;
-  readonly #queue: Queue;
+  readonly #queue: QueuedJob[];
+  readonly #onPutBack: () => void;
   readonly #attempts = new Set<Attempt>();
   #state: "new" | "opening" | "idle" | "feeding" | "closed" = "new";
   #run!: JobRunner;
   #deficit = 0;
 
-  constructor(helper: GpuHelper, queue: Queue) {
+  /** `queue` is the pool's own, from which jobs are taken and to which they may be put back. */
+  constructor(helper: GpuHelper, queue: QueuedJob[], onPutBack: () => void) {
     this.#helper = helper;
     this.#queue = queue;
+    this.#onPutBack = onPutBack;
   }
 
   /** Called when a job is left waiting. The GPU is opened when there first is one for it. */
   wake(): void {
-    if (this.#state === "new" && this.#queue.has(this.#helper.accepts)) this.#open();
+    if (this.#state === "new" && this.#indexOfNext() >= 0) this.#open();
     if (this.#state === "idle") this.#feed();
   }
 
@@ -85,6 +79,20 @@ export class GpuDispatcher {
     this.#helper.close();
   }
 
+  #indexOfNext(): number {
+    return this.#queue.findIndex(({ job, isForCpu }) => !isForCpu && this.#helper.accepts(job));
+  }
+
+  #take(): QueuedJob | undefined {
+    const index = this.#indexOfNext();
+    return index < 0 ? undefined : this.#queue.splice(index, 1)[0];
+  }
+
+  #putBack(queued: QueuedJob): void {
+    this.#queue.unshift(queued);
+    this.#onPutBack();
+  }
+
   async #open(): Promise<void> {
     this.#state = "opening";
     const run = await this.#helper.open().catch((error) => this.#tellOf(error));
@@ -93,17 +101,17 @@ export class GpuDispatcher {
     this.#feed();
   }
 
-  /** A job that the GPU could have had says why it has not. */
+  /** Adds the reason why the GPU could not be opened to the report of one job that it would have taken. */
   #tellOf(error: unknown): undefined {
-    const queued = isGpuFailure(error) && this.#state !== "closed" ? this.#queue.take(this.#helper.accepts) : undefined;
-    if (queued) this.#queue.putBack(withWarning(queued, error as LoudnessError));
+    const queued = isGpuFailure(error) && this.#state !== "closed" ? this.#take() : undefined;
+    if (queued) this.#putBack(withWarning(queued, error as LoudnessError));
   }
 
   async #feed(): Promise<void> {
     this.#state = "feeding";
     while (this.#state === "feeding") {
       const hasRoom = this.#attempts.size < MAX_JOBS && this.#deficit < MAX_DEFICIT;
-      const queued = hasRoom ? this.#queue.take(this.#helper.accepts) : undefined;
+      const queued = hasRoom ? this.#take() : undefined;
       if (queued) await this.#attempt(queued);
       else this.#state = "idle";
     }
@@ -125,13 +133,13 @@ export class GpuDispatcher {
     });
   }
 
-  /** Whatever went wrong, it is the CPU that says whether the file is at fault. */
+  /** Whatever went wrong, the job is done again on the CPU, which finds out whether the file is at fault. */
   #fail(attempt: Attempt, error: unknown): void {
     const { queued, isTakenBack } = attempt;
     if (isTakenBack) return;
     const again = { ...queued, isForCpu: true };
     const loss = isGpuFailure(error) ? 1 : 0;
-    this.#end(attempt, loss, () => this.#queue.putBack(isGpuFailure(error) ? withWarning(again, error) : again));
+    this.#end(attempt, loss, () => this.#putBack(isGpuFailure(error) ? withWarning(again, error) : again));
   }
 
   #end(attempt: Attempt, loss: number, settle: () => void): void {

@@ -19,7 +19,7 @@ export class Pool {
   #worksHere = false;
 
   constructor({ workers, workHere }: PoolSize, entry: WorkerEntry, helper?: GpuHelper) {
-    if (helper) this.#gpu = this.#dispatcherFor(helper);
+    if (helper) this.#gpu = new GpuDispatcher(helper, this.#queue, () => this.#dispatch());
     if (workHere) this.#workHere();
     else this.#startTimer = setTimeout(() => this.#workHere(), START_MS);
     for (let n = 0; n < workers; n++) this.#start(entry).catch(() => this.#workHere());
@@ -43,25 +43,6 @@ export class Pool {
   #stopTimer(): void {
     // Even with nothing to clear, the call would make Deno load its timers.
     if (this.#startTimer !== undefined) clearTimeout(this.#startTimer);
-  }
-
-  #dispatcherFor(helper: GpuHelper): GpuDispatcher {
-    const queue = this.#queue;
-    const indexOf = (accepts: (job: Job) => boolean): number =>
-      queue.findIndex((queued) => !queued.isForCpu && accepts(queued.job));
-    return new GpuDispatcher(helper, {
-      has: (accepts) => indexOf(accepts) >= 0,
-      take(accepts): QueuedJob | undefined {
-        const index = indexOf(accepts);
-        return index < 0 ? undefined : queue.splice(index, 1)[0];
-      },
-      putBack: (queued) => this.#putBack(queued),
-    });
-  }
-
-  #putBack(queued: QueuedJob): void {
-    this.#queue.unshift(queued);
-    this.#dispatch();
   }
 
   #dispatch(): void {

@@ -46,11 +46,8 @@ let sliceBuffer: ArrayBufferLike | undefined;
 function gpuOfMain(main: Main, id: number): SliceRunner {
   return async ({ pieces, ...slice }) => {
     const length = pieces.reduce((sum, piece) => sum + piece.length, 0);
-    const bytes = new Uint8Array(
-      sliceBuffer && sliceBuffer.byteLength >= length ? sliceBuffer : new ArrayBuffer(length),
-      0,
-      length,
-    );
+    const buffer = sliceBuffer && sliceBuffer.byteLength >= length ? sliceBuffer : new ArrayBuffer(length);
+    const bytes = new Uint8Array(buffer, 0, length);
     sliceBuffer = undefined;
     let at = 0;
     for (const piece of pieces) {

@@ -39,8 +39,7 @@ export class WorkerClient {
   readonly #removeConnection: () => void;
   readonly #rpc: Rpc<WorkerMethods>;
   readonly #running = new Map<number, Running>();
-  readonly #onTimeToAsk = (): void => this.#ask();
-  #timeToAsk: AbortSignal | undefined;
+  #stopAsking!: () => void;
   #unanswered = 0;
   #nextId = 0;
   #isStopped = false;
@@ -95,7 +94,7 @@ export class WorkerClient {
   stop(reason?: unknown): void {
     if (this.#isStopped) return;
     this.#isStopped = true;
-    this.#timeToAsk?.removeEventListener("abort", this.#onTimeToAsk);
+    this.#stopAsking();
     this.#rpc.fail(reason);
     this.#thread.stop();
     this.#removeConnection();
@@ -108,8 +107,7 @@ export class WorkerClient {
 
   /** It uses no `setTimeout`, since Deno would first have to load its timers. */
   #askLater(): void {
-    this.#timeToAsk = AbortSignal.timeout(ASKING_MS);
-    this.#timeToAsk.addEventListener("abort", this.#onTimeToAsk);
+    this.#stopAsking = onAbort(AbortSignal.timeout(ASKING_MS), () => this.#ask());
   }
 
   #ask(): void {
