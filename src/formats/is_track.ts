@@ -1,6 +1,7 @@
 /** Which of the files in a folder are tracks. Every walk, and the page, decides it here. */
 
-import { ByteReader, type ByteSource } from "../io/reader.ts";
+import type { ByteReader, ByteSource } from "../io/reader.ts";
+import { withReaderOf } from "../io/with_reader.ts";
 import { hasAudioName, hasAudioOnlyName, hasNonAudioName, hasVideoName } from "./extensions.ts";
 import { identify } from "./sniff.ts";
 import { isStrayFile } from "./strays.ts";
@@ -42,15 +43,7 @@ async function probeContent(name: string, reader: ByteReader, probe: Probe): Pro
  */
 async function contentOf(name: string, probe: Probe): Promise<Content | undefined> {
   if (hasAudioOnlyName(name)) return "audio";
-  let source: ByteSource | undefined;
-  try {
-    source = probe.open();
-    return await probeContent(name, new ByteReader(source), probe);
-  } catch {
-    return contentByName(name);
-  } finally {
-    await source?.close?.();
-  }
+  return await withReaderOf(probe, (reader) => probeContent(name, reader, probe)).catch(() => contentByName(name));
 }
 
 /** What a file holds that was found in a folder. It is a track unless that is `"none"`. */

@@ -5,10 +5,9 @@
  */
 
 import { invalidOption } from "../errors.ts";
-import { holdIfStream } from "../io/hold_stream.ts";
-import { Pacer } from "../io/pacer.ts";
-import { type ByteReader, type ByteSource, concat } from "../io/reader.ts";
-import { toByteInput } from "../io/sources.ts";
+import { concat } from "../io/reader.ts";
+import { type ByteInput, toByteInput } from "../io/sources.ts";
+import { holdIfStream, withReaderOf } from "../io/with_reader.ts";
 import { checkGains, fieldsOf, gainsOf, type GainTags } from "./gains.ts";
 import { spliced } from "./splice.ts";
 import { checkStyle, schemesFor, type TagStyle } from "./style.ts";
@@ -40,7 +39,7 @@ export type TagSource =
  * ```
  */
 export async function readGainTags(source: TagSource): Promise<GainTags> {
-  const { fields, scheme } = await openTaggedFile(readerOf(await seekable(source)));
+  const { fields, scheme } = await withReaderOf(await seekable(source), openTaggedFile);
   return gainsOf(fields, scheme);
 }
 
@@ -70,22 +69,21 @@ export async function writeGainTags(
   checkGains(gains);
   checkStyle(style);
   const original = await seekable(source);
-  const file = await openTaggedFile(readerOf(original));
-  const fields = schemesFor(file, style).flatMap((scheme) => fieldsOf(gains, scheme, style.lowercase));
-  const splices = file.holds(fields) ? [] : file.splice(fields);
   const pieces: Uint8Array[] = [];
-  for await (const piece of spliced(readerOf(original), splices)) pieces.push(piece);
+  await withReaderOf(original, async (reader) => {
+    const file = await openTaggedFile(reader);
+    const fields = schemesFor(file, style).flatMap((scheme) => fieldsOf(gains, scheme, style.lowercase));
+    const splices = file.holds(fields) ? [] : file.splice(fields);
+    await withReaderOf(original, async (copier) => {
+      for await (const piece of spliced(copier, splices)) pieces.push(piece);
+    });
+  });
   return concat(pieces);
 }
 
-function readerOf(source: ByteSource): ByteReader {
-  return new Pacer({}).readerOf(source);
-}
-
-/** The bytes that this source gives never change, so two readers may share it. */
-async function seekable(source: TagSource): Promise<ByteSource> {
+/** The bytes that this input gives are never overwritten, so they may be kept. */
+async function seekable(source: TagSource): Promise<ByteInput> {
   const input = toByteInput(source);
   if (!input) throw invalidOption("The source", "a file's bytes", source);
-  const held = await holdIfStream(input, MAX_STREAM_BYTES);
-  return held.open();
+  return await holdIfStream(input, MAX_STREAM_BYTES);
 }

@@ -1,6 +1,7 @@
 import type { Input } from "../../analysis/input.ts";
 import { identify } from "../../formats/sniff.ts";
-import { ByteReader, type ByteSource } from "../../io/reader.ts";
+import type { ByteInput } from "../../io/sources.ts";
+import { withReaderOf } from "../../io/with_reader.ts";
 
 /** The GPU takes these as they are, so a worker would only copy their bytes once more. */
 const DIRECT_FORMATS = ["wav", "aiff", "flac"];
@@ -8,15 +9,7 @@ const DIRECT_FORMATS = ["wav", "aiff", "flac"];
 /** `input`, kept in the GPU's thread if a worker has nothing to add. Whatever is wrong with it shows when it is measured. */
 export async function routedForGpu(input: Input): Promise<Input> {
   if (!input.rereadable || input.isLocal) return input;
-  let source: ByteSource | undefined;
-  try {
-    source = input.open() as ByteSource;
-    const sniffed = await identify(new ByteReader(source));
-    const isDirect = sniffed !== undefined && "format" in sniffed && DIRECT_FORMATS.includes(sniffed.format);
-    return isDirect ? { ...input, isLocal: true } : input;
-  } catch {
-    return input;
-  } finally {
-    await source?.close?.();
-  }
+  const sniffed = await withReaderOf(input as ByteInput, identify).catch(() => undefined);
+  const isDirect = sniffed !== undefined && "format" in sniffed && DIRECT_FORMATS.includes(sniffed.format);
+  return isDirect ? { ...input, isLocal: true } : input;
 }

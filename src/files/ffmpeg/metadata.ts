@@ -47,7 +47,7 @@ function parseTags(text: string): Tag[] {
 
 /** A file's metadata, with ffmpeg's help for a container whose own tags are not read here. */
 export async function readFileMetadata(path: string, mayUseFfmpeg: boolean): Promise<Metadata> {
-  const metadata = await readMetadata({ rereadable: true, open: () => openFile(path) });
+  const metadata = await readMetadata({ open: () => openFile(path) });
   if (!mayUseFfmpeg || !metadata.unread.includes(FOREIGN_TAGS)) return metadata;
   const { output } = await runFfmpeg([...inputArguments(path), "-f", "ffmetadata", "pipe:1"]);
   const text = new TextDecoder().decode(output);

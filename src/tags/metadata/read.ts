@@ -7,9 +7,9 @@ import { BLOCK_TYPE, FLAC_MASKS, parseMetadata, readBlockHeader } from "../../fo
 import { RIFF } from "../../formats/containers/wav/chunks.ts";
 import { parseWaveFormat } from "../../formats/containers/wav/description.ts";
 import { TAGGED_WITH_APE } from "../../formats/sniff.ts";
-import { Pacer } from "../../io/pacer.ts";
 import type { ByteReader } from "../../io/reader.ts";
-import { type ByteInput, ioError, openInput } from "../../io/sources.ts";
+import { type ByteInput, ioError } from "../../io/sources.ts";
+import { withReaderOf } from "../../io/with_reader.ts";
 import { ID3_ID } from "../chunks.ts";
 import {
   type ChunkLayout,
@@ -109,17 +109,14 @@ async function addAll(metadata: Metadata, reader: ByteReader): Promise<void> {
 }
 
 /** `input` must be able to seek. */
-export async function readMetadata(input: ByteInput, signal?: AbortSignal): Promise<Metadata> {
+export async function readMetadata(input: Pick<ByteInput, "open">, signal?: AbortSignal): Promise<Metadata> {
   const metadata = emptyMetadata();
-  const source = openInput(input);
   try {
-    await addAll(metadata, new Pacer({ signal }).readerOf(source));
+    await withReaderOf(input, (reader) => addAll(metadata, reader), signal);
   } catch (error) {
     signal?.throwIfAborted();
     if (!(error instanceof LoudnessError) || error.code === "io") throw ioError(error);
     metadata.unread.push("tags that are damaged");
-  } finally {
-    await source.close?.();
   }
   return { ...metadata, tags: metadata.tags.filter(({ name }) => !isStale(name)) };
 }
