@@ -7,8 +7,8 @@
  * that they came from, and go when the gains do. Once another program has edited them they are the user's, and stay.
  */
 
+import { crc32 } from "../formats/bytes/crc.ts";
 import { areEqual, concat } from "../io/reader.ts";
-import { crc32 } from "./crc32.ts";
 
 /** The name under which a tag keeps the note. */
 export const NOTE_NAME = "KWEIGHT_COPIED_FIELDS";

@@ -7,7 +7,7 @@
  */
 
 import { utf8 } from "../../formats/bytes/build.ts";
-import { crc32 } from "../../tags/crc32.ts";
+import { crc32 } from "../../formats/bytes/crc.ts";
 import { errorCode, host, nodeFs, nodePath, nodeProcess } from "./host.ts";
 import { realPathOf } from "./paths.ts";
 

@@ -3,6 +3,7 @@
 import type { WasmMediaEncoder } from "wasm-media-encoders";
 import { invalidOption } from "../../errors.ts";
 import { integer, latin1 } from "../../formats/bytes/build.ts";
+import { lowBitFirstCrc } from "../../formats/bytes/crc.ts";
 import { MPEG_HEADER_BYTES, parseMpegHeader } from "../../formats/codecs/mpeg/header.ts";
 import { XING_FLAG } from "../../formats/containers/mpeg/info_frame.ts";
 import { concat } from "../../io/reader.ts";
@@ -34,15 +35,6 @@ const PADDING_BIT = 0x02;
 const BITRATE_INDEX_STEP = 0x10;
 /** That of IBM's CRC-16, reflected. */
 const CRC_POLYNOMIAL = 0xa001;
-
-function crc16(bytes: Uint8Array, start = 0): number {
-  let crc = start;
-  for (const byte of bytes) {
-    crc ^= byte;
-    for (let bit = 0; bit < 8; bit++) crc = crc >> 1 ^ -(crc & 1) & CRC_POLYNOMIAL;
-  }
-  return crc;
-}
 
 /** Refuses audio or a bit rate that MP3 has no room for. */
 export function mp3BitrateOf({ sampleRate, positions, bitrate }: Specification): number {
@@ -106,7 +98,7 @@ class Mp3Encoder implements Encoder {
       this.#sink.append(this.#info);
     }
     this.#musicBytes += bytes.length;
-    this.#musicCrc = crc16(bytes, this.#musicCrc);
+    this.#musicCrc = lowBitFirstCrc(bytes, CRC_POLYNOMIAL, this.#musicCrc);
     this.#sink.append(bytes);
   }
 
@@ -133,7 +125,7 @@ class Mp3Encoder implements Encoder {
       musicCrc: integer(this.#musicCrc, 2),
     };
     const info = concat(Object.values(fields));
-    return concat([info, integer(crc16(info), 2)]);
+    return concat([info, integer(lowBitFirstCrc(info, CRC_POLYNOMIAL, 0), 2)]);
   }
 }
 

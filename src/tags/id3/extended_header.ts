@@ -1,10 +1,10 @@
 /** The extended header of ID3v2.3.0 and of ID3v2.4.0 (section 3.2 of each), which describes the frames after it. */
 
 import { integer } from "../../formats/bytes/build.ts";
+import { crc32 } from "../../formats/bytes/crc.ts";
 import { Fields, isSet } from "../../formats/bytes/fields.ts";
 import { synchsafe } from "../../formats/bytes/tags.ts";
 import { concat } from "../../io/reader.ts";
-import { crc32 } from "../crc32.ts";
 import { cannotSplice } from "../splice.ts";
 import { type FrameForm, startsFrame } from "./frames.ts";
 import { resynchronise, toSynchsafe, unsynchronise, unsynchronisedEnd } from "./synchronisation.ts";

@@ -1,7 +1,7 @@
 /** FLAC's frame header (RFC 9639, section 9.1). */
 
 import { BitFields } from "../../bytes/bits.ts";
-import { isSet } from "../../bytes/fields.ts";
+import { highBitFirstCrc } from "../../bytes/crc.ts";
 import type { StreamInfo } from "./metadata.ts";
 
 /** No frame header is longer. */
@@ -66,21 +66,7 @@ function readSampleRate(sampleRateBits: number, bits: BitFields, info: StreamInf
   return SAMPLE_RATES[sampleRateBits];
 }
 
-/** The CRC of each single byte. */
-const CRC8_TABLE = Uint8Array.from({ length: 256 }, (_, byte) => {
-  let crc = byte;
-  for (let bit = 0; bit < 8; bit++) {
-    const carry = isSet(crc, 0x80) ? CRC8_POLYNOMIAL : 0;
-    crc = (crc << 1 ^ carry) & 0xff;
-  }
-  return crc;
-});
-
-export function crc8(bytes: Uint8Array, start: number, end: number): number {
-  let crc = 0;
-  for (let at = start; at < end; at++) crc = CRC8_TABLE[crc ^ bytes[at]];
-  return crc;
-}
+export const crc8 = highBitFirstCrc(8, CRC8_POLYNOMIAL);
 
 /** The frame header at `start`, if there is a whole and valid one. */
 export function parseFrameHeader(bytes: Uint8Array, start: number, info: StreamInfo): FrameHeader | undefined {

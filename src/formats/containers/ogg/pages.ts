@@ -2,6 +2,7 @@
 
 import { type ByteReader, concat } from "../../../io/reader.ts";
 import { integer, latin1 } from "../../bytes/build.ts";
+import { highBitFirstCrc } from "../../bytes/crc.ts";
 import type { Decoding } from "../../bytes/decoding.ts";
 import { Fields, has, isSet } from "../../bytes/fields.ts";
 import { skipTags } from "../../bytes/tags.ts";
@@ -37,18 +38,8 @@ export interface Page {
 /** The granule position of a page on which no packet ends. */
 export const NO_GRANULE = -1;
 
-const CRC_TABLE = Int32Array.from({ length: 256 }, (_, byte) => {
-  let crc = byte << 24;
-  for (let bit = 0; bit < 8; bit++) crc = crc < 0 ? (crc << 1) ^ CRC_POLYNOMIAL : crc << 1;
-  return crc;
-});
-
 /** The checksum of a page whose own checksum field is zero. */
-export function pageCrc(page: Uint8Array): number {
-  let crc = 0;
-  for (let at = 0; at < page.length; at++) crc = (crc << 8) ^ CRC_TABLE[(crc >>> 24) ^ page[at]];
-  return crc;
-}
+export const pageCrc = highBitFirstCrc(32, CRC_POLYNOMIAL);
 
 /** The length of the page whose header and segment table start `head`. */
 function pageBytes(head: Uint8Array): number {
@@ -64,7 +55,7 @@ function parsePage(bytes: Uint8Array, offset: number): Page | undefined {
   const granule = fields.i64();
   const serial = fields.u32();
   const sequence = fields.u32();
-  const checksum = fields.i32();
+  const checksum = fields.u32();
   const pageSegments = fields.u8();
   const segmentTable = fields.bytes(pageSegments);
   bytes.fill(0, CHECKSUM_AT, CHECKSUM_AT + CHECKSUM_BYTES);

@@ -1,5 +1,6 @@
 /** A FLAC frame (RFC 9639, section 9). */
 
+import { highBitFirstCrc } from "../../../formats/bytes/crc.ts";
 import { BIT_DEPTHS, crc8, MID_SIDE, SAMPLE_RATES, SYNC_CODE } from "../../../formats/codecs/flac/frame_header.ts";
 import { BitWriter } from "./bit_writer.ts";
 import { BLOCK_FRAMES, writeSubframe } from "./subframe.ts";
@@ -13,17 +14,7 @@ const SIDE_RIGHT = 0b1001;
 /** More than the headers of a frame and of its subframes take. */
 const OVERHEAD_BYTES = 64;
 
-const CRC16_TABLE = Uint16Array.from({ length: 256 }, (_, byte) => {
-  let crc = byte << 8;
-  for (let bit = 0; bit < 8; bit++) crc = crc & 0x8000 ? crc << 1 ^ CRC16_POLYNOMIAL : crc << 1;
-  return crc;
-});
-
-function crc16(bytes: Uint8Array): number {
-  let crc = 0;
-  for (let at = 0; at < bytes.length; at++) crc = crc << 8 & 0xffff ^ CRC16_TABLE[crc >> 8 ^ bytes[at]];
-  return crc;
-}
+const crc16 = highBitFirstCrc(16, CRC16_POLYNOMIAL);
 
 /** Section 9.1.5: as UTF-8 codes a character. */
 function writeCodedNumber(bits: BitWriter, number: number): void {
@@ -113,6 +104,6 @@ export class FrameEncoder {
     writeCodedNumber(bits, this.#number);
     if (blockSize !== BLOCK_FRAMES) bits.write(blockSize - 1, 16);
     if (uncommon !== undefined) bits.write(uncommon, 16);
-    bits.write(crc8(bits.bytes, 0, bits.bytes.length), 8);
+    bits.write(crc8(bits.bytes), 8);
   }
 }
