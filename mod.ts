@@ -20,4 +20,5 @@ export {
 } from "./src/formats/codecs/registered.ts";
 export type { RawFormat } from "./src/formats/containers/raw.ts";
 export type { SelectionOptions } from "./src/formats/programme/selection.ts";
+export type { FileBytes } from "./src/io/sources.ts";
 export type { AdvisedOption, OptionNames } from "./src/option_names.ts";

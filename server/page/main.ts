@@ -108,8 +108,8 @@ addEventListener("resize", () => {
   shownWidth = innerWidth;
 });
 
-acceptFiles((reading) =>
-  reading.then(
+acceptFiles((dropped) =>
+  dropped.then(
     (files) => inTurn(() => measure(files, true)),
     (error) => setStatus(`The files cannot be read: ${messageOf(error)}`),
   )

@@ -7,7 +7,7 @@ import type { Block } from "../formats/codecs/audio.ts";
 import { blockOf, type PlanarAudio } from "../formats/codecs/registered.ts";
 import type { Container } from "../formats/containers/container.ts";
 import type { ByteSource } from "../io/reader.ts";
-import { type ByteInput, toByteInput } from "../io/sources.ts";
+import { type ByteInput, type FileBytes, toByteInput } from "../io/sources.ts";
 import { usualLayout } from "../standard/channels.ts";
 
 /** The part of the Web Audio API's `AudioBuffer` that is used. */
@@ -21,15 +21,7 @@ export interface AudioBufferLike {
 }
 
 /** A file's bytes, or audio that is already decoded. */
-export type Source =
-  | Uint8Array
-  | ArrayBuffer
-  | Blob
-  | Response
-  | ReadableStream<Uint8Array>
-  | AsyncIterable<Uint8Array>
-  | AudioBufferLike
-  | PlanarAudio;
+export type Source = FileBytes | AudioBufferLike | PlanarAudio;
 
 /** A source that has been checked, and is ready to be opened. */
 export interface Input extends Omit<ByteInput, "open"> {

@@ -56,7 +56,7 @@ function asResult(error: unknown): LoudnessError {
   throw error;
 }
 
-class Scheduler<File, Kept> {
+export class Scheduler<File, Kept> {
   readonly #batch: Batch<File, Kept>;
   readonly #given: AnalyzeOptions;
   readonly #options: FileOptions;
@@ -81,7 +81,8 @@ class Scheduler<File, Kept> {
     this.#progress = new ProgressCounter(this.#workloads, given.onProgress, this.#cancellation);
   }
 
-  async *run(): AsyncGenerator<Kept[], void, undefined> {
+  /** Gives the results of each group in turn, in the order of its files. It works only a little ahead of its caller. */
+  async *results(): AsyncGenerator<Kept[]> {
     try {
       await this.#start();
       yield* this.#measureGroups();
@@ -111,7 +112,7 @@ class Scheduler<File, Kept> {
     onAbort(signal, () => this.#pool.close(signal.reason));
   }
 
-  async *#measureGroups(): AsyncGenerator<Kept[], void, undefined> {
+  async *#measureGroups(): AsyncGenerator<Kept[]> {
     const { groups } = this.#batch;
     const running: Promise<Kept[]>[] = [];
     let startedGroups = 0;
@@ -178,14 +179,6 @@ class Scheduler<File, Kept> {
   }
 }
 
-/** Gives the results of each group in turn, in the order of its files. It works only as far ahead as it is iterated. */
-export function measureBatch<File, Kept>(
-  batch: Batch<File, Kept>,
-  options: AnalyzeOptions,
-): AsyncGenerator<Kept[], void, undefined> {
-  return new Scheduler(batch, options).run();
-}
-
 /** The report of a file that has no cuts, or its error. */
 export function onlyReport(result: Measured): Report | LoudnessError {
   return result instanceof LoudnessError ? result : result[0];
@@ -199,6 +192,6 @@ export async function scan(
 ): Promise<(Report | LoudnessError)[]> {
   const batch = { groups: [inputs], inputOf: (input: Input) => input, keep: onlyReport, ...overrides };
   const all: (Report | LoudnessError)[][] = [];
-  for await (const results of measureBatch(batch, options)) all.push(results);
+  for await (const results of new Scheduler(batch, options).results()) all.push(results);
   return all[0];
 }

@@ -27,7 +27,7 @@ export class Leveller {
   readonly #filterState = new Float64Array(4);
   #count = 0;
 
-  /** `onChunk` is lent each chunk after its context. */
+  /** `onChunk` is given each chunk after its context, in a buffer that is then reused. */
   constructor(onChunk: (samples: Float32Array, gain: number) => void) {
     this.#onChunk = onChunk;
   }

@@ -33,7 +33,7 @@ export class Resampler {
   #filled: number;
   #offset = 0;
 
-  /** The chunks are only lent. */
+  /** Each chunk is valid only during the call that it is given to. */
   constructor(kernel: Kernel, sourceRate: number, onChunk: (chunk: Float32Array) => void) {
     const ratio = Math.max(1, sourceRate / at.RATE);
     this.#kernel = kernel;

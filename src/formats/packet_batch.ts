@@ -21,7 +21,7 @@ export class PacketBatch {
     this.#bytes = end;
   }
 
-  /** The packets, which are lent until more are added. */
+  /** The packets, which are valid until more are added. */
   take(): Uint8Array[] {
     const packets = this.#packets;
     this.#packets = [];

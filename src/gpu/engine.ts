@@ -50,7 +50,7 @@ export class Engine {
   #filling = new Batch();
   #submitted: Batch | undefined;
   /** Of the latest batches that have been mapped. They never fail. */
-  readonly #readings: Promise<unknown>[] = [];
+  readonly #readBacks: Promise<unknown>[] = [];
   /** Whatever changes the batches waits for this, and is then the last in line. */
   #line: Promise<unknown> = Promise.resolve();
   #timer: ReturnType<typeof setTimeout> | undefined;
@@ -83,7 +83,7 @@ export class Engine {
     const closed = Promise.reject(gpuError("it was closed"));
     for (const batch of [this.#filling, this.#submitted]) batch?.settle(closed);
     closed.catch(() => {});
-    await Promise.all(this.#readings);
+    await Promise.all(this.#readBacks);
     this.#bench.buffers.destroy();
   }
 
@@ -115,9 +115,9 @@ export class Engine {
 
   /** Maps the batch that was submitted, and submits the one that was being filled. */
   async #advance(): Promise<void> {
-    while (this.#readings.length > MAX_IN_FLIGHT - 2) {
-      await this.#readings[0];
-      this.#readings.shift();
+    while (this.#readBacks.length > MAX_IN_FLIGHT - 2) {
+      await this.#readBacks[0];
+      this.#readBacks.shift();
     }
     if (this.#isClosed) throw gpuError("it was closed");
     this.#mapSubmitted();
@@ -144,7 +144,7 @@ export class Engine {
     this.#submitted = undefined;
     const start = performance.now();
     batch.settle(read(batch));
-    this.#readings.push(batch.results.catch(() => {}));
+    this.#readBacks.push(batch.results.catch(() => {}));
     if (!this.#sharesThread) return;
     const factor = performance.now() - start < SHORT_BLOCK_MS ? 2 : 1 / 2;
     this.#limit = Math.min(Math.max(factor * this.#limit, SMALL_BATCH_BYTES), BATCH_BYTES);

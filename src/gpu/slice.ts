@@ -16,7 +16,7 @@ export const MEASURE_VALUES = 4;
 export const SLICE_SAMPLES: number = 2 ** 21;
 
 export interface Slice {
-  /** Its bytes, end to end. Planes follow each other with no gap. They are only lent, until the slice is accepted. */
+  /** Its bytes, end to end. Planes follow each other with no gap. They are valid until the slice is accepted. */
   pieces: readonly Uint8Array[];
   /** Set if the bytes are FLAC frames. */
   flac?: FlacFrames;

@@ -10,6 +10,15 @@
 import { invalidOption, LoudnessError, messageOf } from "../errors.ts";
 import { type ByteSource, memorySource } from "./reader.ts";
 
+/** A file's bytes, whole or as they arrive. */
+export type FileBytes =
+  | Uint8Array
+  | ArrayBuffer
+  | Blob
+  | Response
+  | ReadableStream<Uint8Array>
+  | AsyncIterable<Uint8Array>;
+
 /** Bytes that have not been opened yet. */
 export interface ByteInput {
   /** The length in bytes, if that is known. It guides scheduling and progress, and is not relied on. */

@@ -33,7 +33,7 @@ export class Amplifier {
     return { deepestReduction, limitedShare: limitedCells / cells };
   }
 
-  /** The result is only lent. */
+  /** The result is valid until the next call. */
   apply(planes: readonly Float32Array[]): Float32Array[] {
     const frames = planes[0].length;
     if (this.#gains.length < frames) {

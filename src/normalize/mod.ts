@@ -12,18 +12,27 @@ import { toByteInput } from "../io/sources.ts";
 import { holdIfStream } from "../io/with_reader.ts";
 import { emptyMetadata } from "../tags/metadata/metadata.ts";
 import { readMetadata } from "../tags/metadata/read.ts";
-import { type LevelOptions, type Normalized, resolveSettings } from "./options.ts";
+import { type CommonNormalizeOptions, type Normalized, resolveSettings } from "./options.ts";
 import type { Track } from "./passes.ts";
 import { reachTarget } from "./reach.ts";
 import { FORMATS, type OutputFormat, specify } from "./writers/formats.ts";
 import { type Destination, type Sink, type Writer, writerOf } from "./writers/writer.ts";
 
 export type { Limiting } from "./limiter/limiter.ts";
-export { type Depth, type LevelOptions, type Normalized, type NormalizeProgress, TargetError } from "./options.ts";
+export {
+  type CommonNormalizeOptions,
+  type Depth,
+  type Normalized,
+  type NormalizeProgress,
+  TargetError,
+} from "./options.ts";
 export type { OutputFormat } from "./writers/formats.ts";
 
+/** @deprecated This is the former name of {@linkcode CommonNormalizeOptions}. */
+export type LevelOptions = CommonNormalizeOptions;
+
 /** The settings of {@linkcode normalize}. */
-export interface NormalizeOptions extends LevelOptions {
+export interface NormalizeOptions extends CommonNormalizeOptions {
   /** What to write. Default `"wav"`. */
   format?: OutputFormat;
   /** The most of a response or a stream that is held in memory. More fails with `limit-exceeded`. Default 256 MiB. */

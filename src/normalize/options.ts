@@ -20,7 +20,7 @@ export interface NormalizeProgress {
 }
 
 /** The settings that bytes and files share. */
-export interface LevelOptions
+export interface CommonNormalizeOptions
   extends SelectionOptions, Pick<FileOptions, "channels" | "dualMono" | "dialogue" | "raw" | "optionNames"> {
   /** Cancels the work, which then rejects with the signal's reason. */
   signal?: AbortSignal;
@@ -80,19 +80,19 @@ export const LOWEST_LUFS = -70;
 export const DEPTHS: readonly Depth[] = [16, 24, 32, "float"];
 
 /** The options, checked. */
-export interface Settings extends Pick<LevelOptions, "bits" | "bitrate" | "signal" | "onProgress"> {
+export interface Settings extends Pick<CommonNormalizeOptions, "bits" | "bitrate" | "signal" | "onProgress"> {
   target: Target;
   /** dBTP. */
   ceiling: number;
   limit: boolean;
   /** How the sources are read. */
-  reading: FileOptions;
+  fileOptions: FileOptions;
 }
 
-export function resolveSettings(options: LevelOptions): Settings {
+export function resolveSettings(options: CommonNormalizeOptions): Settings {
   checkFileOptions(options);
-  const { streams, select, start, end, channels, dualMono, raw, bits, bitrate, signal, onProgress, optionNames } =
-    options;
+  const { bits, bitrate, signal, onProgress, streams, select, start, end, channels, dualMono, raw } = options;
+  const ofSource = { streams, select, start, end, channels, dualMono, raw };
   const target = resolveTarget(options.target);
   const dialogue = options.dialogue || target.dialogue === true;
   const lowest = Math.min(target.integrated, target.fallback?.integrated ?? Infinity);
@@ -107,17 +107,6 @@ export function resolveSettings(options: LevelOptions): Settings {
     bitrate,
     signal,
     onProgress,
-    reading: checkFileOptions({
-      streams,
-      select,
-      start,
-      end,
-      channels,
-      dualMono,
-      raw,
-      dialogue,
-      optionNames,
-      codec: true,
-    }),
+    fileOptions: checkFileOptions({ ...ofSource, dialogue, codec: true, optionNames: options.optionNames }),
   };
 }

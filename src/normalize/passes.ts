@@ -23,7 +23,7 @@ import type { Depth } from "./options.ts";
 export interface Track {
   input: Input;
   /** These give the audio of `report` every time. */
-  reading: FileOptions;
+  fileOptions: FileOptions;
   report: Report;
   /** Absent for lossy audio. */
   depth?: Depth;
@@ -70,18 +70,18 @@ function depthOf({ codec, bitDepth }: Report): Depth | undefined {
 export function measureTrack(input: Input, options: FileOptions, pass: Pass): Promise<Track> {
   return withStream({ input, options, watch: watchOf(input, pass) }, async (stream) => {
     const report = await measureStream(stream);
-    const reading = { ...options, streams: report.streams };
-    return { input, reading, report, depth: depthOf(report) };
+    const fileOptions = { ...options, streams: report.streams };
+    return { input, fileOptions, report, depth: depthOf(report) };
   });
 }
 
-/** Gives `use` the track's audio, centred if it is to be, in planes that are only lent. */
+/** Gives `use` the track's audio, centred if it is to be, in planes that are valid only until `use` has finished. */
 export function readTrack(
-  { input, reading, report, centring }: Track,
+  { input, fileOptions, report, centring }: Track,
   { signal, onFraction }: Pass,
   use: (planes: readonly Float32Array[]) => void | Promise<void>,
 ): Promise<void> {
-  return withStream({ input, options: reading, watch: { signal } }, async (stream) => {
+  return withStream({ input, options: fileOptions, watch: { signal } }, async (stream) => {
     const picker = new PlanePicker();
     await stream.readUntil(report.frames, async (block) => {
       // Mono that its decoder gives twice is taken once.
@@ -114,7 +114,8 @@ export async function makeLimiter(track: Track, cellFrames: number, pass: Pass):
 /** Measures the loudness that `drive` would give, and writes nothing. */
 export async function rehearse(track: Track, drive: Drive, pass: Pass): Promise<Summary> {
   const { sampleRate, channels } = track.report;
-  const meter = new Meter({ sampleRate, channels, dualMono: track.reading.dualMono, truePeak: false, range: false });
+  const { dualMono } = track.fileOptions;
+  const meter = new Meter({ sampleRate, channels, dualMono, truePeak: false, range: false });
   const amplifier = new Amplifier(drive, track.limiter);
   await readTrack(track, pass, (planes) => meter.pushPlanar(amplifier.apply(planes)));
   return meter.report().summary;

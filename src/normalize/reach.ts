@@ -83,7 +83,7 @@ class Normalization {
   }
 
   async run(): Promise<Normalized[]> {
-    const { limit, target, ceiling, reading: { optionNames } } = this.#settings;
+    const { limit, target, ceiling, fileOptions: { optionNames } } = this.#settings;
     await this.#measure();
     const levels = combine(this.#tracks.map(({ report }) => report.summary));
     this.#goal = { ...aimOf(levels, target), ceiling, maxShortTerm: target.maxShortTerm, optionNames };
@@ -128,7 +128,7 @@ class Normalization {
   async #measure(): Promise<void> {
     await this.#each("measuring", async (index, pass) => {
       const { input, destination } = this.#tasks[index];
-      const track = await measureTrack(input, this.#settings.reading, pass);
+      const track = await measureTrack(input, this.#settings.fileOptions, pass);
       const { complete, warnings: [loss] } = track.report;
       if (!complete) throw new LoudnessError("corrupt-file", `Only audio that is whole is normalised. ${loss}`);
       this.#tracks.push(track);
@@ -150,7 +150,7 @@ class Normalization {
       await readTrack(track, pass, (planes) => writer.write(amplifier.apply(planes)));
       return { written: await writer.finish(), limiting: amplifier.limiting };
     });
-    const { limit, reading: { dualMono, dialogue } } = this.#settings;
+    const { limit, fileOptions: { dualMono, dialogue } } = this.#settings;
     return this.#each("checking", async (index, pass) => {
       const { input, channels } = files[index].written;
       const inspection = await inspect(input, { channels, dualMono, dialogue }, limit, pass);

@@ -14,7 +14,7 @@ export type DecoderName = "built-in" | "gpu" | "registered" | "webcodecs" | "pac
 /** Bytes a sample. */
 export const SAMPLE_BYTES: Readonly<Record<Packing, number>> = { s16: 2, s24: 3, s32: 4, f32: 4 };
 
-/** Whole frames: packed bytes, or one array a channel. The memory is only lent, until the next block is asked for. */
+/** Whole frames: packed bytes, or one array a channel. The memory is valid until the next block is asked for. */
 export type Samples = { packing: Packing; bytes: Uint8Array } | { packing: "planar"; planes: readonly Float32Array[] };
 
 /** The number of frames in `samples`. */

@@ -6,13 +6,14 @@
 
 import { invalidOption } from "../errors.ts";
 import { concat } from "../io/reader.ts";
-import { type ByteInput, toByteInput } from "../io/sources.ts";
+import { type ByteInput, type FileBytes, toByteInput } from "../io/sources.ts";
 import { holdIfStream, withReaderOf } from "../io/with_reader.ts";
 import { checkGains, fieldsOf, gainsOf, type GainTags } from "./gains.ts";
 import { spliced } from "./splice.ts";
 import { checkStyle, schemesFor, type TagStyle } from "./style.ts";
 import { openTaggedFile } from "./tagged_file.ts";
 
+export type { FileBytes } from "../io/sources.ts";
 export type { GainTags } from "./gains.ts";
 export type { TagStyle } from "./style.ts";
 
@@ -20,13 +21,7 @@ export type { TagStyle } from "./style.ts";
 const MAX_STREAM_BYTES = 2 ** 32;
 
 /** A file's bytes. A response or a stream is held in memory whole, up to 4 GiB. */
-export type TagSource =
-  | Uint8Array
-  | ArrayBuffer
-  | Blob
-  | Response
-  | ReadableStream<Uint8Array>
-  | AsyncIterable<Uint8Array>;
+export type TagSource = FileBytes;
 
 /**
  * The gains that a file states, in any of its tags and in any letter case. What it does not state is absent.

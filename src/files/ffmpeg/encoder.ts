@@ -49,7 +49,7 @@ async function findAudioDelay(path: string, index: number): Promise<number> {
 }
 
 export async function videoSourceOf(path: string, track: Track, settings: Settings): Promise<VideoSource | undefined> {
-  const { start, end, raw } = settings.reading;
+  const { start, end, raw } = settings.fileOptions;
   const listing = raw ? undefined : await listWithFfmpeg(path);
   if (!listing) return undefined;
   const hasVideo = listing.videoIndices.length > 0;

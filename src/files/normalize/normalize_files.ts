@@ -4,7 +4,12 @@ import { check, type Verdict } from "../../delivery/check.ts";
 import { type AlbumResult, gatherAlbum } from "../../delivery/results.ts";
 import { sharedFolder } from "../../display/text.ts";
 import { booleanOption, invalidOption, LoudnessError } from "../../errors.ts";
-import { type LevelOptions, type Normalized, resolveSettings, type Settings } from "../../normalize/options.ts";
+import {
+  type CommonNormalizeOptions,
+  type Normalized,
+  resolveSettings,
+  type Settings,
+} from "../../normalize/options.ts";
 import type { Track } from "../../normalize/passes.ts";
 import { reachTarget, type Task } from "../../normalize/reach.ts";
 import { type Capacity, FORMATS, type OutputFormat, specify } from "../../normalize/writers/formats.ts";
@@ -29,7 +34,7 @@ import { changedError, hasChanged, identityOf, stampOf } from "../system/stamp.t
 import { findTracks, type Found } from "../system/walk.ts";
 
 /** The settings of {@linkcode normalizeFiles}. */
-export interface NormalizeFilesOptions extends LevelOptions {
+export interface NormalizeFilesOptions extends CommonNormalizeOptions {
   /** The file to write, whose extension gives its format; with `album`, the folder. */
   output: string;
   /** Gives all the files, and the tracks in and below folders, one gain. */
@@ -110,7 +115,7 @@ async function destinationOf(
   settings: Settings,
   ffmpeg: boolean,
 ): Promise<Destination> {
-  const metadata = settings.reading.raw ? emptyMetadata() : await readFileMetadata(path, ffmpeg);
+  const metadata = settings.fileOptions.raw ? emptyMetadata() : await readFileMetadata(path, ffmpeg);
   const ownName = OWN_FORMATS.get(file.extension);
   const isSurroundVorbis = ownName === "ogg" && ffmpeg && track.report.channels.length > FORMATS.ogg.maxChannels;
   const destination = (

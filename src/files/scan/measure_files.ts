@@ -1,7 +1,7 @@
 /** Gives files that were found by their paths to the scheduler. Scanning and tagging both measure through here. */
 
 import type { AnalyzeOptions, Progress } from "../../batch/options.ts";
-import { type Batch, measureBatch } from "../../batch/scheduler.ts";
+import { type Batch, Scheduler } from "../../batch/scheduler.ts";
 import type { Found } from "../system/walk.ts";
 import { inputOf } from "./inputs.ts";
 import type { FileProgress } from "./options.ts";
@@ -24,7 +24,7 @@ export async function* measureFiles<Group, Kept>(
   const onProgress = (now: Progress): void => options.onProgress?.({ ...now, file: files[now.track].path });
   const batch = { groups: lists, inputOf: (file: Found) => inputOf(file, ffmpeg), onOpen, keep, worker: fileWorker };
   let index = 0;
-  for await (const results of measureBatch(batch, { ...options, onProgress })) {
+  for await (const results of new Scheduler(batch, { ...options, onProgress }).results()) {
     yield { group: groups[index], results: new Map(lists[index].map((file, n) => [file, results[n]])) };
     index++;
   }

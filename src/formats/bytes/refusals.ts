@@ -4,7 +4,7 @@ import { LoudnessError } from "../../errors.ts";
 
 /** Audio that this package has no decoder for, but that another program may be able to read. */
 export class UnreadableError extends LoudnessError {
-  /** Whether a reading that has no fallback might serve after all, if less well. */
+  /** Whether a lesser decoder here can still be tried, if the other program cannot read it either. */
   hasLastResort = false;
   /** Whether the other program may give the audio's one channel twice, where that is known. */
   mayDoubleMono?: boolean;

@@ -23,7 +23,7 @@ export interface Codec {
   readonly preSkip?: number;
   /** Seconds at the start of the track that the codec gives no audio for. */
   readonly withheld?: number;
-  /** The packets are only lent. */
+  /** The packets are valid only until all of their blocks have been taken; copy one to keep it. */
   decode(packets: readonly Uint8Array[]): Iterable<Block> | AsyncIterable<Block>;
   /** Gives what is still inside at the end. */
   flush?(): Iterable<Block> | AsyncIterable<Block>;

@@ -26,7 +26,7 @@ export function copyChannel(block: Block, channel: number, plane: Float32Array):
   }
 }
 
-/** Gives chosen channels of block after block as planes, which are lent until the next call. */
+/** Gives chosen channels of block after block as planes, which are valid until the next call. */
 export class PlanePicker {
   #planes: Float32Array[] = [];
 
@@ -44,7 +44,7 @@ export class PlanePicker {
   }
 }
 
-/** A planar copy of `block`, which is not lent. */
+/** A planar copy of `block`, which may be kept. */
 export function copyBlock(block: Block): Block {
   const planes = Array.from({ length: block.format.channelCount }, (_, channel) => {
     const plane = new Float32Array(framesIn(block));
@@ -73,7 +73,7 @@ export class PlaneGatherer {
     this.frames = needed;
   }
 
-  /** What has been gathered, which is lent until more is added. */
+  /** What has been gathered, which is valid until more is added. */
   take(format: AudioFormat): Block {
     const planes = Array.from(
       { length: format.channelCount },

@@ -64,7 +64,7 @@ export async function* walkChunks(reader: ByteReader, dialect: ChunkDialect): As
   }
 }
 
-/** The start of the body of the chunk that is out. It is only lent. */
+/** The start of the body of the chunk that a walk has just given. It is valid until the next read. */
 export function peekBody(reader: ByteReader, chunk: Chunk, maxBytes: number): Promise<Uint8Array> {
   return reader.peek(Math.max(0, Math.min(chunk.size, maxBytes)));
 }

@@ -57,7 +57,7 @@ export interface Start {
 export interface Packets {
   kind: "packets";
   stream: number;
-  /** They are only lent, until the next piece is asked for. */
+  /** They are valid until the next piece is asked for. */
   packets: readonly Uint8Array[];
   /** When the first of them is to be played, in seconds, where the container says. */
   time?: number;

@@ -23,7 +23,7 @@ export interface MetadataBlock extends BlockHeader {
   offset: number;
 }
 
-/** Walks the metadata from the marker on. While a block is out, the reader is at its body; at the end, at the frames. */
+/** Walks the metadata from the marker on. When it gives a block, the reader is at that block's body. When it ends, the reader is at the first frame. */
 export async function* walkMetadata(reader: ByteReader): AsyncGenerator<MetadataBlock> {
   await reader.skip(FLAC_MARKER.length);
   for (;;) {

@@ -36,7 +36,7 @@ class StreamQueue {
     this.given += frames;
   }
 
-  /** The next `frames`, made up with silence. They are lent until more is added. */
+  /** The next `frames`, made up with silence. They are valid until more is added. */
   take(frames: number): Float32Array[] {
     const lacking = frames - this.waiting;
     if (lacking > 0) {

@@ -21,7 +21,7 @@ export class Centring {
     this.share = this.#passages.reduce((sum, { start, end }) => sum + end - start, 0) / offset.steps;
   }
 
-  /** Centres the audio that starts at `firstFrame`. The result is only lent. */
+  /** Centres the audio that starts at `firstFrame`. The result is valid until the next call. */
   apply(planes: readonly Float32Array[], firstFrame: number): readonly Float32Array[] {
     const frames = planes[0].length;
     const firstStep = Math.floor(firstFrame / this.#offset.stepFrames);

@@ -57,7 +57,7 @@ function startKernel(): Exports {
   return wasm;
 }
 
-/** Is given the peak of each block from `firstFrame` on, over all channels. They are only lent. */
+/** Is given the peak of each block from `firstFrame` on, over all channels. The array is reused. */
 type PeakSink = (peaks: Float32Array, firstFrame: number) => void;
 
 /** Finds the peaks of one stream. Its blocks go from before its start to after its end, where it still rings. */

@@ -21,7 +21,7 @@ export async function startEncoder<T>(create: (library: typeof Encoders) => Prom
 /** The encoders keep buffers as large as the most that they were given at once. */
 const STEP_FRAMES = 4096;
 
-/** The encoder's output for `planes`, in pieces that are only lent. */
+/** The encoder's output for `planes`, in pieces that are each valid until the next. */
 export function* encodeInSteps(
   encoder: { encode(samples: Float32Array[]): Uint8Array },
   planes: readonly Float32Array[],

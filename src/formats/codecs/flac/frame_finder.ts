@@ -21,7 +21,7 @@ export interface FoundFrame {
 
 export class FrameFinder {
   readonly info: StreamInfo;
-  /** Those that were last read. They are lent, until the next reading. */
+  /** The bytes that were last read. They are valid until the next read. */
   bytes: Uint8Array = new Uint8Array(0);
   readonly #reader: ByteReader;
   readonly #decoder: FrameDecoder;

@@ -54,7 +54,7 @@ export class PacketDecoder {
     return frames < 0 ? undefined : frames;
   }
 
-  /** One channel of the last packet, which had so many `frames`. It is only lent. */
+  /** One channel of the last packet, which had so many `frames`. It is valid until the next packet. */
   samplesOf(channel: number, frames: number): Float32Array {
     return this.#library._output.buf.subarray(channel * frames, (channel + 1) * frames);
   }

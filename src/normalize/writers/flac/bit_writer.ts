@@ -14,7 +14,7 @@ export class BitWriter {
     this.#bytes = new Uint8Array(capacity);
   }
 
-  /** The whole bytes so far. They are only lent. */
+  /** The whole bytes so far. They are valid until more are written. */
   get bytes(): Uint8Array {
     return this.#bytes.subarray(0, this.#length);
   }

@@ -54,7 +54,7 @@ export class FrameEncoder {
     this.#bits = new BitWriter(channelCount * (BLOCK_FRAMES * (depth + 1) / 8 + OVERHEAD_BYTES));
   }
 
-  /** The next frame. It is only lent. */
+  /** The next frame. It is valid until the next call. */
   encode(planes: readonly Int32Array[]): Uint8Array {
     const bits = this.#bits;
     const { channelsBits, channels, side } = this.#decorrelate(planes);
