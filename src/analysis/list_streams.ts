@@ -24,18 +24,9 @@ export interface StreamDescription {
 }
 
 function describeStream(stream: AudioStream): StreamDescription {
-  const { number, codec, sampleRate, channelCount, positions, language, name, isDefault } = stream;
+  const { number, codec, sampleRate, channelCount, positions, language = null, name = null, isDefault } = stream;
   const channels = positions ? [...positions] : null;
-  return {
-    number,
-    codec,
-    sampleRate,
-    channelCount,
-    channels,
-    language: language ?? null,
-    name: name ?? null,
-    default: isDefault,
-  };
+  return { number, codec, sampleRate, channelCount, channels, language, name, default: isDefault };
 }
 
 /** The streams of `input`, through its fallback if its container cannot be read here. */

@@ -13,13 +13,7 @@ import { paginate } from "../formats/containers/ogg/paginate.ts";
 import { type ByteReader, concat, isAllZeros } from "../io/reader.ts";
 import { type Comments, gainsInComments, hasCueGains, parseComments, withGainComments } from "./comments.ts";
 import type { OggLayout } from "./layout.ts";
-import { type ByteRange, cannotSplice, type OwnTags, paddingLeft, type Splice, UntaggableError } from "./splice.ts";
-
-/** The comment header, and the pages that it lies on. */
-interface CommentPages extends ByteRange {
-  packet: Uint8Array;
-  pages: Page[];
-}
+import { cannotSplice, type OwnTags, paddingLeft, type Splice, UntaggableError } from "./splice.ts";
 
 /** Vorbis ends the list with a framing bit. */
 const FRAMING_BYTES: Record<string, number> = { vorbis: 1, opus: 0 };
@@ -32,10 +26,8 @@ function severalStreams(): LoudnessError {
   return new UntaggableError("an Ogg file of several streams, chained or side by side");
 }
 
-/** The comments must have their pages to themselves, and those must follow the first page without a break. */
-function checkCommentPages(
-  { pages: [first, ...pages], packets, end, hasGap, hasOtherStreams }: OggLayout,
-): CommentPages {
+/** Gives the pages of the comments, which must have them to themselves and follow the first page without a break. */
+function checkCommentPages({ pages: [first, ...pages], packets, hasGap, hasOtherStreams }: OggLayout): Page[] {
   const endsWithFirstPacket = new PacketJoiner().add(first).packets.length === 1 &&
     first.segmentTable.at(-1) !== LACE_CONTINUES;
   if (!endsWithFirstPacket) throw cannotSplice("its first Ogg page holds more than one packet");
@@ -43,7 +35,7 @@ function checkCommentPages(
   const isInStep = (page: Page, index: number): boolean =>
     page.offset === endOf(pages[index - 1] ?? first) && page.continued === index > 0;
   if (hasGap || packets.length < 2 || !pages.every(isInStep)) throw cannotSplice("its Ogg headers are damaged");
-  return { packet: packets[1], pages, start: pages[0].offset, end };
+  return pages;
 }
 
 /** Zeros after the list are padding. Anything else there is kept, as RFC 7845 asks. */
@@ -62,10 +54,10 @@ function buildPacket(old: Uint8Array, { codec, commentsAt }: Mapping, comments: 
 }
 
 /** It goes through all the later pages, which must be of the same stream, and renumbers them if it must. */
-async function* splicePages(reader: ByteReader, old: CommentPages, packet: Uint8Array): AsyncGenerator<Splice> {
-  const { pages, start, end } = old;
+async function* splicePages(reader: ByteReader, pages: Page[], packet: Uint8Array): AsyncGenerator<Splice> {
+  const end = endOf(pages.at(-1)!);
   const newPages = paginate(packet, pages);
-  yield { start, end, bytes: concat(newPages) };
+  yield { start: pages[0].offset, end, bytes: concat(newPages) };
   const addedPages = newPages.length - pages.length;
   await reader.seek(end);
   for await (const page of walkPages(new Decoding(reader))) {
@@ -89,13 +81,14 @@ function isCommentHeader(packet: Uint8Array, { codec }: Mapping): boolean {
 export function openOggTags(reader: ByteReader, layout: OggLayout): OwnTags {
   if (!layout.firstPage?.first) throw cannotSplice("its first Ogg page is damaged");
   const mapping = checkMapping(layout.firstPage);
-  const old = checkCommentPages(layout);
-  if (!isCommentHeader(old.packet, mapping)) throw cannotSplice("its second Ogg packet is not a comment header");
-  const comments = parseComments(old.packet.subarray(mapping.commentsAt));
+  const pages = checkCommentPages(layout);
+  const old = layout.packets[1];
+  if (!isCommentHeader(old, mapping)) throw cannotSplice("its second Ogg packet is not a comment header");
+  const comments = parseComments(old.subarray(mapping.commentsAt));
   return {
     scheme: mapping.codec === "opus" ? "r128" : "replaygain",
     fields: gainsInComments(comments),
     hasCueGains: hasCueGains(comments),
-    splice: (fields) => splicePages(reader, old, buildPacket(old.packet, mapping, withGainComments(comments, fields))),
+    splice: (fields) => splicePages(reader, pages, buildPacket(old, mapping, withGainComments(comments, fields))),
   };
 }

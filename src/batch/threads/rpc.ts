@@ -38,14 +38,20 @@ function buffersOf(value: unknown): ArrayBuffer[] {
 
 /** Calls between two threads, in both directions. */
 export class Rpc<Remote extends Methods> {
+  /** Set in a worker, which adds one for each message that it sends. See io/event_loop.ts. */
+  unreadByMain: Int32Array | undefined;
   readonly #port: Port;
   readonly #calls = new Map<number, { resolve(value: unknown): void; reject(error: unknown): void }>();
   #nextId = 0;
   #failure: { reason: unknown } | undefined;
 
-  constructor(port: Port, local: Methods) {
+  /** `unread` is set in the main thread, which takes one off for each message that it receives. */
+  constructor(port: Port, local: Methods, unread?: Int32Array) {
     this.#port = port;
-    port.listen((message) => this.#receive(message as Message, local));
+    port.listen((message) => {
+      if (unread) Atomics.sub(unread, 0, 1);
+      this.#receive(message as Message, local);
+    });
   }
 
   call<Name extends keyof Remote>(
@@ -54,7 +60,7 @@ export class Rpc<Remote extends Methods> {
   ): Promise<Awaited<ReturnType<Remote[Name]>>> {
     return new Promise((resolve, reject) => {
       if (this.#failure) throw this.#failure.reason;
-      this.#port.send({ id: this.#nextId, method, argument }, buffersOf(argument));
+      this.#send({ id: this.#nextId, method: method as string, argument }, buffersOf(argument));
       this.#calls.set(this.#nextId, { resolve, reject });
       this.#nextId++;
     });
@@ -65,6 +71,11 @@ export class Rpc<Remote extends Methods> {
     this.#failure ??= { reason };
     for (const call of this.#calls.values()) call.reject(reason);
     this.#calls.clear();
+  }
+
+  #send(message: Message, transfer: ArrayBuffer[]): void {
+    this.#port.send(message, transfer);
+    if (this.unreadByMain) Atomics.add(this.unreadByMain, 0, 1);
   }
 
   async #receive(message: Message, local: Methods): Promise<void> {
@@ -82,6 +93,6 @@ export class Rpc<Remote extends Methods> {
     } catch (error) {
       reply = { id, error: errorToSend(error) };
     }
-    if (!this.#failure) this.#port.send(reply, buffersOf(reply.result));
+    if (!this.#failure) this.#send(reply, buffersOf(reply.result));
   }
 }

@@ -64,9 +64,7 @@ function gpuOfMain(main: Main, id: number): SliceRunner {
 export function serveJobs(locate?: (locator: never) => Input): void {
   if (!isWorker()) return;
   const running = new Map<number, AbortController>();
-  const port = parentPort();
   let ownGpu: SliceRunner | undefined;
-  let unreadCount: Int32Array | undefined;
 
   function run(sent: SentJob): Promise<JobResult | undefined> {
     const { id, locator, options, stretches } = sent;
@@ -86,17 +84,12 @@ export function serveJobs(locate?: (locator: never) => Input): void {
     return opened !== undefined;
   }
 
-  function version(count: Int32Array | undefined): string {
-    unreadCount = count;
+  function version(unreadCount: Int32Array | undefined): string {
+    main.unreadByMain = unreadCount;
     return VERSION;
   }
 
-  function send(message: object, transfer: ArrayBuffer[]): void {
-    port.send(message, transfer);
-    if (unreadCount) Atomics.add(unreadCount, 0, 1);
-  }
-
   const methods: WorkerMethods = { version, openGpu, run, cancel: (id) => running.get(id)?.abort() };
-  const main: Main = new Rpc({ ...port, send }, methods);
+  const main: Main = new Rpc(parentPort(), methods);
   addConnection();
 }

@@ -10,7 +10,7 @@ import type { ByteSource } from "../../io/reader.ts";
 import { ioError, openInput } from "../../io/sources.ts";
 import type { MainMethods, WorkerMethods } from "./protocol.ts";
 import { Rpc } from "./rpc.ts";
-import { type Port, startThread, type Thread, type WorkerEntry } from "./runtime.ts";
+import { startThread, type Thread, type WorkerEntry } from "./runtime.ts";
 
 /** A worker is asked this often whether it is there, and is lost when it has not answered so many times. */
 const ASKING_MS = 1000;
@@ -47,12 +47,7 @@ export class WorkerClient {
   constructor(entry: WorkerEntry) {
     this.#thread = startThread(entry, (error) => this.#lose(error));
     this.#removeConnection = addConnection(this.#unreadCount);
-    const listen: Port["listen"] = (onMessage) =>
-      this.#thread.listen((message) => {
-        if (this.#unreadCount) Atomics.sub(this.#unreadCount, 0, 1);
-        onMessage(message);
-      });
-    this.#rpc = new Rpc({ ...this.#thread, listen }, this.#methods());
+    this.#rpc = new Rpc(this.#thread, this.#methods(), this.#unreadCount);
     this.#askLater();
   }
 

@@ -4,6 +4,7 @@ import { type ForeignFile, type Input, toInput } from "../../analysis/input.ts";
 import type { LoudnessError } from "../../errors.ts";
 import type { UnreadableError } from "../../formats/bytes/refusals.ts";
 import type { StreamKinds } from "../../formats/stream_kinds.ts";
+import { streamSource } from "../../io/sources.ts";
 import { fileError, openFile } from "../system/file.ts";
 import { host, nodeFs, nodeProcess } from "../system/host.ts";
 import { STANDARD_INPUT } from "../system/paths.ts";
@@ -48,10 +49,7 @@ export function pathInput(path: string, ffmpeg: boolean, cuts?: number[]): Input
   try {
     const stats = host.stat(path);
     if (stats.kind === "file") return { ...regularFileInput({ path, ffmpeg }), cuts, length: stats.size };
-    return {
-      rereadable: false,
-      open: () => toInput(nodeFs().createReadStream(path)).open(),
-    };
+    return { rereadable: false, open: () => streamSource(nodeFs().createReadStream(path)) };
   } catch (error) {
     return failingInput(fileError(error, "read", path));
   }

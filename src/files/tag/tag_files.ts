@@ -42,15 +42,10 @@ export async function* tagFiles(
   const settings = resolveTagOptions(options);
   const folders = await planFolders(checkPaths(paths), settings);
   const { jobs, ffmpeg, dualMono, truePeak, signal, onProgress, optionNames } = settings;
+  const given = { jobs, ffmpeg, dualMono, truePeak, signal, onProgress, optionNames };
   const stamps = new Map<Found, Stamp>();
   const measuring: MeasureFilesOptions<Brief | LoudnessError> = {
-    jobs,
-    ffmpeg,
-    dualMono,
-    truePeak,
-    signal,
-    onProgress,
-    optionNames,
+    ...given,
     backend: "cpu",
     range: false,
     onOpen: (file) => stamps.set(file, stampOf(file.path)),
