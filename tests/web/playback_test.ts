@@ -2,7 +2,6 @@
 
 import assert from "node:assert/strict";
 import { after, before, describe } from "node:test";
-import { near } from "../support/assert.ts";
 import { CHROMIUM, listenToTab, openBrowser } from "../support/browser.ts";
 import { eventually } from "../support/command.ts";
 import { convert } from "../support/encode.ts";
@@ -52,14 +51,23 @@ async function listen(canCopy: boolean) {
       const hasSound = levels.flat().some((level) => level > -30);
       return hasSound && spectra.every(isClean) ? levels.map((side) => side.join(" ")).join(" | ") : [];
     };
-    globalThis.player = (src, crossOrigin = "anonymous") => Object.assign(new Audio(), { crossOrigin, src });
+    globalThis.isSilent = () => analysers.map(spectrumOf).every((bins) => bins.every((level) => level < -105));
+    // It loops, so that a slow machine cannot outlast its sound.
+    globalThis.player = (src, crossOrigin = "anonymous") =>
+      Object.assign(new Audio(), { crossOrigin, src, loop: true });
   }, canCopy);
   await listenToTab(page);
   return { page, errors };
 }
 
-/** The output, once it has been the same three times in a row. */
+/**
+ * The output of the page's `audio`, once it has been the same three times in a row. The tab is heard with a delay that
+ * has no bound, so the element is first paused until the tab is silent. What is heard after that cannot be older sound.
+ */
 async function output(page, count: number) {
+  await page.evaluate(() => audio.pause());
+  await page.waitForFunction(() => isSilent());
+  await page.evaluate(() => audio.play());
   const seen = [];
   return await eventually(
     async () => {
@@ -117,10 +125,10 @@ describe("playback beside a meter", () => {
 
       await page.evaluate(async (src) => {
         audio.pause();
-        const later = new Audio();
-        await lib.attachMeter(later, { onError: (error) => globalThis.told = error.message });
-        later.src = src;
-        await later.play();
+        globalThis.audio = Object.assign(new Audio(), { loop: true });
+        await lib.attachMeter(audio, { onError: (error) => globalThis.told = error.message });
+        audio.src = src;
+        await audio.play();
       }, urlOf("2"));
       await page.waitForFunction(() => /another origin/.test(globalThis.told));
       assert.equal(await output(page, 2), STEREO);
@@ -131,16 +139,19 @@ describe("playback beside a meter", () => {
       // Playwright's calls count as gestures, so the page does this by itself as it loads.
       const script = `${canCopy ? "" : "delete HTMLMediaElement.prototype.captureStream;"}
         const video = document.body.appendChild(document.createElement("video"));
-        Object.assign(video, { muted: true, autoplay: true, crossOrigin: "anonymous", src: "${urlOf("video?cors")}" });
+        Object.assign(video, { muted: true, autoplay: true, loop: true, crossOrigin: "anonymous", src: "${
+        urlOf("video?cors")
+      }" });
         video.onclick = () => video.muted = false;
         video.ontimeupdate = () => video.currentTime > 1 && console.log("playing " + navigator.userActivation.hasBeenActive);
         window.meter = await lib.attachMeter(video);`;
       const { page, logs } = await strict.open(`/blank?script=${encodeURIComponent(script)}`);
       assert.equal(await eventually(() => logs.find((line) => line.startsWith("playing"))), "playing false");
       await page.click("video");
-      const time = await page.evaluate(() => document.querySelector("video").currentTime);
-      await page.waitForFunction((time) => document.querySelector("video").currentTime > time + 1, time);
-      near(await page.evaluate(() => meter.reading.rms[0]), -29, 1);
+      await page.waitForFunction(() =>
+        !document.querySelector("video").muted && Math.abs(meter.reading?.rms[0] + 29) < 1
+      );
+      assert.equal(await page.evaluate(() => document.querySelector("video").paused), false);
       await page.close();
     });
   }
@@ -155,8 +166,9 @@ describe("playback beside a meter", () => {
       await audio.play();
     }, urlOf("3?cors&s=1"));
     await hears(3);
+    await page.evaluate(() => audio.loop = false);
     await page.waitForFunction(() => audio.ended && meter.reading.peaks[0] === null);
-    await page.evaluate(() => audio.play());
+    await page.evaluate(() => Object.assign(audio, { loop: true }).play());
     await hears(3);
     for (const count of [6, 2]) {
       await page.evaluate((src) => (audio.src = src, audio.play()), urlOf(`${count}?cors`));
