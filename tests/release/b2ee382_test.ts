@@ -11,7 +11,7 @@ import { createApp } from "../../server/mod.ts";
 import { kweight } from "../support/command.ts";
 import { inFolder } from "../support/encode.ts";
 import { ROOT } from "../support/needs.ts";
-import { assertExports, assertKeeps, pathOfEntry, storedBy, words } from "../support/release.ts";
+import { assertExports, assertKeeps, assertMeasuresAs, pathOfEntry, storedBy, words } from "../support/release.ts";
 import { tone } from "../support/signals.ts";
 import { pcm, wav } from "../support/wav.ts";
 
@@ -72,7 +72,7 @@ describe("the library of b2ee382", () => {
   });
 
   it("has a report's fields, and ignores an option that it does not know", async () => {
-    assertKeeps(await analyze(file, { timeline: true, comment: "mine" }), stored("report"), "report");
+    assertMeasuresAs(await analyze(file, { timeline: true, comment: "mine" }), stored("report"), "report");
   });
 
   it("checks and combines what was stored", () => {
@@ -109,7 +109,7 @@ describe("the command of b2ee382", () => {
   it("prints the JSON fields", () =>
     withAudio((run) => {
       const { tracks, album } = run("--json --timeline --album --target ebu-r128-s1 a.wav missing.wav").json();
-      assertKeeps(tracks[0], { file: "a.wav", ...stored("report"), verdict: stored("verdict") }, "track");
+      assertMeasuresAs(tracks[0], { file: "a.wav", ...stored("report"), verdict: stored("verdict") }, "track");
       assertKeeps(tracks[1], { file: "missing.wav", error: { code: "io" } }, "failure");
       assert.match(tracks[1].error.message, /no such file/);
       const fields = [...Object.keys(stored("album")), "missingTracks", "warnings", "verdict"];
@@ -129,13 +129,17 @@ describe("the server of b2ee382", () => {
 
   it("has each route that measures, with its query options", async () => {
     const { checks, gain } = stored("verdict");
-    assertKeeps(await post(`/v1/analyze?${MEASURING}`, file), stored("report"), "analyze");
+    assertMeasuresAs(await post(`/v1/analyze?${MEASURING}`, file), stored("report"), "analyze");
     const checked = await post(`/v1/check?${MEASURING}&${CHECKING}`, file);
-    assertKeeps(checked, { pass: true, checks, gain, report: stored("report") }, "check");
+    assertMeasuresAs(checked, { pass: true, checks, gain, report: stored("report") }, "check");
     const form = new FormData();
     form.append("file", new Blob([file]), "a.wav");
     const uploaded = await post(`/v1/album?${MEASURING}&${CHECKING}`, form);
-    assertKeeps(uploaded, { tracks: [stored("report")], album: { missingTracks: 0, verdict: { checks } } }, "album");
+    assertMeasuresAs(
+      uploaded,
+      { tracks: [stored("report")], album: { missingTracks: 0, verdict: { checks } } },
+      "album",
+    );
     const summaries = [stored("report").summary, stored("summary")];
     assertKeeps(await post("/v1/album", JSON.stringify({ summaries })), { album: stored("album") }, "summaries");
   });

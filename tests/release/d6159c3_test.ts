@@ -15,7 +15,7 @@ import { near } from "../support/assert.ts";
 import { kweight } from "../support/command.ts";
 import { inFolder } from "../support/encode.ts";
 import { ROOT } from "../support/needs.ts";
-import { assertExports, assertKeeps, storedBy, words } from "../support/release.ts";
+import { assertExports, assertKeeps, assertMeasuresAs, storedBy, words } from "../support/release.ts";
 import { tone } from "../support/signals.ts";
 import { pcm, wav } from "../support/wav.ts";
 
@@ -71,15 +71,15 @@ const CALLS = {
   normalized: "normalize --json --target -16 -o out.wav A/1.wav",
 };
 
-/** A later release may word its sentences better, and may lay out a summary anew as long as it reads the old ones. */
-const FREE_TO_CHANGE = ["warnings", "notes", "summary"];
+/** A later release may word its sentences better. */
+const FREE_TO_CHANGE = ["warnings", "notes"];
 const fixedPartOf = (value) =>
   JSON.parse(JSON.stringify(value, (field, content) => FREE_TO_CHANGE.includes(field) ? undefined : content));
 
 /** Compares with a stored result, whose paths are relative to `folder`. */
 function assertAsStored(actual, name: string, folder?: string) {
   const relative = folder ? JSON.parse(JSON.stringify(actual).replaceAll(`${folder}/`, "")) : actual;
-  assertKeeps(relative, fixedPartOf(stored(name)), name);
+  assertMeasuresAs(relative, fixedPartOf(stored(name)), name);
 }
 
 describe("the library of d6159c3", () => {
@@ -96,8 +96,8 @@ describe("the library of d6159c3", () => {
   it("takes the options that choose what is measured", async () => {
     const { file: _, verdict, ...expected } = stored("checked").tracks[0];
     const report = await analyze(file, { streams: [1], select: [1], start: 0.5, end: 3.9, target: verdict.target });
-    assertKeeps(report, fixedPartOf(expected), "report");
-    assertKeeps(check(report, verdict.target), fixedPartOf(verdict), "verdict");
+    assertMeasuresAs(report, fixedPartOf(expected), "report");
+    assertMeasuresAs(check(report, verdict.target), fixedPartOf(verdict), "verdict");
     assertKeeps(await analyze(file, { codec: true }), { codec: "pcm_s16le", bitDepth: 16 }, "codec");
     assertKeeps(await listStreams(file), stored("streams").tracks[0].streams, "streams");
   });
@@ -119,7 +119,7 @@ describe("the library of d6159c3", () => {
   it("normalises bytes", async () => {
     const { bytes, ...result } = await normalize(file, { target: -16, format: "wav", bits: 16 });
     const { file: _, output: _output, ...expected } = stored("normalized").tracks[0];
-    assertKeeps(result, fixedPartOf(expected), "result");
+    assertMeasuresAs(result, fixedPartOf(expected), "result");
     near((await analyze(bytes)).integrated, -16, 0.1);
     const refusal = await normalize(file, { target: -1 }).catch((error) => error);
     assert.ok(refusal instanceof TargetError && refusal.code === "limit-exceeded" && refusal.reachable < -1);
@@ -180,9 +180,13 @@ describe("the server of d6159c3", () => {
     const post = async (path: string) => await (await app.request(path, { method: "POST", body: file })).json();
     const { file: _, verdict, ...report } = stored("checked").tracks[0];
     const checked = await post("/v1/check?target=ebu-r128-s1&truePeak=-20&streams=1&select=1&start=0.5&end=3.9");
-    assertKeeps(checked, fixedPartOf({ pass: false, breaches: verdict.breaches, report }), "check");
+    assertMeasuresAs(checked, fixedPartOf({ pass: false, breaches: verdict.breaches, report }), "check");
     assertKeeps(await post("/v1/analyze?listStreams"), { streams: stored("streams").tracks[0].streams }, "streams");
-    assertKeeps((await post("/v1/analyze?dialogue=true")).dialogue, stored("reports").tracks[0].dialogue, "dialogue");
+    assertMeasuresAs(
+      (await post("/v1/analyze?dialogue=true")).dialogue,
+      stored("reports").tracks[0].dialogue,
+      "dialogue",
+    );
     assert.deepEqual(records.map((record) => record.status), [200, 200, 200]);
   });
 });
