@@ -1,5 +1,5 @@
 import type { DecoderName } from "../standard/pcm.ts";
-import { loudnessOrNull, peakOrNull } from "../standard/units.ts";
+import { loudnessOrNull, peakOrNull, REPLAYGAIN_LUFS } from "../standard/units.ts";
 import type { Timecode } from "../timecode.ts";
 import type { ChannelPeaks } from "./cells.ts";
 import { gate, type GatedLevels } from "./gating.ts";
@@ -120,9 +120,6 @@ export interface Findings
 export function withLoss(findings: Findings, sentence: string): Findings {
   return { ...findings, complete: false, warnings: [sentence, ...findings.warnings] };
 }
-
-/** The level that ReplayGain 2.0 leads to. */
-export const REPLAYGAIN_LUFS = -18;
 
 function statusOf(integrated: number | null, maxMomentary: number | null): Levels["status"] {
   if (integrated !== null) return "ok";

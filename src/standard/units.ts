@@ -73,3 +73,6 @@ export function loudnessOrNull(power: number): number | null {
 export function peakOrNull(amplitude: number): number | null {
   return amplitude > 0 ? linearToDb(amplitude) : null;
 }
+
+/** The level that ReplayGain 2.0 leads to. */
+export const REPLAYGAIN_LUFS = -18;

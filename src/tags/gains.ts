@@ -1,8 +1,7 @@
 /** Gains and peaks, and the named texts that stand for them: ReplayGain 2.0's, and Opus's (RFC 7845, section 5.2.1). */
 
 import { checkObject, invalidOption } from "../errors.ts";
-import { REPLAYGAIN_LUFS } from "../loudness/report.ts";
-import { linearToDb } from "../standard/units.ts";
+import { linearToDb, REPLAYGAIN_LUFS } from "../standard/units.ts";
 
 /**
  * A file's gains, on ReplayGain's scale in every format. Opus's own tags state gains for -23 LUFS instead of -18, so

@@ -13,49 +13,39 @@ import { wav } from "../support/wav.ts";
 
 const read = (path: string) => readFileSync(ROOT + path, "utf8");
 
-const BYTES = "formats/bytes";
-const CODECS = "formats/codecs";
-const CONTAINERS = "formats/containers";
-const FORMATS = ["io", "formats", BYTES, CODECS, CONTAINERS];
-
-/** What each folder may import, beside itself, the generated modules and the files at the top of src/. */
-const MAY_IMPORT = {
-  standard: [],
-  crossfeed: [],
-  io: ["batch", "analysis"],
-  [BYTES]: ["standard", "io"],
-  [CODECS]: ["standard", "io", BYTES],
-  [CONTAINERS]: ["standard", "io", BYTES, CODECS],
-  formats: ["standard", ...FORMATS],
-  loudness: ["standard"],
-  delivery: ["loudness"],
-  meter: ["standard", "loudness", "delivery"],
-  gpu: ["standard", "loudness"],
-  display: ["loudness", "delivery"],
-  dialogue: ["standard", "loudness", CODECS],
-  analysis: ["standard", "loudness", "delivery", "meter", "gpu", "dialogue", ...FORMATS],
-  batch: ["loudness", "gpu", "analysis", ...FORMATS],
-  tags: ["standard", "loudness", "batch", ...FORMATS],
-  normalize: ["standard", "loudness", "delivery", "meter", "batch", "tags", ...FORMATS],
-  benchmark: ["loudness", "gpu", "batch", "normalize"],
-  files: ["standard", "loudness", "delivery", "batch", "tags", "normalize", "display", ...FORMATS],
-  web: ["standard", "loudness", "delivery", "meter", "display"],
-  cli: [
-    "standard",
-    "loudness",
-    "delivery",
-    "meter",
-    "dialogue",
-    "batch",
-    "tags",
-    "normalize",
-    "benchmark",
-    "files",
-    "display",
-    "server",
-    ...FORMATS,
-  ],
+/** The folders that each folder imports, beside itself and what those may import. Any may use the files atop src/. */
+const IMPORTS = {
+  "standard": [],
+  "crossfeed": [],
+  "io": [],
+  "formats/bytes": ["standard", "io"],
+  "formats/codecs": ["formats/bytes"],
+  "formats/containers": ["formats/codecs"],
+  "formats": ["formats/containers"],
+  "loudness": ["standard"],
+  "delivery": ["loudness"],
+  "meter": ["delivery"],
+  "gpu": ["loudness"],
+  "display": ["delivery"],
+  "dialogue": ["loudness", "formats/codecs"],
+  "analysis": ["meter", "gpu", "dialogue", "formats"],
+  "batch": ["analysis"],
+  "tags": ["formats"],
+  "normalize": ["analysis", "tags"],
+  "benchmark": ["batch", "normalize"],
+  "files/system": ["normalize", "display"],
+  "files/ffmpeg": ["files/system"],
+  "files/cue": ["files/system"],
+  "files/scan": ["batch", "files/ffmpeg", "files/cue"],
+  "files/tag": ["files/scan"],
+  "files/normalize": ["files/scan"],
+  "files": ["files/tag", "files/normalize"],
+  "web": ["meter", "display"],
+  "server": [],
+  "cli": ["files", "benchmark", "server"],
 };
+
+const mayImport = (layer: string) => [layer, ...(IMPORTS[layer] ?? []).flatMap(mayImport)];
 
 const sourcesIn = (folder: string) =>
   readdirSync(ROOT + folder, { recursive: true }).filter((name) => /\.(ts|js|wgsl)$/.test(name))
@@ -75,10 +65,10 @@ function referencesOf(path: string) {
   return [...importsOf(path), ...named].filter((name) => existsSync(ROOT + name));
 }
 
-/** The deepest folder of `MAY_IMPORT` that holds `path`, or else the first part of it. */
+/** The deepest folder of `IMPORTS` that holds `path`, or else the first part of it. */
 function layerOf(path: string) {
   const name = path.replace(/^src\//, "");
-  return [BYTES, CODECS, CONTAINERS].find((layer) => name.startsWith(`${layer}/`)) ?? name.split("/")[0];
+  return Object.keys(IMPORTS).find((layer) => name.startsWith(`${layer}/`)) ?? name.split("/")[0];
 }
 
 describe("the project", () => {
@@ -96,13 +86,42 @@ describe("the project", () => {
     for (const path of sourcesIn("src")) {
       const layer = layerOf(path);
       const isShared = layer.endsWith(".ts") || layer === "generated";
-      assert.ok(isShared || layer in MAY_IMPORT, `${path} is in a folder that has no rule`);
+      assert.ok(isShared || layer in IMPORTS, `${path} is in a folder that has no rule`);
       for (const imported of importsOf(path)) {
         const other = layerOf(imported);
-        const allowed = [layer, "generated", ...MAY_IMPORT[layer] ?? []];
+        const allowed = ["generated", ...mayImport(layer)];
         assert.ok(other.endsWith(".ts") || allowed.includes(other), `${path} imports ${imported}`);
       }
     }
+  });
+
+  it("has no file that imports itself through others, even for a type", () => {
+    const checked = new Set();
+    function follow(chain: string[]) {
+      const path = chain.at(-1);
+      assert.equal(chain.indexOf(path), chain.length - 1, chain.join(" imports "));
+      if (checked.has(path)) return;
+      for (const imported of importsOf(path).filter((name) => !name.includes("generated"))) {
+        follow([...chain, imported]);
+      }
+      checked.add(path);
+    }
+    for (const path of ["src", "server"].flatMap(sourcesIn).filter((name) => !name.includes("generated"))) {
+      follow([path]);
+    }
+  });
+
+  it("has nothing loose in src/files but its entry", () => {
+    assert.deepEqual(readdirSync(`${ROOT}src/files`).filter((name) => name.endsWith(".ts")), ["mod.ts"]);
+  });
+
+  it("has quick tests from every folder of tests", () => {
+    const { command } = JSON.parse(read("deno.json")).tasks["test:quick"];
+    const quick = command.match(/tests\/\S+/g).flatMap((path) => path.endsWith(".ts") ? path : sourcesIn(path));
+    const untested = readdirSync(`${ROOT}tests`).filter((name) =>
+      !quick.some((path) => path.startsWith(`tests/${name}/`))
+    );
+    assert.deepEqual(untested, ["support"]);
   });
 
   it("has no source file that no entry, script or test reaches", () => {

@@ -2,7 +2,7 @@
 
 import { groupBy } from "../../group_by.ts";
 import type { Pacer } from "../../io/pacer.ts";
-import { REPLAYGAIN_LUFS } from "../../loudness/report.ts";
+import { REPLAYGAIN_LUFS } from "../../standard/units.ts";
 import { fieldsOf, findField, gainsOf, type GainTags, type Scheme } from "../../tags/gains.ts";
 import { UntaggableError } from "../../tags/splice.ts";
 import { schemesFor } from "../../tags/style.ts";

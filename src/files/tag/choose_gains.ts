@@ -1,7 +1,7 @@
 /** From levels to the gains that are written. */
 
-import { type Levels, REPLAYGAIN_LUFS } from "../../loudness/report.ts";
-import { dbToLinear, linearToDb } from "../../standard/units.ts";
+import type { Levels } from "../../loudness/report.ts";
+import { dbToLinear, linearToDb, REPLAYGAIN_LUFS } from "../../standard/units.ts";
 import { type GainTags, OPUS_STEPS_PER_DB, type Scheme } from "../../tags/gains.ts";
 import type { TagSettings } from "./options.ts";
 

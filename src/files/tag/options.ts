@@ -1,7 +1,7 @@
 /** What tagging can be asked for. */
 
 import { booleanOption, choiceOption, invalidOption } from "../../errors.ts";
-import { REPLAYGAIN_LUFS } from "../../loudness/report.ts";
+import { REPLAYGAIN_LUFS } from "../../standard/units.ts";
 import { checkStyle, type TagStyle } from "../../tags/style.ts";
 import type { AlbumOptions } from "../scan/albums.ts";
 import { checkScanOptions, type ScanFilesOptions } from "../scan/options.ts";

@@ -3,7 +3,7 @@
 import { type AlbumName, type Failure, failureOf } from "../../delivery/results.ts";
 import type { LoudnessError } from "../../errors.ts";
 import { ioError } from "../../io/sources.ts";
-import { REPLAYGAIN_LUFS } from "../../loudness/report.ts";
+import { REPLAYGAIN_LUFS } from "../../standard/units.ts";
 import { gainsOf, type GainTags, OPUS_LUFS } from "../../tags/gains.ts";
 import { UntaggableError } from "../../tags/splice.ts";
 import { openTaggedFile, type TaggedFile } from "../../tags/tagged_file.ts";
