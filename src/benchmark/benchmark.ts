@@ -1,4 +1,9 @@
-/** Times the CPU, the GPU and both together on the same files, and checks that they agree. */
+/**
+ * Times the CPU, the GPU and both together on the same files, and checks that they agree.
+ *
+ * Each run is an ordinary scan with another back end, so the times include starting threads and the device. The command
+ * and the page both show the outcome, in the words of summary.ts.
+ */
 
 import type { Input } from "../analysis/input.ts";
 import type { AnalyzeOptions } from "../batch/options.ts";

@@ -1,6 +1,8 @@
 /**
  * The `kweight` command. Run this module, or call {@linkcode main}.
  *
+ * Each subcommand turns its flags into the options of a library function, calls that, and prints what it gives.
+ *
  * @module
  */
 

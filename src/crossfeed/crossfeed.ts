@@ -1,3 +1,11 @@
+/**
+ * Crossfeed for headphones.
+ *
+ * Each side is mixed with a low-passed copy of the other, and its own highs are lifted to make up for that. level.ts
+ * turns a cut-off and a feed level into the filters' coefficients, and a kernel applies them in place. The adapters and
+ * the Web Audio node wrap this one class.
+ */
+
 import { choiceOption, integerOption, LoudnessError, show } from "../errors.ts";
 import { type CrossfeedSamples, Kernel, type Storage } from "./kernel.ts";
 import { type CrossfeedLevel, designCrossfeed, type LevelOptions, resolveLevel } from "./level.ts";

@@ -1,3 +1,11 @@
+/**
+ * Checks a report against a delivery target.
+ *
+ * A target is a loudness with a tolerance, and any ceilings. Each of those is a rule, and a verdict holds the outcome
+ * of each rule and the gain that would reach the target. Checking reads only the report, never the audio, so a stored
+ * report can be checked later. Audio that was not measured completely never passes.
+ */
+
 import { invalidOption } from "../errors.ts";
 import { ROUNDING } from "../loudness/overs.ts";
 import type { Levels } from "../loudness/report.ts";

@@ -1,4 +1,10 @@
-/** Where a stream has speech, and the energy of its whole mix there. Its memory does not grow, but for a timeline. */
+/**
+ * Finds where a stream has speech, and adds up the energy of its whole mix there.
+ *
+ * The channels where speech is expected are mixed to mono, resampled, brought to an even level, and scored by a small
+ * neural network. The scores are paired with the meter's cells. Runs of cells that score highly become passages, and
+ * the dialogue's loudness is that of the passages. Memory does not grow with the audio, unless a timeline is asked for.
+ */
 
 import type { Block } from "../formats/codecs/audio.ts";
 import { PlanePicker } from "../formats/codecs/planes.ts";

@@ -1,4 +1,9 @@
-/** The table that the command and the page both show. */
+/**
+ * The table that the command and the page both show.
+ *
+ * This folder turns reports and verdicts into words, rows, CSV, a plot and a document. It returns text and touches
+ * neither a terminal nor a page, so that both say the same.
+ */
 
 import type { Results, TrackName } from "../delivery/results.ts";
 import type { Levels, Report } from "../loudness/report.ts";

@@ -1,4 +1,11 @@
-/** Bytes of any supported format to blocks of PCM. */
+/**
+ * Turns the bytes of any supported format into blocks of PCM.
+ *
+ * The format is told from the first bytes (sniff.ts). Its container lists the audio streams, some of those are chosen
+ * (programme/choose.ts), and the container then gives their packets. A `Track` passes one stream's packets to its
+ * codec, and trims the encoder's delay and padding. Several streams are joined side by side into one programme.
+ * Everything is a generator, so only a little of the file is in memory at a time.
+ */
 
 import { LoudnessError, messageOf } from "../errors.ts";
 import type { Decoding } from "./bytes/decoding.ts";

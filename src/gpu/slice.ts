@@ -1,4 +1,11 @@
-/** The unit of work for the GPU. A slice needs nothing from the others, so they may run in any order and thread. */
+/**
+ * The GPU's unit of work.
+ *
+ * A stream is cut into slices (slicer.ts). A slice needs nothing from the others, so slices may run in any order and
+ * come from any thread. The engine gathers the slices of many files into batches and runs the shaders on them
+ * (engine.ts). Each slice comes back as 10 ms cells and peaks, which a collector hands on in order (collector.ts), just
+ * as the CPU's kernel would have.
+ */
 
 import { LoudnessError, messageOf } from "../errors.ts";
 import type { Samples } from "../standard/pcm.ts";

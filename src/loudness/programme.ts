@@ -1,3 +1,13 @@
+/**
+ * Turns cells into the figures of a report.
+ *
+ * A cell is the K-weighted energy of 10 ms of audio, with its peak. Every back end produces cells, and everything after
+ * that exists only in this folder. A `Programme` adds the cells up into windows of 400 ms and of 3 s. It keeps the
+ * loudest of each, and counts the windows in histograms, from which the gated loudness and the loudness range are
+ * worked out. A summary is those histograms and maxima in a form that can be stored, and an album is the sum of its
+ * summaries.
+ */
+
 import { loudnessOrNull, peakOrNull } from "../standard/units.ts";
 import { CELLS_PER_SECOND, CELLS_PER_STEP, type CellSink } from "./cells.ts";
 import { gate, type GatedLevels } from "./gating.ts";

@@ -1,3 +1,12 @@
+/**
+ * The streaming meter.
+ *
+ * There are three layers. A kernel, in WebAssembly or in plain TypeScript, filters samples and finds their peaks. A
+ * `Reducer` holds the state of one stream, and drives the kernel to turn its samples into 10 ms cells. A `Meter` is
+ * what programs use: it checks the caller's arrays, and gives the cells to a `Programme`. Files are measured by the
+ * same reducer and kernel, without a `Meter`.
+ */
+
 import { checkObject, LoudnessError, show } from "../errors.ts";
 import { buildReport, type Report } from "../loudness/report.ts";
 import { type MeasureOptions, resolveSetup } from "../loudness/setup.ts";

@@ -1,4 +1,11 @@
-/** Brings tracks to a target with one gain: writes them, measures what was written, and corrects until it is right. */
+/**
+ * Brings tracks to a target with one gain.
+ *
+ * The sources are measured, written with a gain, and then the written files are decoded and measured in their turn. If
+ * they miss the target or pass its ceiling, as an encoder or the limiter can make them do, the gain is corrected and
+ * they are written again. So the report that is returned is always of the real output. The audio is not held between
+ * passes: each pass reads the source anew (passes.ts).
+ */
 
 import type { Input } from "../analysis/input.ts";
 import { aimOf } from "../delivery/aim.ts";

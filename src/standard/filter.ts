@@ -1,3 +1,11 @@
+/**
+ * The K-weighting filter of ITU-R BS.1770, designed for any sample rate.
+ *
+ * This folder holds what the standard itself defines: the filter, the channels' weights, the true-peak interpolator and
+ * the units. It gives numbers and does no measuring, so the CPU's kernels and the GPU's shaders start from the same
+ * ones.
+ */
+
 import { integerOption } from "../errors.ts";
 
 /** The lowest sample rate that can be measured, in Hz. */

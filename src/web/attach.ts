@@ -1,3 +1,11 @@
+/**
+ * Attaches a live meter to a source of sound in a browser.
+ *
+ * The measuring is done by a `Listener`, which runs in an audio worklet, or in the page where a media element's sound
+ * is captured. It takes commands and posts readings. connections.ts joins each kind of source to a listener without
+ * changing what is heard, and element.ts shows the readings.
+ */
+
 import { booleanOption, checkObject, LoudnessError } from "../errors.ts";
 import type { Report } from "../loudness/report.ts";
 import { type Channels, resolveChannels } from "../standard/channels.ts";

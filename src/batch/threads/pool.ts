@@ -1,3 +1,11 @@
+/**
+ * Runs jobs on worker threads and in this one.
+ *
+ * The pool is a queue of jobs, and runners that each take the next job when they are free. A runner is this thread, or
+ * a `WorkerClient` that sends the job to a worker, where serve.ts runs the same `runJob`. If a worker cannot start or
+ * is lost, this thread takes its place, so workers change only how long the work takes.
+ */
+
 import { type Job, type JobResult, type JobRunner, runJob } from "../../analysis/job.ts";
 import { GpuDispatcher } from "../gpu/dispatcher.ts";
 import type { GpuHelper } from "../gpu/helper.ts";
@@ -9,7 +17,7 @@ import { WorkerClient } from "./worker_client.ts";
 /** If no worker has answered by then, this thread starts on their work. */
 const START_MS = 1000;
 
-/** Runs jobs in the order that they are given, on workers and, if asked or if one fails, in this thread. */
+/** Jobs are started in the order that they are given. */
 export class Pool {
   readonly #workers: WorkerClient[] = [];
   readonly #queue: QueuedJob[] = [];

@@ -1,4 +1,9 @@
-/** Pairs disc images with their cue sheets. */
+/**
+ * Pairs disc images with their cue sheets.
+ *
+ * A disc image is one audio file that holds a whole album, and its cue sheet says where each track starts. The sheet
+ * may lie beside the file or inside it. The file is then measured in one pass, with a report for each track.
+ */
 
 import { LoudnessError, show } from "../../errors.ts";
 import { hasAudioName } from "../../formats/extensions.ts";

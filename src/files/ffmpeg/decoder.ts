@@ -1,4 +1,11 @@
-/** ffmpeg as a container, for the files that there is no decoder for. It sends the streams as float PCM in Matroska. */
+/**
+ * ffmpeg as a container, for the files that there is no decoder for.
+ *
+ * This folder holds everything that runs ffmpeg, in both directions. To read, ffmpeg lists the streams (listing.ts) and
+ * sends the chosen ones as float PCM in Matroska, so choosing, joining and measuring are the same as for any file. Its
+ * log tells whether audio was lost (complaints.ts). To write, it is fed WAV through a pipe (encoder.ts). It is
+ * optional: without it, such files are refused by name.
+ */
 
 import type { ForeignFile } from "../../analysis/input.ts";
 import { Decoding } from "../../formats/bytes/decoding.ts";

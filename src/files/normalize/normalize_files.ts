@@ -1,4 +1,10 @@
-/** Normalises files by their paths. */
+/**
+ * Normalises files by their paths.
+ *
+ * The levels are the business of src/normalize. This file gives it the sources, and for each a destination that writes
+ * a draft, with one of our own encoders or with ffmpeg. The drafts take their real names only when every one of them is
+ * right.
+ */
 
 import { check, type Verdict } from "../../delivery/check.ts";
 import { type AlbumResult, gatherAlbum } from "../../delivery/results.ts";

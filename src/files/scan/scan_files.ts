@@ -1,3 +1,11 @@
+/**
+ * Measures files and folders by their paths.
+ *
+ * A scan has three steps. The paths are walked, which gives a `Found` for each track. The tracks are given to the
+ * scheduler in groups (measure_files.ts): as one group here, and folder by folder in scan_albums.ts. Each result is
+ * then given its file's name and its verdict, and the albums are combined from their tracks' summaries.
+ */
+
 import { type FileResult, gatherResults, judgeAlbum, type Results } from "../../delivery/results.ts";
 import type { Target } from "../../delivery/targets.ts";
 import { booleanOption, LoudnessError } from "../../errors.ts";

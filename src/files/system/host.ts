@@ -1,6 +1,10 @@
 /**
- * The calls to the system that every run makes. Deno gets its own API, because loading `node:fs` and the standard
- * streams takes it longer than measuring a short file does.
+ * The calls to the system that every run makes.
+ *
+ * This folder is all that touches the file system: opening files, walking folders, and replacing a file safely by way
+ * of a draft. It also hides what differs between systems. `host` has two forms because loading `node:fs` and the
+ * standard streams takes Deno longer than measuring a short file does. Calls that only writing needs use `node:fs`
+ * everywhere.
  */
 
 import type * as Fs from "node:fs";

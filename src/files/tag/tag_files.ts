@@ -1,4 +1,10 @@
-/** Tags a library, album by album. */
+/**
+ * Tags a library, album by album.
+ *
+ * The library is first planned: which files make each album, and which of them are to be written (plan.ts). Each folder
+ * is then measured, its gains are chosen, and its files are replaced by spliced copies (replace.ts). A file is stamped
+ * before it is measured, and is not written if it has changed since.
+ */
 
 import type { Measured } from "../../batch/scheduler.ts";
 import { LoudnessError } from "../../errors.ts";

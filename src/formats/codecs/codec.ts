@@ -1,3 +1,11 @@
+/**
+ * What every decoder offers: packets in, blocks of PCM out.
+ *
+ * A codec is opened with what the container says of its stream (open.ts), and knows nothing else of the file. It leaves
+ * the encoder's delay and padding in, for the track to trim. The decoders themselves are WebAssembly. The files here
+ * parse their headers, build their tables and map their memory.
+ */
+
 import type { Block } from "./audio.ts";
 
 /** What a container says of its audio track. */

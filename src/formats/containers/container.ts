@@ -1,4 +1,10 @@
-/** What every container offers: a list of its audio streams, and the packets of those that it is asked for. */
+/**
+ * What every container offers: a list of its audio streams, and the packets of those that it is asked for.
+ *
+ * A container gives each stream as pieces: a `Start` with the codec's settings and what to trim, any number of
+ * `Packets`, and an `End`. It decodes nothing. It reads through a `ByteReader`, so the same code serves a file and a
+ * stream, and it tells the decoding's findings of whatever is missing or damaged.
+ */
 
 import { LoudnessError } from "../../errors.ts";
 import type { Landmark } from "../bytes/decoding.ts";

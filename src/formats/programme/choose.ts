@@ -1,4 +1,10 @@
-/** Which of a file's streams are measured. It is decided here alone, whichever container or program reads them. */
+/**
+ * Decides which of a file's streams are measured, whichever container or program reads them.
+ *
+ * A programme is the audio that one report is about. This folder makes one out of a file: it chooses the streams, joins
+ * mono streams side by side, names and picks the channels, and keeps only the stretch of time that was asked for.
+ * Streams that are left out are named in a warning.
+ */
 
 import { LoudnessError, show } from "../../errors.ts";
 import { nameOption, type OptionNames } from "../../option_names.ts";
