@@ -1,6 +1,6 @@
 /**
- * Calls `work` on each of `items` in turn, with at most `limit` calls under way. A failure is passed on only when no call
- * is under way any more.
+ * Calls `work` on each of `items` in turn, with at most `limit` calls under way. A failure is passed on only when no
+ * call is under way any more.
  */
 export async function forEachConcurrently<Item>(
   items: readonly Item[],

@@ -18,7 +18,9 @@ import type { Answers, Dropped, Orders, Reply, Track } from "./protocol.ts";
 const reply: (message: Reply) => void = (message) => postMessage(message);
 const onProgress = ({ fraction }: { fraction: number | null }): void => reply({ fraction: fraction ?? 0 });
 const worker = { url: (): URL => new URL(`${location.href}#job`) };
-/** The page has a box for the limiter. It cannot choose channels or join streams, so for those it points to the command. */
+/**
+ * The page has a box for the limiter. It cannot choose channels or join streams, so for those it points to the command.
+ */
 const optionNames = {
   limit: "the Limit box",
   channels: "the command's --channels",

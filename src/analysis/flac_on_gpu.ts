@@ -119,8 +119,8 @@ class FlacSlicer {
 }
 
 /**
- * `stream` is the same file as the CPU has opened it, which gives the settings and the warnings of its headers. It is left
- * as it is, so that the CPU can go on with it if this gives `undefined`.
+ * `stream` is the same file as the CPU has opened it, which gives the settings and the warnings of its headers. It is
+ * left as it is, so that the CPU can go on with it if this gives `undefined`.
  */
 export async function decodeOnGpu(stream: PcmStream, gpu: SliceRunner): Promise<Report | undefined> {
   const { setup, format, notes, file: { request } } = stream;

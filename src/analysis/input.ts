@@ -28,7 +28,9 @@ export interface Input extends Omit<ByteInput, "open"> {
   open(): Opened;
   /** What a worker needs to open it by itself, such as its path. Without it, a worker is sent the bytes. */
   locator?: unknown;
-  /** Opens it through another program, after `refusal` here. If that program cannot serve either, it throws `refusal`. */
+  /**
+   * Opens it through another program, after `refusal` here. If that program cannot serve either, it throws `refusal`.
+   */
   fallback?(refusal: UnreadableError): Promise<ForeignFile>;
   /** For a disc image, the seconds at which its tracks start. */
   cuts?: readonly number[];

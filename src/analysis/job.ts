@@ -1,11 +1,11 @@
 /**
  * Measures one file, from its source to its report.
  *
- * A file is first planned as stretches of time that follow each other (plan.ts). Most files are one stretch, a disc image
- * has one for each track, and a long file is cut into parts so that several threads can share it. A job is one pass
- * over the file, in one thread: it measures either all of the stretches, or one part. It opens the file (open_file.ts),
- * takes checked audio from it (pcm_stream.ts), and gives that to the CPU or the GPU (measurement.ts). Which job runs
- * where is decided in src/batch.
+ * A file is first planned as stretches of time that follow each other (plan.ts). Most files are one stretch, a disc
+ * image has one for each track, and a long file is cut into parts so that several threads can share it. A job is one
+ * pass over the file, in one thread: it measures either all of the stretches, or one part. It opens the file
+ * (open_file.ts), takes checked audio from it (pcm_stream.ts), and gives that to the CPU or the GPU (measurement.ts).
+ * Which job runs where is decided in src/batch.
  */
 
 import type { SliceRunner } from "../gpu/slice.ts";

@@ -143,7 +143,9 @@ export function withoutFallback(request: FileRequest): FileRequest {
   return { ...request, input: { ...request.input, fallback: undefined } };
 }
 
-/** The input to try after `refusal`: the other program's, or else the same bytes, if a lesser decoder here can serve. */
+/**
+ * The input to try after `refusal`: the other program's, or else the same bytes, if a lesser decoder here can serve.
+ */
 async function inputAfter(refusal: UnreadableError, input: Input): Promise<Input> {
   const foreign = await input.fallback!(refusal).catch((failure) => {
     if (failure !== refusal || !refusal.hasLastResort) throw failure;

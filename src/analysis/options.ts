@@ -40,8 +40,8 @@ function copyRaw(raw: RawFormat): RawFormat {
 }
 
 /**
- * Checks all that can be checked without the audio. It gives a copy in plain data, which can be sent to a worker even if
- * the caller's options hold proxies, as those of Vue or MobX do.
+ * Checks all that can be checked without the audio. It gives a copy in plain data, which can be sent to a worker even
+ * if the caller's options hold proxies, as those of Vue or MobX do.
  */
 export function checkFileOptions(options: FileOptions & { signal?: AbortSignal; onProgress?: unknown }): FileOptions {
   checkObject("The options", options);
@@ -71,7 +71,9 @@ export function checkFileOptions(options: FileOptions & { signal?: AbortSignal; 
   };
 }
 
-/** Whether one thread must see every sample from the start: to find speech, to keep a stretch, or to count to a limit. */
+/**
+ * Whether one thread must see every sample from the start: to find speech, to keep a stretch, or to count to a limit.
+ */
 export function needsEverySample({ dialogue, start, end, maxSamples, maxSeconds }: FileOptions): boolean {
   const isLimited = Number.isFinite(maxSamples) || Number.isFinite(maxSeconds);
   return dialogue === true || start !== undefined || end !== undefined || isLimited;

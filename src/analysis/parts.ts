@@ -25,7 +25,10 @@ export interface PartResult extends Outcome {
   notes: StreamNotes;
 }
 
-/** A part is filtered from this much earlier. By then the filters have forgotten their start, to far below f64's precision. */
+/**
+ * A part is filtered from this much earlier. By then the filters have forgotten their start, to far below f64's
+ * precision.
+ */
 const WARM_UP_SECONDS = 1;
 const DISCARD_CELLS: CellSink = { addCells(): void {} };
 

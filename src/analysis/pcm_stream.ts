@@ -204,7 +204,9 @@ export class PcmStream {
     return streams.length === 1 && !request.isLive && !request.part && !request.hasOwnLayout && !this.#options.select;
   }
 
-  /** Whether it is MPEG audio that is measured as stereo, since that may change between mono and stereo at any frame. */
+  /**
+   * Whether it is MPEG audio that is measured as stereo, since that may change between mono and stereo at any frame.
+   */
   #widens(): boolean {
     const { streams, decoding: { findings } } = this.file;
     if (streams.length !== 1 || !MPEG_CODECS.includes(streams[0].codec) || findings.decoder === "ffmpeg") return false;

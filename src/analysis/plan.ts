@@ -1,6 +1,6 @@
 /**
- * Plans a file as stretches. The plan depends on the file and the options alone, never on the number of threads, so that
- * the results do not depend on that either.
+ * Plans a file as stretches. The plan depends on the file and the options alone, never on the number of threads, so
+ * that the results do not depend on that either.
  */
 
 import type { Landmark } from "../formats/bytes/decoding.ts";
@@ -13,7 +13,9 @@ import { PcmStream } from "./pcm_stream.ts";
 export interface Stretch {
   start: number;
   end: number;
-  /** Set if it is one part of a long file. Parts are whole seconds, are measured apart, and make one report together. */
+  /**
+   * Set if it is one part of a long file. Parts are whole seconds, are measured apart, and make one report together.
+   */
   part?: {
     /** Set for FLAC and MP3. Uncompressed audio can be read from any frame, and needs no landmarks. */
     isCoded?: boolean;

@@ -31,7 +31,7 @@ function reportOrThrow(result: Measured, track: number): Report {
 }
 
 /** Whether no track was begun because there is no GPU. The caller may then give the same streams to the CPU. */
-function isForWantOfGpu(error: unknown): boolean {
+function failedToOpenGpu(error: unknown): boolean {
   return error instanceof LoudnessError && error.code === "gpu-unavailable" && !(error.cause instanceof LoudnessError);
 }
 
@@ -70,7 +70,7 @@ export async function analyzeAlbum(sources: Iterable<Source>, options: AnalyzeOp
     const tracks = await scan(list.map(toInput), options, { keep: reportOrThrow }) as Report[];
     return { tracks, album: combine(tracks.map((track) => track.summary)) };
   } catch (error) {
-    if (!isForWantOfGpu(error)) list.forEach(closeUnread);
+    if (!failedToOpenGpu(error)) list.forEach(closeUnread);
     throw error;
   }
 }

@@ -1,10 +1,10 @@
 /**
  * Measures many files: an album in memory, a list of paths, or a whole library.
  *
- * The scheduler sizes a pool of threads for the work, plans each file when its turn comes, hands the jobs of that plan to
- * the pool, and counts progress. Files come in groups, such as the albums of a library. The results are given a group at
- * a time, and only a few groups are measured ahead, so memory does not grow with the library. A file that fails has its
- * error as its result. Anything else that is thrown cancels all of the work.
+ * The scheduler sizes a pool of threads for the work, plans each file when its turn comes, hands the jobs of that plan
+ * to the pool, and counts progress. Files come in groups, such as the albums of a library. The results are given a
+ * group at a time, and only a few groups are measured ahead, so memory does not grow with the library. A file that
+ * fails has its error as its result. Anything else that is thrown cancels all of the work.
  */
 
 import type { Input } from "../analysis/input.ts";

@@ -12,9 +12,9 @@ const runtime = globalThis as { setImmediate?(task: () => void): void; Deno?: un
 const connections = new Set<{ unreadCount?: Int32Array }>();
 
 /**
- * Deno yields by a message to itself. It holds a worker's messages back for some thirty `setImmediate`s in a row, and it
- * takes 10 ms to load its timers. One channel serves every time, since each new one takes kilobytes that are slow to be
- * freed. It is open only while there is a connection, since it would keep the process alive.
+ * Deno yields by a message to itself. It holds a worker's messages back for some thirty `setImmediate`s in a row, and
+ * it takes 10 ms to load its timers. One channel serves every time, since each new one takes kilobytes that are slow to
+ * be freed. It is open only while there is a connection, since it would keep the process alive.
  */
 let channel: MessageChannel | undefined;
 const waiting: (() => void)[] = [];

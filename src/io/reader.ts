@@ -24,8 +24,8 @@ const DESCRIPTION_COMES_LAST =
   "Its audio comes before its description. Give it as a file, or move its index to the front.";
 
 /**
- * Reads a source in the pieces that a parser wants, however it arrives. A returned view is valid until the next
- * call; copy it to keep it. It allocates only for bytes that have really arrived, never for a length that was asked for.
+ * Reads a source in the pieces that a parser wants, however it arrives. A returned view is valid until the next call;
+ * copy it to keep it. It allocates only for bytes that have really arrived, never for a length that was asked for.
  */
 export class ByteReader {
   position = 0;

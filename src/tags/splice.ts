@@ -71,7 +71,10 @@ async function* copyUpTo(reader: ByteReader, end: number): AsyncGenerator<Uint8A
   }
 }
 
-/** The changed file, in pieces that are each valid until the next. `original` must not be the reader that the splices come from. */
+/**
+ * The changed file, in pieces that are each valid until the next. `original` must not be the reader that the splices
+ * come from.
+ */
 export async function* spliced(original: ByteReader, splices: Splices): AsyncGenerator<Uint8Array> {
   await original.seek(0);
   for await (const { start, end, bytes } of splices) {

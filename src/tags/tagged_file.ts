@@ -1,7 +1,7 @@
 /**
- * All the places in one file that hold gains. Each place is a `Site`. One is the home, where the file's format keeps its
- * gains and new ones are written. Gains in any other site are strays, which are taken out. A change is given as splices,
- * so that every other byte is copied without being understood.
+ * All the places in one file that hold gains. Each place is a `Site`. One is the home, where the file's format keeps
+ * its gains and new ones are written. Gains in any other site are strays, which are taken out. A change is given as
+ * splices, so that every other byte is copied without being understood.
  */
 
 import { LoudnessError } from "../errors.ts";

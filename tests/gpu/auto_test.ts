@@ -1,4 +1,7 @@
-/** The GPU beside the CPU. A source that is held back keeps the CPU busy until an event, so that no test depends on speed. */
+/**
+ * The GPU beside the CPU. A source that is held back keeps the CPU busy until an event, so that no test depends on
+ * speed.
+ */
 
 import assert from "node:assert/strict";
 import { describe } from "node:test";
@@ -12,7 +15,9 @@ import { wav } from "../support/wav.ts";
 const files = Array.from({ length: 5 }, (_, n) => wav(programme(n, 48000, 2)));
 const expected = await Promise.all(files.map((file) => analyze(file, { backend: "cpu" })));
 
-/** Resolves at the next call of a dispatcher's method. It calls `wake` when a job ends, and `close` when it gives up. */
+/**
+ * Resolves at the next call of a dispatcher's method. It calls `wake` when a job ends, and `close` when it gives up.
+ */
 function nextCallOf(method: "wake" | "close") {
   const original = GpuDispatcher.prototype[method];
   return new Promise<void>((resolve) => {

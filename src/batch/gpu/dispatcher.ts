@@ -1,6 +1,6 @@
 /**
- * Gives a pool's jobs to the GPU, but only those that no thread is free for. A thread takes a job back if it has nothing
- * else to do or the job has stalled, and whichever ends first gives the result.
+ * Gives a pool's jobs to the GPU, but only those that no thread is free for. A thread takes a job back if it has
+ * nothing else to do or the job has stalled, and whichever ends first gives the result.
  */
 
 import type { JobResult, JobRunner } from "../../analysis/job.ts";

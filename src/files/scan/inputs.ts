@@ -60,7 +60,10 @@ export function inputOf({ path, error, tracks }: Found, ffmpeg: boolean): Input 
   return error ? failingInput(error) : pathInput(path, ffmpeg, tracks?.map((track) => track.start));
 }
 
-/** Gives the function by which a walk looks into files. With `ffmpeg`, that is asked about containers that are not read here. */
+/**
+ * Gives the function by which a walk looks into files. With `ffmpeg`, that is asked about containers that are not read
+ * here.
+ */
 export function probing(ffmpeg: boolean): WalkOptions["probeOf"] {
   async function askFfmpeg(path: string): Promise<StreamKinds | undefined> {
     const { streamKindsByFfmpeg } = await import("../ffmpeg/listing.ts");

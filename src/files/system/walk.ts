@@ -1,4 +1,6 @@
-/** Finds the tracks in and below folders, in natural order. It passes over what is no track, and follows no link twice. */
+/**
+ * Finds the tracks in and below folders, in natural order. It passes over what is no track, and follows no link twice.
+ */
 
 import { naturalOrder } from "../../display/text.ts";
 import { LoudnessError } from "../../errors.ts";

@@ -17,7 +17,9 @@ export function highBitFirstCrc(width: number, polynomial: number): Crc {
   };
 }
 
-/** A CRC that takes the lowest bit first, and goes on from `initial`. Its polynomial is given with its bits reversed. */
+/**
+ * A CRC that takes the lowest bit first, and goes on from `initial`. Its polynomial is given with its bits reversed.
+ */
 export function lowBitFirstCrc(bytes: Uint8Array, polynomial: number, initial: number): number {
   let crc = initial;
   for (const byte of bytes) {

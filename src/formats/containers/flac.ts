@@ -23,7 +23,10 @@ export interface MetadataBlock extends BlockHeader {
   offset: number;
 }
 
-/** Walks the metadata from the marker on. When it gives a block, the reader is at that block's body. When it ends, the reader is at the first frame. */
+/**
+ * Walks the metadata from the marker on. When it gives a block, the reader is at that block's body. When it ends, the
+ * reader is at the first frame.
+ */
 export async function* walkMetadata(reader: ByteReader): AsyncGenerator<MetadataBlock> {
   await reader.skip(FLAC_MARKER.length);
   for (;;) {
