@@ -3,6 +3,7 @@
 import type { Decoding } from "../../bytes/decoding.ts";
 import { corrupt, noAudio } from "../../bytes/refusals.ts";
 import { findComment } from "../../bytes/vorbis_comment.ts";
+import { LACE_CONTINUES } from "../../bytes/xiph_lacing.ts";
 import { SYNC_BYTE } from "../../codecs/flac/frame_header.ts";
 import {
   type AudioStream,
@@ -23,7 +24,17 @@ import { type Page, walkPages } from "./pages.ts";
 /** The most pages that are read to describe the streams. */
 const MAX_HELD_PAGES = 300;
 
+const NO_END_FLAG = "The Ogg stream's last page is not marked as the last. Some recorders never mark it, but a file " +
+  "that was cut exactly between two pages would look the same.";
+
 const KEEP_ALL: Cut = (frames) => [0, frames];
+
+/** What the walk through a file's pages has met so far. */
+interface Seen {
+  serials: Set<number>;
+  /** Where the latest junk starts that could be what is left of a page, or -1. */
+  remnantAt: number;
+}
 
 /** One audio stream of one link of a chain. */
 class LogicalStream {
@@ -33,7 +44,7 @@ class LogicalStream {
   readonly #joiner = new PacketJoiner();
   readonly #headers: Uint8Array[] = [];
   #started = false;
-  #ended = false;
+  #lastPage!: Page;
   /** At the end of the last page that had audio. */
   #granule: number | undefined;
 
@@ -47,7 +58,7 @@ class LogicalStream {
     const { packets, afterGap } = this.#joiner.add(page);
     if (afterGap && !this.#started) throw corrupt("a page of its Ogg headers is missing");
     if (afterGap) this.#decoding.findings.damaged("a missing Ogg page");
-    this.#ended = page.last;
+    this.#lastPage = page;
     if (!this.#started) yield* this.#takeHeaders(packets);
     if (packets.length === 0) return;
     if (this.#mapping.codec === "flac") {
@@ -59,9 +70,13 @@ class LogicalStream {
     }
   }
 
-  finish(): End {
+  /** `remnantAt` is where the latest junk starts that could be what is left of a page. */
+  finish(remnantAt: number): End {
     if (!this.#started) throw corrupt("its Ogg headers are cut short");
-    if (!this.#ended) this.#decoding.findings.truncated();
+    const { last, offset, segmentTable } = this.#lastPage;
+    const isBrokenOff = remnantAt > offset || segmentTable.at(-1) === LACE_CONTINUES;
+    if (!last && isBrokenOff) this.#decoding.findings.truncated();
+    else if (!last) this.#decoding.findings.warn(NO_END_FLAG);
     return { kind: "end", stream: this.#number };
   }
 
@@ -98,18 +113,18 @@ function isOrphan(page: Page, announced: Set<number>): boolean {
 async function* readLinks(
   pages: AsyncIterable<Page>,
   wanted: readonly number[],
-  announced: Set<number>,
+  seen: Seen,
   decoding: Decoding,
 ): Pieces {
   const bySerial = new Map<number, LogicalStream>();
   /** The audio streams among the first pages that have just come. */
   let count = 0;
   for await (const page of pages) {
-    if (isOrphan(page, announced)) decoding.findings.damaged("an Ogg stream whose first page is missing");
+    if (isOrphan(page, seen.serials)) decoding.findings.damaged("an Ogg stream whose first page is missing");
     const mapping = mappingOf(page);
     if (mapping) {
       if (count === 0) {
-        for (const stream of bySerial.values()) yield stream.finish();
+        for (const stream of bySerial.values()) yield stream.finish(seen.remnantAt);
         bySerial.clear();
       }
       count++;
@@ -120,7 +135,7 @@ async function* readLinks(
     }
     yield* bySerial.get(page.serial)?.add(page) ?? [];
   }
-  for (const stream of bySerial.values()) yield stream.finish();
+  for (const stream of bySerial.values()) yield stream.finish(seen.remnantAt);
 }
 
 /** The first pages of the audio streams of the first link that has any, and the page after them. */
@@ -165,13 +180,15 @@ function describeStream(first: Page, number: number, held: readonly Page[]): Aud
 }
 
 export async function openOgg(decoding: Decoding): Promise<Container> {
-  const pages = walkPages(decoding);
-  const announced = new Set<number>();
-  const held = await readFirstPages(pages, announced);
+  const seen: Seen = { serials: new Set(), remnantAt: -1 };
+  const pages = walkPages(decoding, (offset) => {
+    seen.remnantAt = offset;
+  });
+  const held = await readFirstPages(pages, seen.serials);
   const firstPages = held.filter((page) => page.first);
   await readCommentPages(pages, held);
   return {
     streams: firstPages.map((page, index) => describeStream(page, index + 1, held)),
-    read: (wanted) => readLinks(resume(held, pages), wanted, announced, decoding),
+    read: (wanted) => readLinks(resume(held, pages), wanted, seen, decoding),
   };
 }

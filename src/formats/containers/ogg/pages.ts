@@ -85,16 +85,25 @@ async function readPage(reader: ByteReader): Promise<Page | undefined> {
   return page;
 }
 
-/** Gives each page whose checksum holds. A page that is lost shows in the sequence of its own stream, or its lack of an end. */
-export async function* walkPages(decoding: Decoding): AsyncGenerator<Page, void, undefined> {
+/**
+ * Gives each page whose checksum holds. A page that is lost shows in the sequence numbers of its stream, unless it was
+ * the last. So `onRemnant` is told where any junk starts that could be what is left of a page.
+ */
+export async function* walkPages(
+  decoding: Decoding,
+  onRemnant?: (offset: number) => void,
+): AsyncGenerator<Page, void, undefined> {
   const { reader } = decoding;
   for (;;) {
     const page = await readPage(reader);
     if (page) {
       yield page;
     } else if (!await skipTags(reader)) {
-      await reader.skip(1);
-      if (!await reader.find(CAPTURE_PATTERN.length, (bytes, at) => has(bytes, CAPTURE_PATTERN, at))) return;
+      const start = reader.position;
+      const startsLikePage = has(await reader.read(1), CAPTURE_PATTERN[0]);
+      const resumes = await reader.find(CAPTURE_PATTERN.length, (bytes, at) => has(bytes, CAPTURE_PATTERN, at));
+      if (startsLikePage || reader.position - start >= HEADER_BYTES) onRemnant?.(start);
+      if (!resumes) return;
       decoding.findings.countJunk();
     }
   }
