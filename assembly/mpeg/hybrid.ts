@@ -51,8 +51,20 @@ function unfold(value: v128, window: usize, sample: i32): void {
   v128.store(BLOCK + 16 * sample, f32x4.mul(value, v128.load(window + 16 * sample)));
 }
 
-function transformLong(blockType: i32): void {
-  const window = at.WINDOWS_AT + 16 * 2 * at.SLOTS * blockType;
+function windowOf(blockType: i32): usize {
+  return at.WINDOWS_AT + VECTORS_BYTES * blockType;
+}
+
+/** The window of `blockType`, but the normal one in the lanes of the two lowest subbands. */
+function mixedWindowOf(blockType: i32): usize {
+  memory.copy(SPARE_SPECTRUM_AT, windowOf(blockType), VECTORS_BYTES);
+  for (let byte = 0; byte < VECTORS_BYTES; byte += 16) {
+    store<u64>(SPARE_SPECTRUM_AT + byte, load<u64>(windowOf(NORMAL_BLOCK) + byte));
+  }
+  return SPARE_SPECTRUM_AT;
+}
+
+function transformLong(window: usize): void {
   multiply(at.LONG_MATRIX_AT, LINE_VECTORS, at.SLOTS, FOLDED, 16, 2);
   for (let n = 0; n < QUARTER; n++) {
     const early = v128.load(FOLDED + 16 * (QUARTER + n)), late = v128.load(FOLDED + 16 * n);
@@ -69,7 +81,7 @@ function transformShort(to: usize): void {
 
 /** The two lowest subbands are long. */
 function transformMixed(): void {
-  transformLong(NORMAL_BLOCK);
+  transformLong(windowOf(NORMAL_BLOCK));
   transformShort(FOLDED);
   for (let byte = 8; byte < VECTORS_BYTES; byte += 16) store<u64>(BLOCK + byte, load<u64>(FOLDED + byte));
 }
@@ -102,7 +114,8 @@ export function transformGranule(granule: Granule, channel: i32, lines: i32, to:
       for (let line = 0; line < at.SLOTS; line += 4) {
         transpose(spectrum + subband * SUBBAND_BYTES + 4 * line, SUBBAND_BYTES, LINE_VECTORS + 16 * line, 16);
       }
-      if (shape == at.LONG) transformLong(granule.blockType);
+      if (granule.isMixedLong && subband == 0) transformLong(mixedWindowOf(granule.blockType));
+      else if (shape == at.LONG) transformLong(windowOf(granule.blockType));
       else if (shape == at.MIXED && subband == 0) transformMixed();
       else transformShort(BLOCK);
     } else if (subband < subbands + 4) memory.fill(BLOCK, 0, VECTORS_BYTES);

@@ -22,6 +22,8 @@ export class Granule {
   region1: i32;
   region2: i32;
   hasPreflag: bool;
+  /** Set for a start or a stop block whose two lowest subbands keep the normal window. */
+  isMixedLong: bool;
   scalefacScale: i32;
   quadTable: i32;
   /** A bit for each partition of scalefactors that is taken from the granule before, the first highest. */
@@ -58,6 +60,7 @@ function readSwitchedWindow(granule: Granule): void {
   const isMixed = flag();
   const isShort = granule.blockType == SHORT_BLOCKS;
   if (isShort) granule.shape = isMixed ? at.MIXED : at.SHORT;
+  granule.isMixedLong = isMixed && !isShort;
   granule.tableSelect = unsigned(10) << 5;
   granule.subblockGains = unsigned(9);
   granule.region1 = isShort ? linesOf(at.SHORT, 9) : linesOf(at.LONG, 8);
@@ -66,6 +69,7 @@ function readSwitchedWindow(granule: Granule): void {
 
 function readNormalWindow(granule: Granule): void {
   granule.blockType = 0;
+  granule.isMixedLong = false;
   granule.tableSelect = unsigned(15);
   const firstBands = unsigned(4) + 1;
   const secondBands = unsigned(3) + 1;

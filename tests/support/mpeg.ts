@@ -51,7 +51,7 @@ export class MpegWriter {
   readonly #isMixed: boolean;
   #blockType = BLOCK.normal;
 
-  /** With `isMixed`, all the short blocks are mixed. */
+  /** With `isMixed`, all the short blocks are mixed, and so are the start and stop blocks around them. */
   constructor(seed: number, sampleRate: number, isMixed = false) {
     this.#next = random(seed);
     this.#sampleRate = sampleRate;
@@ -124,7 +124,7 @@ export class MpegWriter {
   #channel(side: Bits, main: Bits, [long, short, mixed]: number[][], holdsIntensity: boolean) {
     const start = main.length;
     const isShort = this.#blockType === BLOCK.short;
-    const isMixed = isShort && this.#isMixed;
+    const isMixed = this.#isMixed;
     const shortShape = isMixed ? mixed : short;
     const scalefac_compress = this.#scalefactors(main, isShort ? shortShape[1] - 3 : 21, holdsIntensity);
     const linesOf = (shape: number[], bands: number) => shape.slice(2, 2 + bands).reduce((sum, width) => sum + width);
