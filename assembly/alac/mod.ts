@@ -141,7 +141,7 @@ function readElement(first: i32, channels: i32): i32 {
   const bytesShifted = unsigned(2);
   const isEscaped = flag();
   const count = isPartialFrame ? unsigned(32) : frameLength;
-  if (unusedHeader !== 0 || count < 1 || count > frameLength || first + channels > numChannels) return at.DAMAGED;
+  if (unusedHeader !== 0 || count < 0 || count > frameLength || first + channels > numChannels) return at.DAMAGED;
   const isSound = isEscaped ? readVerbatim(channels, count) : readCompressed(channels, count, 8 * bytesShifted);
   if (!isSound) return at.DAMAGED;
   for (let channel = 0; channel < channels; channel++) {

@@ -17,6 +17,9 @@ export interface Probe {
   askElsewhere?(): Promise<StreamKinds | undefined>;
 }
 
+/** A disk image may hold gigabytes of zeros, which are not read only to see whether it is a track. */
+const MAX_PROBED_ZEROS = 2 ** 20;
+
 /** For a file that may be a track, but whose streams cannot be listed. */
 function contentByName(name: string): Content {
   if (hasNonAudioName(name)) return "none";
@@ -24,7 +27,7 @@ function contentByName(name: string): Content {
 }
 
 async function probeContent(name: string, reader: ByteReader, probe: Probe): Promise<Content | undefined> {
-  const sniffed = await identify(reader);
+  const sniffed = await identify(reader, MAX_PROBED_ZEROS);
   if (!sniffed || "notAudio" in sniffed) {
     if (hasAudioName(name)) return contentByName(name);
     return sniffed ? "none" : undefined;

@@ -1,7 +1,7 @@
 // deno-lint-ignore-file no-control-regex
 /** Tells a format by its first bytes. */
 
-import { type ByteReader, SEARCH_BYTES } from "../io/reader.ts";
+import { type ByteReader, isAllZeros, SEARCH_BYTES } from "../io/reader.ts";
 import { ascii } from "./bytes/fields.ts";
 import { skipId3 } from "./bytes/tags.ts";
 import type { Sniffed } from "./format_names.ts";
@@ -44,13 +44,33 @@ function sniffMagic(head: Uint8Array): Sniffed | undefined {
   return SIGNATURES.find(([signature]) => signature.test(text))?.[1];
 }
 
-/** Says what a file is, and leaves the reader at its start, after any ID3 tags. */
-export async function identify(reader: ByteReader): Promise<Sniffed | undefined> {
+/** Moves to the last zero of those at the reader's position. It gives false if the file ends or `maxBytes` pass first. */
+async function skipZeros(reader: ByteReader, maxBytes: number): Promise<boolean> {
+  for (const end = reader.position + maxBytes; reader.position < end;) {
+    const bytes = await reader.available(2);
+    if (bytes.length < 2) return false;
+    const isAllZero = isAllZeros(bytes);
+    reader.advance((isAllZero ? bytes.length : bytes.findIndex((byte) => byte !== 0)) - 1);
+    if (!isAllZero) return true;
+  }
+  return false;
+}
+
+/**
+ * Says what a file is, and leaves the reader at its start, after any ID3 tags. MPEG audio and ADTS may also follow up to
+ * `maxZeroBytes` of zeros, which some taggers leave as padding outside their tag.
+ */
+export async function identify(reader: ByteReader, maxZeroBytes = Infinity): Promise<Sniffed | undefined> {
   await skipId3(reader);
   const head = await reader.peek(MAGIC_BYTES);
   if (head.length === 0) return { notAudio: reader.position > 0 ? "only a tag" : "empty" };
   const byMagic = sniffMagic(head);
   if (byMagic) return byMagic;
   const { sniffContent } = await import("./sniff_content.ts");
-  return sniffContent(await reader.peek(SEARCH_BYTES));
+  const isPadded = isAllZeros(head);
+  const byContent = sniffContent(await reader.peek(SEARCH_BYTES));
+  if (byContent || !isPadded || !await skipZeros(reader, maxZeroBytes)) return byContent;
+  const afterZeros = sniffContent(await reader.peek(SEARCH_BYTES));
+  const isFramed = afterZeros && "format" in afterZeros && ["mpeg", "adts"].includes(afterZeros.format);
+  return isFramed ? afterZeros : undefined;
 }

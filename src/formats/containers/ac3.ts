@@ -10,6 +10,7 @@ const FRAMING: Framing = {
   name: "AC-3",
   maxFrameBytes: MAX_AC3_FRAME_BYTES,
   frameBytes: (bytes, at) => parseAc3Header(bytes, at)?.bytes ?? 0,
+  kindOf: (bytes, at) => parseAc3Header(bytes, at)!.sampleRate,
 };
 
 async function* readPackets(config: CodecConfig, frames: Frames): Pieces {

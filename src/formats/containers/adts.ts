@@ -12,6 +12,7 @@ const FRAMING: Framing = {
   name: "AAC",
   maxFrameBytes: MAX_ADTS_FRAME_BYTES,
   frameBytes: (bytes, at) => parseAdtsHeader(bytes, at)?.bytes ?? 0,
+  kindOf: (bytes, at) => parseAdtsHeader(bytes, at)!.samplingFrequencyIndex,
 };
 
 /** The bytes of CRC after each block of a frame that has several. */

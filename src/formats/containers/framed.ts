@@ -11,6 +11,8 @@ export interface Framing {
   maxFrameBytes: number;
   /** The length of the frame at `at`, or 0 if none starts there. */
   frameBytes(bytes: Uint8Array, at: number): number;
+  /** A number that is the same for all the frames of one recording, such as their rate. A frame starts at `at`. */
+  kindOf(bytes: Uint8Array, at: number): number;
 }
 
 export type Frames = AsyncGenerator<Uint8Array, void, undefined>;
@@ -18,6 +20,7 @@ export type Frames = AsyncGenerator<Uint8Array, void, undefined>;
 /** Enough to see a header. */
 const HEADER_BYTES = 8;
 const RUN_BYTES = 16384;
+const RUN_FRAMES = 3;
 /** Junk between frames that is no longer than this cannot be what is left of a frame of music or speech. */
 const HARMLESS_JUNK_BYTES = 16;
 
@@ -47,27 +50,54 @@ async function resynchronise(reader: ByteReader, { frameBytes, maxFrameBytes }: 
   return false;
 }
 
+/** Whether three frames of one kind follow each other from `start`. */
+function startsRun(bytes: Uint8Array, start: number, { frameBytes, kindOf }: Framing): boolean {
+  let at = start;
+  for (let frame = 0; frame < RUN_FRAMES; frame++) {
+    const length = frameBytes(bytes, at);
+    if (length === 0 || kindOf(bytes, at) !== kindOf(bytes, start)) return false;
+    at += length;
+  }
+  return true;
+}
+
+/**
+ * A capture that starts inside a frame may start on bytes that look like a header. Those are passed over if the frame
+ * that they describe overlaps the first run of real frames, or is of another kind.
+ */
+async function skipFalseSync(reader: ByteReader, framing: Framing): Promise<void> {
+  const { frameBytes, kindOf, maxFrameBytes } = framing;
+  const head = await reader.peek(RUN_FRAMES * maxFrameBytes + HEADER_BYTES);
+  const length = frameBytes(head, 0);
+  for (let at = 0; length > 0 && at <= maxFrameBytes; at++) {
+    if (!startsRun(head, at, framing)) continue;
+    if (at < length || kindOf(head, at) !== kindOf(head, 0)) reader.advance(at);
+    return;
+  }
+}
+
 interface Gap {
   /** Whether anything follows it. */
   resumes: boolean;
   bytes: number;
-  /** The zeros that it starts with. */
-  zeros: number;
+  /** How often its first byte is repeated, as in padding. */
+  filler: number;
 }
 
 /** Moves past what is neither a frame nor a tag. */
 async function passOver(reader: ByteReader, framing: Framing, end: number): Promise<Gap> {
   const start = reader.position;
-  await reader.find(1, (bytes, at) => bytes[at] !== 0);
-  const zeros = reader.position - start;
-  if (zeros > 0 && await skipTags(reader)) return { resumes: true, bytes: 0, zeros: 0 };
+  const [first] = await reader.peek(1);
+  await reader.find(HEADER_BYTES, (bytes, at) => bytes[at] !== first || framing.frameBytes(bytes, at) > 0);
+  const filler = reader.position - start;
+  if (await skipTags(reader)) return { resumes: true, bytes: 0, filler: 0 };
   const resumes = await resynchronise(reader, framing) && reader.position < end;
-  return { resumes, bytes: Math.min(reader.position, end) - start, zeros };
+  return { resumes, bytes: Math.min(reader.position, end) - start, filler };
 }
 
-/** At either end, zeros are padding, and a capture may start or stop inside a frame. */
-function mayHideAudio({ bytes, zeros }: Gap, isAtEitherEnd: boolean, { maxFrameBytes }: Framing): boolean {
-  return isAtEitherEnd ? bytes - zeros > maxFrameBytes : bytes > HARMLESS_JUNK_BYTES;
+/** At either end, one byte that is repeated is padding, and a capture may start or stop inside a frame. */
+function mayHideAudio({ bytes, filler }: Gap, isAtEitherEnd: boolean, { maxFrameBytes }: Framing): boolean {
+  return isAtEitherEnd ? bytes - filler > maxFrameBytes : bytes > HARMLESS_JUNK_BYTES;
 }
 
 /** Copies of the first frames that start before `end`. They share a buffer, since making one costs more than filling it. */
@@ -87,6 +117,7 @@ function wholeFramesIn(bytes: Uint8Array, framing: Framing, end: number): Uint8A
 export async function* readFrames(decoding: Decoding, framing: Framing, mishaps: Mishaps, end = Infinity): Frames {
   const { reader } = decoding;
   let isAtStart = true;
+  await skipFalseSync(reader, framing);
   while (reader.position < end) {
     const head = await reader.available(HEADER_BYTES);
     if (head.length === 0) return;

@@ -4,6 +4,7 @@ import type { Decoding } from "../../bytes/decoding.ts";
 import { corrupt, noDecoder, type UnreadableError } from "../../bytes/refusals.ts";
 import type { Block } from "../audio.ts";
 import { type Codec, type CodecConfig, onBothChannels } from "../codec.ts";
+import { parseAdtsHeader } from "./adts_header.ts";
 import { type AacConfig, mayDoubleMono, OBJECT_TYPE, parseAacConfig } from "./config.ts";
 import { CoreDecoder } from "./core.ts";
 
@@ -101,6 +102,12 @@ async function choose(
   return withCore(core, config, decoding);
 }
 
+/** Some muxers copy whole ADTS frames into their packets. No raw block can start as that header does. */
+function withoutAdtsHeader(packet: Uint8Array): Uint8Array {
+  const header = parseAdtsHeader(packet, 0);
+  return header?.bytes === packet.length ? packet.subarray(header.payloadAt) : packet;
+}
+
 /** Its decoder is chosen by the first packets that can be read. */
 class AacCodec implements Codec {
   readonly #choose: (packets: readonly Uint8Array[]) => Promise<Codec | undefined>;
@@ -116,7 +123,8 @@ class AacCodec implements Codec {
     return this.#chosen?.withheld;
   }
 
-  async *decode(packets: readonly Uint8Array[]): AsyncGenerator<Block> {
+  async *decode(given: readonly Uint8Array[]): AsyncGenerator<Block> {
+    const packets = given.map(withoutAdtsHeader);
     this.#chosen ??= await this.#choose(packets);
     if (this.#chosen) yield* this.#chosen.decode(packets);
     else packets.forEach(() => this.#decoding.findings.damaged(BAD_PACKET));

@@ -40,6 +40,10 @@ function framingOf(run: MpegRun | undefined): Framing {
       if (!header || (header.layer === 1 && run?.layer !== 1)) return 0;
       return frameLength(header, run?.freeBytes ?? 0);
     },
+    kindOf(bytes, at): number {
+      const { sampleRate, layer } = parseMpegHeader(bytes, at)!;
+      return sampleRate + layer;
+    },
   };
 }
 
