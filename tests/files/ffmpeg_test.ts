@@ -7,7 +7,7 @@ import { near } from "../support/assert.ts";
 import { convert, ffmpeg, inFolder } from "../support/encode.ts";
 import { FFMPEG, itWith, tool } from "../support/needs.ts";
 import { scanned } from "../support/read.ts";
-import { programme } from "../support/signals.ts";
+import { programme, tone } from "../support/signals.ts";
 import { TAGS } from "../support/tags.ts";
 import { chunk, fmt, riff, text, u32, wav } from "../support/wav.ts";
 
@@ -90,6 +90,28 @@ describe("through ffmpeg", () => {
     assert.deepEqual([decoder, complete], ["ffmpeg", true]);
     near(integrated, expected.integrated, 0.5);
     assert.match((await scanned(long, { ffmpeg: false })).error.message, /AC-3.*carried as PCM/);
+  });
+
+  it("a tag after any other format is no audio either", async () => {
+    for (const args of ["-f au", "-f tta", "-strict -2 -f dts"]) {
+      const file = await ffmpeg(source, args);
+      const bare = await scanned(file);
+      for (const name of ["ID3v1", "APE"]) {
+        assert.deepEqual({ ...await scanned(concat([file, TAGS[name]])), file: bare.file }, bare, `${args}, ${name}`);
+      }
+    }
+  });
+
+  it("a file that stops inside a frame gives no peak from that frame", async () => {
+    const quiet = wav([tone([[2, -30]]), tone([[2, -30]], 48000, 3000)]);
+    for (const args of ["-c:a mp2 -f mpegts", "-c:a mp2 -f vob"]) {
+      const file = await ffmpeg(quiet, args);
+      const { samplePeak } = await scanned(file);
+      for (let cut = 1; cut <= 6; cut++) {
+        const report = await scanned(file.subarray(0, file.length / 2 + 377 * cut));
+        assert.ok(report.samplePeak <= samplePeak, `${args}, cut ${cut}: ${report.samplePeak}`);
+      }
+    }
   });
 
   it("damage is a loss", async () => {

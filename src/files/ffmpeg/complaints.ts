@@ -10,6 +10,7 @@ const MAX_COMPLAINT_LENGTH = 200;
 const ERROR = /\[(error|fatal|panic)\] /;
 /** The one warning that tells of lost audio. It comes only for the streams that are decoded. */
 const CORRUPT_INPUT = /\[warning\] .*corrupt (input packet|decoded frame)/;
+const CUT_PACKET = /\[warning\] (Packet corrupt|PES packet size mismatch|Truncating packet)/;
 const SPEAKER = /^\[(\w+) @ /;
 
 /** The first line that tells of lost audio. ffmpeg tries the first pictures too, and what it says of them does not. */
@@ -21,6 +22,11 @@ export function firstComplaint(log: string, { videoCodecs }: Listing): string | 
     0,
     MAX_COMPLAINT_LENGTH,
   );
+}
+
+/** Whether the input may have stopped inside a frame. ffmpeg's demuxers only warn of that, and pass the frame on. */
+export function mayEndInsideFrame(log: string, listing: Listing): boolean {
+  return CUT_PACKET.test(log) || firstComplaint(log, listing) !== undefined;
 }
 
 /** The error for a run that ended with a status other than 0. */

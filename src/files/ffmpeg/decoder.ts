@@ -16,8 +16,9 @@ import { openMatroska } from "../../formats/containers/matroska/matroska.ts";
 import { ByteReader } from "../../io/reader.ts";
 import { streamSource } from "../../io/sources.ts";
 import { SAMPLE_BYTES } from "../../standard/pcm.ts";
-import { firstComplaint, LOG_ARGUMENTS, runError } from "./complaints.ts";
+import { firstComplaint, LOG_ARGUMENTS, mayEndInsideFrame, runError } from "./complaints.ts";
 import { type HeaderFacts, readHeaderFacts } from "./header.ts";
+import { DECODES_CUT_FRAMES, withoutCutFrames } from "./last_frame.ts";
 import { type FfmpegStream, type Listing, listWithFfmpeg } from "./listing.ts";
 import { askFfmpeg, inputArguments, runFfmpeg, startFfmpeg } from "./process.ts";
 
@@ -68,19 +69,21 @@ function relabel(piece: Piece, { number, positions }: FfmpegStream): Piece {
   return { ...piece, stream: number, config: { units, format: { ...format, positions: fitting } } };
 }
 
-/** Returns the time of the last packet's end. */
-async function* readOutput(reader: ByteReader, streams: readonly FfmpegStream[]): AsyncGenerator<Piece, number> {
+/** `onTime` is told where each packet ends, in seconds. */
+async function* readOutput(
+  reader: ByteReader,
+  streams: readonly FfmpegStream[],
+  onTime: (seconds: number) => void,
+): Pieces {
   const output = await openMatroska(new Decoding(reader));
-  let seconds = 0;
   for await (const piece of output.read(output.streams.map((stream) => stream.number))) {
     if (piece.kind === "packets" && piece.time !== undefined) {
       const { sampleRate, channelCount } = output.streams[piece.stream - 1];
       const frames = piece.packets[0].length / SAMPLE_BYTES.f32 / channelCount;
-      seconds = Math.max(seconds, piece.time + frames / sampleRate);
+      onTime(piece.time + frames / sampleRate);
     }
     yield relabel(piece, streams[piece.stream - 1]);
   }
-  return seconds;
 }
 
 /** Whether ffmpeg has nothing to complain of when it stops just before the last packet. */
@@ -122,7 +125,15 @@ async function* readStreams(order: Order, decoding: Decoding, refusal: Unreadabl
     const firstByte = await reader.peek(1);
     if (firstByte.length === 0) throw refusal;
     decoding.findings.decoder = "ffmpeg";
-    seconds = yield* readOutput(reader, order.streams);
+    let latest = 0;
+    const pieces = readOutput(reader, order.streams, (time) => {
+      latest = Math.max(latest, time);
+    });
+    const atRisk = order.streams.filter(({ codec }) => DECODES_CUT_FRAMES.test(codec)).map(({ number }) => number);
+    const isCut = async (): Promise<boolean> =>
+      order.isCutShort || mayEndInsideFrame((await run.ended).log, order.listing);
+    yield* withoutCutFrames(pieces, atRisk, isCut);
+    seconds = latest;
     const { status, log } = await run.ended;
     if (status !== 0) throw runError(log, order.listing);
   } finally {

@@ -2,8 +2,7 @@
 
 import { Fields, has, isSet } from "../../formats/bytes/fields.ts";
 import { unlessDamaged } from "../../formats/bytes/refusals.ts";
-import { parseId3Header } from "../../formats/bytes/tags.ts";
-import { identify, TAGGED_WITH_APE } from "../../formats/sniff.ts";
+import { parseId3Header, skipId3 } from "../../formats/bytes/tags.ts";
 import { type ByteReader, CHUNK_BYTES, SEARCH_BYTES } from "../../io/reader.ts";
 import { findTrailingTags } from "../../tags/outer.ts";
 import { withReader } from "../system/file.ts";
@@ -23,7 +22,7 @@ export interface HeaderFacts {
   isDsd: boolean;
   /** Whether it is shorter than it says. ffmpeg then shortens the duration to fit. */
   isCutShort: boolean;
-  /** Where the tags start that follow its audio, if ffmpeg would take them for damaged audio. */
+  /** Where the tags start that follow its audio, if there are any. */
   audioEnd?: number;
 }
 
@@ -66,10 +65,9 @@ async function startOfId3Ending(reader: ByteReader, end: number): Promise<number
   }
 }
 
-/** In these formats ffmpeg knows an APE tag at the very end, and tries to decode any other tag. */
+/** In most formats, ffmpeg tries to decode a tag that follows the audio. It then complains, or makes noise of it. */
 async function audioEndOf(reader: ByteReader): Promise<number | undefined> {
-  const sniffed = await identify(reader);
-  if (!sniffed || !("foreign" in sniffed) || !TAGGED_WITH_APE.includes(sniffed.foreign)) return undefined;
+  await skipId3(reader);
   const [firstTag] = await findTrailingTags(reader, reader.position);
   return await startOfId3Ending(reader, firstTag?.start ?? reader.size!) ?? firstTag?.start;
 }
