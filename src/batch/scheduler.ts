@@ -180,7 +180,7 @@ export class Scheduler<File, Kept> {
 }
 
 /** The report of a file that has no cuts, or its error. */
-export function onlyReport(result: Measured): Report | LoudnessError {
+function onlyReport(result: Measured): Report | LoudnessError {
   return result instanceof LoudnessError ? result : result[0];
 }
 

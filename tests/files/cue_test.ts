@@ -71,6 +71,50 @@ describe("a disc image", () => {
     assertIsTheAlbum(await withCue({ "a.wv": await ffmpeg(image, "-f wv"), "a.cue": sheet("a.wav") }), "WavPack");
   });
 
+  it("is measured by a sheet as other tools write it", async () => {
+    const usual = sheet("a b.wav");
+    const sheets = {
+      "another type": usual.replace("WAVE", "MP4"),
+      "no quotes": usual.replace('"a b.wav" WAVE', "a b.wav OGG"),
+      "no quotes and no type": usual.replace('"a b.wav" WAVE', "a b.wav"),
+      "a closing 0x1A": `${usual.trimEnd()}\x1a`,
+      "no frames": sheet("a b.wav", "00:00"),
+    };
+    for (const [what, content] of Object.entries(sheets)) {
+      assertIsTheAlbum(await withCue({ "a b.wav": image, "disc.cue": content }), what);
+    }
+    const rounded = usual.replace("00:01:25", "00:00:75").replace("00:02:37", "00:03");
+    const { tracks } = await withCue({ "a b.wav": image, "disc.cue": rounded });
+    assert.deepEqual(tracks.map(({ start }) => start), [0, 1, 3]);
+  });
+
+  it("is measured by a sheet that names it in a subfolder, whichever is given", async () => {
+    for (const name of ["Audio\\CD\\a.wav", "./audio/cd/a.flac"]) {
+      for (const path of ["", "disc.cue", "audio", "audio/cd/a.wav"]) {
+        assertIsTheAlbum(await withCue({ "audio/cd/a.wav": image, "disc.cue": sheet(name) }, path), `${name}, ${path}`);
+      }
+    }
+    const { tracks } = await withCue({ "a.wav": image, "below/disc.cue": sheet("../a.wav") }, "below/disc.cue");
+    assert.match(tracks[0].error.message, /not beside it/);
+  });
+
+  it("is not silently one track if the sheet in its folder cannot be used", async () => {
+    const unusable = [[sheet("other.wav"), /"other.wav", which is not beside/], ["Not a sheet.", /no audio track/]];
+    for (const [content, reason] of unusable) {
+      for (const path of ["a.wav", "audio/a.wav"]) {
+        const { tracks, album } = await withCue({ [path]: image, "disc.cue": content });
+        assert.match(tracks[1].file, /disc\.cue$/);
+        assert.match(tracks[1].error.message, reason);
+        assert.equal(album.complete, false);
+      }
+    }
+    const split = await withCue({ "1.wav": between(0, 100), "2.wav": between(100), "disc.cue": sheet("image.wav") });
+    assert.match(split.tracks[0].warnings[0], /"disc.cue" was not used.*"image.wav"/);
+    assert.deepEqual([split.tracks.length, split.album.complete], [2, true]);
+    const outside = await withCue({ "audio/a.wav": image, "disc.cue": sheet("other.wav") }, "audio");
+    assert.equal(outside.tracks.length, 1);
+  });
+
   it("has any sound before its first track as track 0", async () => {
     const { tracks } = await withCue({ "a.wav": image, "a.cue": sheet("a.wav", "00:00:50") });
     assert.deepEqual(tracks.map(({ track, frames }) => [track, frames / SECTOR_FRAMES]), [[0, 50], [1, 50], [2, 87], [

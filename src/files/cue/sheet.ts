@@ -9,11 +9,15 @@ const SECONDS_A_MINUTE = 60;
 /** The index at which a track starts. The gap before it, from index 0, is heard with the track before. */
 const TRACK_INDEX = 1;
 
-const FILE = /^FILE\s+(?:"(?<quoted>.*)"|(?<bare>.*?))(?:\s+(?:WAVE|MP3|AIFF|FLAC|BINARY|MOTOROLA))?$/i;
+/** The type may be any word. Where the name has no quotes, a last word with a dot is part of the name. */
+const FILE = /^FILE\s+(?:"(?<quoted>.*)"|(?<bare>.*?))(?:\s+[^\s."]+)?$/i;
 const TRACK = /^TRACK\s+(?<number>\d+)\s+(?<mode>\S+)/i;
 const TITLE = /^TITLE\s+(?:"(?<quoted>.*)"|(?<bare>.*))$/i;
 const INDEX = /^INDEX\s+(?<number>\d+)\s+(?<time>.*)$/i;
-const TIME = /^(\d+):([0-5]?\d):([0-6]?\d|7[0-4])$/;
+/** Audiobook tools leave out the frames, and some rippers round them up to 75. */
+const TIME = /^(?<minutes>\d+):(?<seconds>[0-5]?\d)(?::(?<sectors>[0-6]?\d|7[0-5]))?$/;
+/** DOS ends a text file with this character. */
+const END_OF_FILE = "\x1a";
 
 /** The audio tracks that start in one file. */
 export interface CueFile {
@@ -26,13 +30,13 @@ export function badSheet(reason: string): LoudnessError {
 }
 
 function parseTime(time: string, line: number): number {
-  const [, minutes, seconds, sectors] = TIME.exec(time)?.map(Number) ?? [];
+  const { minutes, seconds, sectors = "0" } = TIME.exec(time)?.groups ?? {};
   if (minutes === undefined) throw badSheet(`line ${line} has ${show(time)} where minutes:seconds:frames belong`);
-  return minutes * SECONDS_A_MINUTE + seconds + sectors / SECTORS_A_SECOND;
+  return Number(minutes) * SECONDS_A_MINUTE + Number(seconds) + Number(sectors) / SECTORS_A_SECOND;
 }
 
 function linesOf(text: string): string[] {
-  return text.split(/\r\n|\r|\n/).map((line) => line.trim());
+  return text.split(END_OF_FILE)[0].split(/\r\n|\r|\n/).map((line) => line.trim());
 }
 
 function textOf(pattern: RegExp, line: string): string | undefined {

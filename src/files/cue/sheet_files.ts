@@ -3,7 +3,7 @@
 import { naturalOrder } from "../../display/text.ts";
 import { fileError, withReader } from "../system/file.ts";
 import { host } from "../system/host.ts";
-import { folderOf, nameOf } from "../system/paths.ts";
+import { folderOf, kindOf, nameOf, SEPARATOR } from "../system/paths.ts";
 import { readingsOf } from "./encoding.ts";
 import { badSheet, namesInSheet } from "./sheet.ts";
 
@@ -27,6 +27,19 @@ export function leadsTo(nameInSheet: string, audio: string): boolean {
 export function findNamed(nameInSheet: string, paths: readonly string[]): string | undefined {
   const keys = spellingsOf(nameInSheet).map(keyOf);
   return paths.find((path) => keys.includes(keyOf(path))) ?? paths.find((path) => leadsTo(nameInSheet, path));
+}
+
+/** The folder below a sheet's own in which it says that a file is, if it names one and that exists. */
+export function subfolderOf(sheet: string, nameInSheet: string): string | undefined {
+  const steps = nameInSheet.split(/[\\/]/).slice(0, -1).filter((step) => step !== ".");
+  let folder = folderOf(sheet);
+  for (const step of steps) {
+    // Only a name that is listed is followed, so no sheet leads upward. Its letter case need not match.
+    const [found] = pathsBeside(folder, (name) => keyOf(name) === step.normalize().toLowerCase());
+    if (found === undefined || kindOf(found) !== "folder") return undefined;
+    folder = found + SEPARATOR;
+  }
+  return steps.length > 0 ? folder : undefined;
 }
 
 /** Each text that a sheet could be. */

@@ -1,7 +1,7 @@
 /** A file as one track, or a disc image as many. */
 
-import { type Measured, onlyReport } from "../../batch/scheduler.ts";
-import { type FileResult, settle, type TrackName } from "../../delivery/results.ts";
+import type { Measured } from "../../batch/scheduler.ts";
+import { failureOf, type FileResult, type TrackName } from "../../delivery/results.ts";
 import { LoudnessError } from "../../errors.ts";
 import type { Found } from "../system/walk.ts";
 
@@ -17,10 +17,13 @@ export async function withTracksOfImages(found: Found[], given: readonly string[
 
 /** What comes before the first track of an image is a track only if it holds sound. */
 export function resultsOf(
-  { path: file, tracks }: Found,
+  { path: file, tracks, warning }: Found,
   measured: Measured,
 ): FileResult[] {
-  if (measured instanceof LoudnessError || !tracks) return [{ file, ...settle(onlyReport(measured)) }];
+  if (measured instanceof LoudnessError) return [{ file, ...failureOf(measured) }];
+  if (!tracks) {
+    return measured.map((report) => ({ file, ...report, warnings: [...report.warnings, ...warning ? [warning] : []] }));
+  }
   const [before, ...reports] = measured;
   const named = tracks.map(({ number, title }, n) => {
     const name: TrackName = title === undefined ? { file, track: number } : { file, track: number, title };

@@ -33,6 +33,8 @@ export interface Found {
   isNamed?: boolean;
   /** Set for a disc image. */
   tracks?: CueTrack[];
+  /** A sentence to add to its report, on something that was found beside it. */
+  warning?: string;
 }
 
 /** How folders are walked. */
