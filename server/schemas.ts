@@ -67,6 +67,8 @@ const REPORT: FieldsOf<Omit<Report, "overs" | "codec" | "bitDepth">> = {
   decoder: { enum: ["built-in", "gpu", "registered", "webcodecs", "package", "ffmpeg"] },
   dialnorm: optional(number),
   start: optional(number),
+  gaps: optional(list(object({ at: number, length: number }))),
+  changes: optional(list(object({ at: number, sampleRate: number, channels: list(text) }))),
   warnings: list(text),
   summary: ref("Summary"),
   timeline: optional(object(TIMELINE)),

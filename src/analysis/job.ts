@@ -47,9 +47,12 @@ async function measureStretches(
   let hasEndedEarly = false;
   for (const { start, end } of stretches) {
     const endFrame = Math.round(end * stream.setup.sampleRate);
-    const report = await measureStream(stream, { end: endFrame, gpu: hasEndedEarly ? undefined : gpu });
+    const report = await measureStream(stream, {
+      start: stretches.length > 1 ? start : undefined,
+      end: endFrame,
+      gpu: hasEndedEarly ? undefined : gpu,
+    });
     hasEndedEarly ||= end !== Infinity && !await stream.hasMore();
-    if (stretches.length > 1) report.start = start;
     reports.push(hasEndedEarly ? endedEarly(report) : report);
   }
   return reports;

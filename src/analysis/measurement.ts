@@ -1,6 +1,6 @@
 /** Turns the audio of a file, or of one stretch of it, into a report, on the CPU or on the GPU. */
 
-import type { Block } from "../formats/codecs/audio.ts";
+import { type Block, framesIn } from "../formats/codecs/audio.ts";
 import type { SliceRunner } from "../gpu/slice.ts";
 import { type CellSink, toAll } from "../loudness/cells.ts";
 import { Programme } from "../loudness/programme.ts";
@@ -10,6 +10,7 @@ import { getKernel } from "../meter/kernel.ts";
 import { READ_BUFFER_BYTES } from "../meter/memory.ts";
 import { pushSamples, Reducer } from "../meter/reducer.ts";
 import type { Samples } from "../standard/pcm.ts";
+import { Clock } from "./clock.ts";
 import { type PcmStream, reportOf } from "./pcm_stream.ts";
 
 interface Engine {
@@ -58,6 +59,8 @@ function monoFactor({ weights }: Setup): number {
 interface MeasureStreamOptions {
   /** The frame to stop at. The default is the end of the audio. */
   end?: number;
+  /** Its time on the file's clock, if it is one stretch of several. */
+  start?: number;
   gpu?: SliceRunner;
   /** Given each block as it is measured. */
   onBlock?(block: Block): void;
@@ -72,7 +75,11 @@ export async function measureStream(stream: PcmStream, options: MeasureStreamOpt
   const dialogue = await stream.startDialogue();
   const sink = toAll(programme, monoSetup ? scaled(monoProgramme!, monoFactor(monoSetup)) : undefined, dialogue);
   const engine = gpu ? await onGpu(stream, sink, gpu) : onCpu(stream, sink);
+  const clock = new Clock();
+  let frames = 0;
   await stream.readUntil(end, (block) => {
+    if (block.gap) clock.addGap(frames / setup.sampleRate, block.gap);
+    frames += framesIn(block);
     onBlock?.(block);
     dialogue?.push(block);
     return engine.push(block.samples);
@@ -83,7 +90,12 @@ export async function measureStream(stream: PcmStream, options: MeasureStreamOpt
   const { isAllMono, notes } = stream;
   const outcome = await engine.finish();
   outcome.speech = dialogue?.finish();
-  if (!monoSetup || !isAllMono) return reportOf(setup, programme, outcome, notes);
-  if (outcome.speech) outcome.speech.energy *= monoFactor(monoSetup);
-  return reportOf(monoSetup, monoProgramme!, { ...outcome, peaks: outcome.peaks.slice(0, 1) }, notes);
+  if (options.start !== undefined) notes.findings.start = options.start;
+  const isMono = monoSetup !== undefined && isAllMono;
+  if (isMono && outcome.speech) outcome.speech.energy *= monoFactor(monoSetup);
+  const report = isMono
+    ? reportOf(monoSetup, monoProgramme!, { ...outcome, peaks: outcome.peaks.slice(0, 1) }, notes)
+    : reportOf(setup, programme, outcome, notes);
+  clock.apply(report);
+  return report;
 }

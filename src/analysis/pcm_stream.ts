@@ -134,7 +134,7 @@ export class PcmStream {
       const isCut = framesIn(block) > wanted;
       this.#ahead = isCut ? sliceBlock(block, wanted, Infinity) : undefined;
       this.position += Math.min(wanted, framesIn(block));
-      await use(isCut ? sliceBlock(block, 0, wanted) : block);
+      await use(isCut ? { ...sliceBlock(block, 0, wanted), gap: block.gap } : block);
     }
   }
 
@@ -155,7 +155,7 @@ export class PcmStream {
         if (widened.format !== format) this.#checkSameFormat(widened.format, this.#frames - count);
         const picked = this.#pick(widened);
         guard?.watch(picked);
-        yield picked;
+        yield picked === block ? block : { ...picked, gap: block.gap };
       }
       await this.file.pacer.share();
     }

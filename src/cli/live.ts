@@ -1,5 +1,6 @@
 /** `--live`: a stream that may never end. */
 
+import { Clock } from "../analysis/clock.ts";
 import { checkFileOptions } from "../analysis/options.ts";
 import { type PcmStream, reportOf, withStream } from "../analysis/pcm_stream.ts";
 import { gatherResults } from "../delivery/results.ts";
@@ -25,6 +26,7 @@ interface Metering {
   stream: PcmStream;
   live: LiveStream;
   dialogue: DialogueMeter | undefined;
+  clock: Clock;
 }
 
 /** The meter on the EBU +18 scale, with a mark at the target. */
@@ -52,13 +54,14 @@ function drawBars(now: Snapshot, target: number, isFirst: boolean): string {
 
 /** Prints what `format` makes of the levels, every 100 ms of audio. It gives false if nothing reads them any more. */
 async function showLevels(
-  { stream, live, dialogue }: Metering,
+  { stream, live, dialogue, clock }: Metering,
   format: (now: Snapshot, isFirst: boolean) => string,
 ): Promise<boolean> {
   const sink = toAll(live.programme, dialogue);
   for (let step = 1;; step++) {
     const due = cellStart(step * CELLS_PER_STEP, stream.setup.sampleRate);
     await stream.readUntil(due, (block) => {
+      if (block.gap) clock.addGap(live.reducer.frames / stream.setup.sampleRate, block.gap);
       dialogue?.push(block);
       pushSamples(live.reducer, block.samples, sink);
     });
@@ -81,7 +84,8 @@ export async function runLive(call: Call): Promise<number> {
   let failure: LoudnessError | undefined;
   try {
     const isRead = await withStream({ ...request, isLive: true }, async (stream) => {
-      metering = { stream, live: new LiveStream(stream.setup), dialogue: await stream.startDialogue() };
+      const dialogue = await stream.startDialogue();
+      metering = { stream, live: new LiveStream(stream.setup), dialogue, clock: new Clock() };
       return showLevels(metering, asBars ? (now, isFirst) => drawBars(now, target, isFirst) : toJson);
     });
     if (!isRead) return EXIT_STATUS.ok;
@@ -95,9 +99,10 @@ export async function runLive(call: Call): Promise<number> {
   if (!metering) return EXIT_STATUS.error;
 
   // Hours of metering are not lost to one bad sample.
-  const { stream: { notes }, live, dialogue } = metering;
+  const { stream: { notes }, live, dialogue, clock } = metering;
   if (failure) notes.findings = withLoss(notes.findings, `Metering stopped early. ${failure.message}`);
   const report = reportOf(live.setup, live.programme, { ...live.outcome(), speech: dialogue?.finish() }, notes);
+  clock.apply(report);
   if (asBars) print(`${CLEAR_LINE}\n`);
   const status = await deliver(gatherResults([{ file, ...report }], false, call.check?.target), {
     ...call,

@@ -18,10 +18,10 @@ export interface Breach {
 const SHORT_TERM_STEPS = 3 * STEPS_PER_SECOND;
 
 /** The highest peak may lie after the timeline's last whole step. */
-function peaksOver({ timeline, truePeak, truePeakTime, duration }: Report, limit: number): Overs {
+function peaksOver({ timeline, truePeak, truePeakTime, duration, gaps }: Report, limit: number): Overs {
   const log = new OverLog(limit);
   const peaks = [...timeline?.truePeak ?? []];
-  const top = stepAt(truePeakTime ?? 0, duration);
+  const top = stepAt(truePeakTime ?? 0, gaps ? Infinity : duration);
   if (!peaks.includes(truePeak)) peaks[top] = truePeak;
   peaks.forEach((peak, step) => log.add(step, step + 1, peak));
   return log.overs();

@@ -96,11 +96,17 @@ function legendOf(report: Report, target: Target | undefined): [Colour, string][
   return entries;
 }
 
+/** The seconds that the timeline spans. It has points for gaps too, which `duration` leaves out. */
+function lengthOf({ duration, gaps, timeline }: Report): number {
+  return gaps ? Math.max(duration, timeline!.step * timeline!.momentary.length) : duration;
+}
+
 /** The times at which the true peak is over `ceiling`. The highest may lie after the last whole step. */
-function timesOver({ timeline, truePeak, truePeakTime, duration }: Report, ceiling: number): number[] {
+function timesOver(report: Report, ceiling: number): number[] {
+  const { timeline, truePeak, truePeakTime } = report;
   const { step, truePeak: peaks } = timeline!;
   const times = peaks.flatMap((peak, index) => peak !== null && peak > ceiling ? [(index + 0.5) * step] : []);
-  if (truePeak !== null && truePeak > ceiling) times.push(Math.min(duration, truePeakTime!));
+  if (truePeak !== null && truePeak > ceiling) times.push(Math.min(lengthOf(report), truePeakTime!));
   return times;
 }
 
@@ -122,7 +128,7 @@ function panel(
 
   const [left, right, top] = [MARGIN.left, width - MARGIN.right, MARGIN.top + key.height];
   const bottom = top + PLOT_HEIGHT;
-  const duration = Math.max(report.duration, step);
+  const duration = Math.max(lengthOf(report), step);
   const x = (seconds: number): number => left + (right - left) * seconds / duration;
   const y = (lufs: number): number => top + PLOT_HEIGHT * Math.min(1, (scaleTop - lufs) / SPAN_LU);
   const level = (lufs: number): string => `M${left} ${round(y(lufs))}H${right}`;

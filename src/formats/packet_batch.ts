@@ -8,6 +8,10 @@ export class PacketBatch {
   #buffer = new Uint8Array(0);
   #bytes = 0;
 
+  get length(): number {
+    return this.#packets.length;
+  }
+
   get isFull(): boolean {
     return this.#packets.length >= BATCH_PACKETS || this.#bytes >= BATCH_BYTES;
   }

@@ -1,17 +1,24 @@
 /** A container's packets to trimmed audio. */
 
+import { total } from "../total.ts";
 import type { Decoding } from "./bytes/decoding.ts";
 import { type Block, type Blocks, checkFormat, framesIn, sliceBlock } from "./codecs/audio.ts";
-import type { Codec } from "./codecs/codec.ts";
+import type { Codec, CodecConfig } from "./codecs/codec.ts";
 import { copyBlock } from "./codecs/planes.ts";
-import type { Cut, Edit, End, Packets, Start, UnitConfig } from "./containers/container.ts";
-import type { GapFinder } from "./gaps.ts";
+import type { Cut, End, Packets, Start, UnitConfig } from "./containers/container.ts";
 import { PacketBatch } from "./packet_batch.ts";
+import { MIN_GAP_SECONDS, Timestamps } from "./timestamps.ts";
+import { Trimmer } from "./trimmer.ts";
 
 /** Seconds of padding are believed up to this, which is longer than any packet. */
 const MAX_DISCARD = 1;
 /** An edit that ends within this many seconds of its track was meant to end with it. */
 const EDIT_SLACK = 0.002;
+/** These may still hold back up to so many seconds of the packets that they have been given. That is no gap. */
+const LAGGING_DECODERS = ["webcodecs", "registered"];
+const MAX_LAG_SECONDS = 0.5;
+
+const EDIT_CUTS_AUDIO = "The packets' durations add up to less than their audio, and the edit list cuts off the rest.";
 
 function openUnits({ format, units }: UnitConfig, decoding: Decoding): Codec {
   checkFormat(format);
@@ -26,83 +33,104 @@ function openUnits({ format, units }: UnitConfig, decoding: Decoding): Codec {
   };
 }
 
+async function startCodec(config: Start["config"], decoding: Decoding): Promise<Codec> {
+  if ("units" in config) return openUnits(config, decoding);
+  decoding.budget.countDecoder();
+  const { openCodec } = await import("./codecs/open.ts");
+  return openCodec(config, decoding);
+}
+
 /** Gathers one stream's packets, decodes them, and trims the encoder's delay and padding. It is done here alone. */
 export class Track {
-  readonly #stream: number;
-  readonly #codec: Codec;
+  readonly #start: Start;
   readonly #decoding: Decoding;
-  readonly #hasUnits: boolean;
-  #gaps: GapFinder | undefined;
-  /** The stretches that are still to be kept, the next one last. */
-  readonly #edits: Edit[];
-  readonly #editsEnd: number;
-  /** No edit reaches past this. */
-  #end = Infinity;
+  readonly #trimmer: Trimmer;
   readonly #waiting = new PacketBatch();
-  /** Frames that have been decoded, and their rate. */
-  #frames: number | undefined;
-  #sampleRate = 0;
+  #codec: Codec;
+  #timestamps: Timestamps | undefined;
+  #decodedPackets = 0;
+  #decodedSeconds = 0;
+  #hasDecoded = false;
 
   private constructor(piece: Start, codec: Codec, decoding: Decoding) {
-    this.#stream = piece.stream;
+    this.#start = piece;
     this.#codec = codec;
     this.#decoding = decoding;
-    this.#hasUnits = "units" in piece.config;
     const { start = codec.preSkip ?? 0, end = Infinity, edits = [{ start, end }] } = piece;
-    this.#edits = edits.toReversed();
-    this.#editsEnd = edits.at(-1)!.end;
+    this.#trimmer = new Trimmer(edits);
   }
 
   static async open(piece: Start, decoding: Decoding): Promise<Track> {
-    const { config } = piece;
-    if ("units" in config) return new Track(piece, openUnits(config, decoding), decoding);
-    decoding.budget.countDecoder();
-    const { openCodec } = await import("./codecs/open.ts");
-    return new Track(piece, await openCodec(config, decoding), decoding);
+    return new Track(piece, await startCodec(piece.config, decoding), decoding);
   }
 
   async *add(piece: Packets): Blocks {
-    const { packets, time, cut, discard } = piece;
-    if (time !== undefined && !this.#gaps) {
-      const { GapFinder } = await import("./gaps.ts");
-      this.#gaps = new GapFinder();
-    }
-    this.#gaps?.add(piece);
-    if (this.#hasUnits) return yield* this.#decode(packets, cut);
-    if (this.#waiting.isFull && !cut && packets.length > 0) yield* this.#decode(this.#waiting.take());
+    const { packets, time, endTime, lateBy, config, cut, discard } = piece;
+    if (lateBy) this.#trimmer.delay(lateBy);
+    if (config) yield* this.#changeCodec(config);
+    const isDue = this.#waiting.isFull && !cut && packets.length > 0;
+    if (isDue || this.#mayShowGap(time)) yield* this.#decode(this.#waiting.take());
+    if (time !== undefined && this.#waiting.length === 0) this.#follow(time);
+    if ("units" in this.#start.config) return yield* this.#decode(packets, cut);
     for (const packet of packets) this.#waiting.add(packet);
-    if (cut) yield* this.#decode(this.#waiting.take(), cut);
+    if (cut) yield* this.#decode(this.#waiting.take(), cut, endTime);
     if (discard) yield* this.#decodeAllBut(discard);
   }
 
   /** Decodes all that is left. */
   async *finish({ end = Infinity, statedEnd }: End): Blocks {
-    this.#end = end;
+    this.#trimmer.end = end;
     const packets = this.#waiting.take();
     const last = statedEnd === undefined ? [] : packets.splice(-1);
     yield* this.#decode(packets);
     const tail: Block[] = [];
     for await (const block of last.length > 0 ? this.#codec.decode(last) : []) tail.push(copyBlock(block));
     for await (const block of this.#codec.flush?.() ?? []) tail.push(copyBlock(block));
-    if (statedEnd !== undefined && tail.length > 0) this.#weigh(statedEnd, tail[0].format.sampleRate);
+    if (statedEnd !== undefined && tail.length > 0) this.#weigh(statedEnd, tail);
     for (const block of tail) yield* this.#trim(block);
-    const gaps = this.#gaps?.warning((this.#frames ?? 0) / this.#sampleRate);
-    if (gaps) this.#decoding.findings.warn(gaps);
   }
 
   close(): void {
     this.#codec.close?.();
   }
 
+  async *#changeCodec(config: CodecConfig): Blocks {
+    yield* this.#decode(this.#waiting.take());
+    for await (const block of this.#codec.flush?.() ?? []) yield* this.#trim(block);
+    const next = await startCodec(config, this.#decoding);
+    this.#codec.close?.();
+    this.#codec = next;
+  }
+
+  #mayShowGap(timestamp: number | undefined): boolean {
+    if (timestamp === undefined || !this.#timestamps || this.#waiting.length === 0) return false;
+    const secondsAPacket = this.#decodedPackets > 0 ? this.#decodedSeconds / this.#decodedPackets : undefined;
+    return this.#timestamps.mayShowGap(timestamp, this.#trimmer.time, this.#waiting.length, secondsAPacket);
+  }
+
+  /** Takes the timestamp of the audio that is to be trimmed next. */
+  #follow(timestamp: number): void {
+    const trimmer = this.#trimmer;
+    if (!this.#timestamps) {
+      // Edits that end before the first packet were not written for these timestamps.
+      if (this.#start.editsFollowTimestamps && timestamp < trimmer.editsEnd) trimmer.startAt(timestamp);
+      this.#timestamps = new Timestamps(timestamp, trimmer.time);
+    }
+    const mayLag = LAGGING_DECODERS.includes(this.#decoding.findings.decoder);
+    trimmer.skip(this.#timestamps.gapBefore(timestamp, trimmer.time, mayLag ? MAX_LAG_SECONDS : MIN_GAP_SECONDS));
+  }
+
   /** Only padding may be cut off the end, and that is in the last packet. Durations that end sooner are wrong. */
-  #weigh(statedEnd: number, sampleRate: number): void {
-    const isInLastPacket = Math.round(statedEnd * sampleRate) >= (this.#frames ?? 0);
-    if (isInLastPacket) {
-      this.#end = Math.min(this.#end, statedEnd);
-    } else if (this.#editsEnd >= statedEnd - EDIT_SLACK && this.#edits.length === 0) {
-      this.#decoding.findings.lost(
-        "The packets' durations add up to less than their audio, and the edit list cuts off the rest.",
-      );
+  #weigh(statedEnd: number, tail: readonly Block[]): void {
+    const trimmer = this.#trimmer;
+    const tailEnd = trimmer.time + total(tail.map((block) => framesIn(block) / block.format.sampleRate));
+    // The sum of the durations holds a gap that was written as one long duration, but not one between two fragments.
+    const withGaps = statedEnd + trimmer.time - this.#decodedSeconds - (this.#codec.withheld ?? 0);
+    const end = withGaps <= tailEnd ? withGaps : statedEnd;
+    if (trimmer.isAhead(end)) {
+      trimmer.end = Math.min(trimmer.end, end);
+    } else if (trimmer.editsEnd >= statedEnd - EDIT_SLACK && trimmer.isPastEdits) {
+      this.#decoding.findings.lost(EDIT_CUTS_AUDIO);
     }
   }
 
@@ -126,34 +154,28 @@ export class Track {
     }
   }
 
-  async *#decode(packets: readonly Uint8Array[], cut?: Cut): Blocks {
+  async *#decode(packets: readonly Uint8Array[], cut?: Cut, endTime?: number): Blocks {
     if (packets.length === 0) return;
+    this.#decodedPackets += packets.length;
     for await (const block of this.#codec.decode(packets)) {
-      for (const kept of this.#trim(block, cut)) yield kept;
+      for (const kept of this.#trim(block, cut, endTime)) yield kept;
     }
   }
 
   /** Gives at least one block, though it may be empty. */
-  #trim(decoded: Block, cut?: Cut): Block[] {
+  #trim(decoded: Block, cut?: Cut, endTime?: number): Block[] {
     const { sampleRate, channelCount } = decoded.format;
-    const toFrames = (seconds: number): number => Math.round(seconds * sampleRate);
     const block = cut ? sliceBlock(decoded, ...cut(framesIn(decoded), sampleRate)) : decoded;
-    const before = this.#frames ?? toFrames(this.#codec.withheld ?? 0);
-    const within = (seconds: number): number => Math.max(0, toFrames(Math.min(seconds, this.#end)) - before);
-    this.#frames = before + framesIn(block);
-    this.#sampleRate = sampleRate;
-    const kept: Block[] = [];
-    while (this.#edits.length > 0) {
-      const { start, end } = this.#edits.at(-1)!;
-      kept.push(sliceBlock(block, within(start), within(end)));
-      if (toFrames(end) > this.#frames) break;
-      this.#edits.pop();
-    }
-    if (kept.length === 0) kept.push(sliceBlock(block, 0, 0));
+    const seconds = framesIn(block) / sampleRate;
+    if (!this.#hasDecoded) this.#trimmer.skip(this.#codec.withheld ?? 0);
+    if (endTime !== undefined) this.#follow(endTime - seconds);
+    this.#hasDecoded = true;
+    this.#decodedSeconds += seconds;
+    const kept = this.#trimmer.trim(block);
     const keptFrames = kept.reduce((sum, each) => sum + framesIn(each), 0);
     this.#decoding.budget.countSamples((framesIn(decoded) - keptFrames) * channelCount);
     this.#decoding.budget.earnDecoders(keptFrames / sampleRate);
-    for (const each of kept) each.stream = this.#stream;
+    for (const each of kept) each.stream = this.#start.stream;
     return kept;
   }
 }

@@ -55,6 +55,24 @@ export interface Peaks {
   channelSamplePeaks: (number | null)[];
 }
 
+/** A stretch of the file's clock that has no audio, such as a dropout or a late start. It counts in no level. */
+export interface Gap {
+  /** Seconds on the file's clock. */
+  at: number;
+  /** Seconds. */
+  length: number;
+}
+
+/** The format that the audio has from one time on. */
+export interface FormatChange {
+  /** Seconds on the file's clock. */
+  at: number;
+  /** Hz. */
+  sampleRate: number;
+  /** The position that each channel was taken to have. */
+  channels: string[];
+}
+
 /** The result of a measurement, as plain JSON. */
 export interface Report extends Levels, Peaks {
   /** Hz. */
@@ -77,8 +95,12 @@ export interface Report extends Levels, Peaks {
   decoder?: DecoderName;
   /** The level of dialogue that AC-3 and E-AC-3 state, in LKFS. It is never applied. */
   dialnorm?: number;
-  /** Seconds into the source at which the measurement starts, if it was told to. Other times count from there. */
+  /** Seconds into the source at which the measurement starts, if it was told to. Other times count from there, but for those of `gaps` and `changes`. */
   start?: number;
+  /** Present if there are any: the longest 1,000, in order of time. */
+  gaps?: Gap[];
+  /** Present if the format changes: each stretch of one format, the first too, up to 10,000 of them. */
+  changes?: FormatChange[];
   /** Sentences on anything that may make the figures differ from what is expected. Any loss comes first. */
   warnings: string[];
   /** The input for `combine`. */

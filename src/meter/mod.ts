@@ -12,7 +12,7 @@ export { combine } from "../loudness/combine.ts";
 export type { GatedLevels } from "../loudness/gating.ts";
 export type { Ceilings, Over, Overs } from "../loudness/overs.ts";
 export type { Timeline } from "../loudness/programme.ts";
-export type { Dialogue, Levels, Peaks, Report } from "../loudness/report.ts";
+export type { Dialogue, FormatChange, Gap, Levels, Peaks, Report } from "../loudness/report.ts";
 export type { MeasureOptions } from "../loudness/setup.ts";
 export type { Summary } from "../loudness/summary.ts";
 export { type Target, type TargetName, targets } from "../delivery/targets.ts";

@@ -15,7 +15,7 @@ export interface AudioFormat {
   bitDepth?: number;
   /** In object-based audio, the channels (from 0) that are not loudspeaker feeds. */
   objects?: readonly number[];
-  /** The length of uncompressed audio in a seekable source, of which a `Decoding.range` can be read. */
+  /** The length of uncompressed audio in a seekable source, of which a range can be read. */
   seekableFrames?: number;
 }
 
@@ -24,6 +24,8 @@ export interface Block {
   samples: Samples;
   /** The number of its stream, until streams are joined. */
   stream?: number;
+  /** Seconds of the file's clock that pass with no audio just before it. A block that has a gap is never empty. */
+  gap?: number;
 }
 
 export type Blocks = AsyncGenerator<Block, void, undefined>;

@@ -41,10 +41,12 @@ export interface UnitConfig {
 /** Which of a block's frames to keep. */
 export type Cut = (frames: number, sampleRate: number) => [start: number, end: number];
 
-/** In seconds of decoded audio. */
+/** A stretch of a stream that is played, in seconds of the stream's own time, which includes its gaps. */
 export interface Edit {
   start: number;
   end: number;
+  /** Seconds for which nothing is played before it. */
+  delay?: number;
 }
 
 /** A stream starts, or starts again with a new decoder, as in a chain of files. */
@@ -58,6 +60,8 @@ export interface Start {
   end?: number;
   /** In place of those two, the stretches that are the programme. They are in order, and do not overlap. */
   edits?: readonly Edit[];
+  /** Set if the edits count in the packets' timestamps, as in MP4, and not from the first packet. */
+  editsFollowTimestamps?: boolean;
 }
 
 export interface Packets {
@@ -65,8 +69,14 @@ export interface Packets {
   stream: number;
   /** They are valid until the next piece is asked for. */
   packets: readonly Uint8Array[];
-  /** When the first of them is to be played, in seconds, where the container says. */
+  /** The timestamp of the first of them, in seconds, where the container has one. */
   time?: number;
+  /** In place of that, the timestamp of their end. It suits codecs that give one block for them. */
+  endTime?: number;
+  /** On a stream's first packets: the seconds by which they come after the start of the file's earliest stream. */
+  lateBy?: number;
+  /** Set if these packets need another decoder than those before them. */
+  config?: CodecConfig;
   /** Applies to the audio of all packets that still wait, up to these. It suits codecs that give one block for them. */
   cut?: Cut;
   /** Seconds of padding at the end of the packets so far. */

@@ -79,6 +79,9 @@ class Joiner {
   readonly #choice: Choice;
   readonly #decoding: Decoding;
   readonly #queues: StreamQueue[];
+  /** The gaps of the first stream, which stand for those of all, each with the frame that it comes before. */
+  readonly #gaps: { frame: number; seconds: number }[] = [];
+  #takenFrames = 0;
   #format: AudioFormat | undefined;
 
   constructor(choice: Choice, decoding: Decoding) {
@@ -98,6 +101,7 @@ class Joiner {
       throw new LoudnessError("unsupported-format", `Stream ${block.stream} changes its rate or channels.`);
     }
     if (queue.wasPadded) this.#decoding.findings.lost("The streams lie too far apart in the file to be kept in step.");
+    if (block.gap && queue === this.#queues[0]) this.#gaps.push({ frame: queue.given, seconds: block.gap });
     queue.add(block);
 
     const waiting = this.#queues.map((each) => each.waiting);
@@ -105,7 +109,8 @@ class Joiner {
     const isFull =
       samples > Math.min(MAX_WAITING_SAMPLES, this.#decoding.budget.maxBufferBytes / BYTES_A_WAITING_SAMPLE);
     const frames = isFull ? Math.min(...waiting.filter((count) => count > 0)) : Math.min(...waiting);
-    return frames > 0 ? this.#take(frames) : undefined;
+    const nextGap = this.#gaps.find(({ frame }) => frame > this.#takenFrames)?.frame ?? Infinity;
+    return frames > 0 ? this.#take(Math.min(frames, nextGap - this.#takenFrames)) : undefined;
   }
 
   /** Gives what is left, and tells of streams that differed in length. */
@@ -124,7 +129,10 @@ class Joiner {
   #take(frames: number): Block {
     this.#format ??= this.#joinedFormat();
     const planes = this.#queues.flatMap((queue) => queue.take(frames));
-    return { format: this.#format, samples: { packing: "planar", planes } };
+    const block: Block = { format: this.#format, samples: { packing: "planar", planes } };
+    this.#takenFrames += frames;
+    while (this.#gaps[0]?.frame < this.#takenFrames) block.gap = (block.gap ?? 0) + this.#gaps.shift()!.seconds;
+    return block;
   }
 
   #joinedFormat(): AudioFormat {

@@ -1,4 +1,4 @@
-/** Only the audio between two times. */
+/** Only the audio between two times on the file's clock. */
 
 import { LoudnessError } from "../../errors.ts";
 import type { Decoding } from "../bytes/decoding.ts";
@@ -11,23 +11,34 @@ export async function* keepStretch(
   { start = 0, end = Infinity }: SelectionOptions,
   decoding: Decoding,
 ): Blocks {
-  let position: number | undefined;
+  /** The time is `seconds`, and then `position` frames at `sampleRate`. */
+  let seconds = 0;
+  let position = 0;
   let sampleRate = 0;
+  const frameAt = (time: number): number => Math.round((time - seconds) * sampleRate);
+  let keptUntil = start;
   for await (const block of blocks) {
-    const { seekableFrames } = block.format;
-    sampleRate ||= Math.round(block.format.sampleRate);
-    const from = Math.round(start * sampleRate);
-    const to = Math.round(end * sampleRate);
-    position ??= Math.min(from, seekableFrames ?? 0);
-    const kept = sliceBlock(block, Math.max(0, from - position), to - position);
+    const blockRate = Math.round(block.format.sampleRate);
+    if (sampleRate === 0) {
+      position = Math.min(Math.round(start * blockRate), block.format.seekableFrames ?? 0);
+    } else if (blockRate !== sampleRate) {
+      seconds += position / sampleRate;
+      position = 0;
+    }
+    sampleRate = blockRate;
+    seconds += block.gap ?? 0;
+    const kept = sliceBlock(block, Math.max(0, frameAt(start) - position), Math.max(0, frameAt(end) - position));
+    const gap = seconds + position / sampleRate - keptUntil;
+    if (block.gap && gap > 0 && framesIn(kept) > 0) kept.gap = gap;
     position += framesIn(block);
+    keptUntil = Math.max(start, seconds + position / sampleRate);
     decoding.budget.countSamples((framesIn(block) - framesIn(kept)) * block.format.channelCount);
     yield kept;
-    if (position >= to) return;
+    if (position >= frameAt(end)) return;
   }
-  if (position === undefined) return;
-  const length = `${Number((position / sampleRate).toFixed(3))} s`;
-  if (start > 0 && position <= Math.round(start * sampleRate)) {
+  if (sampleRate === 0) return;
+  const length = `${Number((seconds + position / sampleRate).toFixed(3))} s`;
+  if (start > 0 && position <= frameAt(start)) {
     throw new LoudnessError("invalid-option", `start is ${start} s, but the audio is only ${length} long.`);
   }
   if (end !== Infinity) {
