@@ -9,6 +9,7 @@ import { fileURLToPath } from "node:url";
 export const ROOT = fileURLToPath(new URL("../../", import.meta.url));
 export const SHARED_AUDIO = `${ROOT}../shared/audio/`;
 export const SHARED_CASES = `${ROOT}../shared/cases/`;
+export const SHARED_CLOCK_CASES = `${ROOT}../shared/cases-clock/`;
 export const IS_DENO = "Deno" in globalThis;
 
 export interface Need {

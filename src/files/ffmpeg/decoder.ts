@@ -41,12 +41,15 @@ interface Order extends HeaderFacts {
 }
 
 /** `limit` holds any options that end the input early. */
-function decodingArguments({ path, streams, isDsd, audioEnd }: Order, limit: string[] = []): string[] {
+function decodingArguments({ path, listing, streams, isDsd, audioEnd }: Order, limit: string[] = []): string[] {
   // A change of format in mid-stream then fails, instead of being resampled or mixed down.
   const keepFormat = ["-reinit_filter", "0"];
   const keepRange = ["-drc_scale", "0"];
   const checksums = ["-err_detect", "crccheck"];
+  // In MPEG's streams, ffmpeg starts its clock with the streams that it decodes, unless it is given any offset.
+  const keepStart = listing.videoIndices.length > 0 ? ["-itsoffset", "0.000001"] : [];
   const input = [
+    ...keepStart,
     ...LOG_ARGUMENTS,
     ...keepFormat,
     ...keepRange,
@@ -76,13 +79,17 @@ async function* readOutput(
   onTime: (seconds: number) => void,
 ): Pieces {
   const output = await openMatroska(new Decoding(reader));
+  const started = new Set<number>();
   for await (const piece of output.read(output.streams.map((stream) => stream.number))) {
     if (piece.kind === "packets" && piece.time !== undefined) {
       const { sampleRate, channelCount } = output.streams[piece.stream - 1];
       const frames = piece.packets[0].length / SAMPLE_BYTES.f32 / channelCount;
       onTime(piece.time + frames / sampleRate);
     }
-    yield relabel(piece, streams[piece.stream - 1]);
+    const isFirst = piece.kind === "packets" && !started.has(piece.stream);
+    if (isFirst) started.add(piece.stream);
+    // ffmpeg's timestamps count from the start of the file, though its picture is not among what it sends.
+    yield relabel(isFirst ? { ...piece, lateBy: piece.time } : piece, streams[piece.stream - 1]);
   }
 }
 

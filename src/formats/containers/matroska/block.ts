@@ -38,6 +38,15 @@ export function parseTrackNumber(head: Uint8Array): number | undefined {
   return unlessDamaged(() => readVint(new Fields(head, "block")).value);
 }
 
+/** The time in its cluster of the block that starts with `head`, or `undefined` if it is damaged. */
+export function parseBlockTimestamp(head: Uint8Array): number | undefined {
+  return unlessDamaged(() => {
+    const fields = new Fields(head, "block");
+    const _trackNumber = readVint(fields);
+    return fields.i16();
+  });
+}
+
 /** The packets of a block and its time in its cluster, or `undefined` if it is damaged. */
 export function parseBlock(block: Uint8Array): { timestamp: number; packets: Uint8Array[] } | undefined {
   return unlessDamaged(() => {

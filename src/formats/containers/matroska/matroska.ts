@@ -6,7 +6,7 @@ import { Decoding } from "../../bytes/decoding.ts";
 import { isSet } from "../../bytes/fields.ts";
 import { corrupt, unlessDamaged } from "../../bytes/refusals.ts";
 import { type Container, type End, LINK_LACKS_STREAM, type Packets, type Pieces } from "../container.ts";
-import { MAX_TRACK_NUMBER_BYTES, parseBlock, parseTrackNumber } from "./block.ts";
+import { MAX_TRACK_NUMBER_BYTES, parseBlock, parseBlockTimestamp, parseTrackNumber } from "./block.ts";
 import { child, unsigned } from "./ebml.ts";
 import { type EbmlElement, ELEMENT, walkElements } from "./elements.ts";
 import { type AudioTrack, NANOSECONDS, parseTracks, type TrackList } from "./tracks.ts";
@@ -14,6 +14,8 @@ import { type AudioTrack, NANOSECONDS, parseTracks, type TrackList } from "./tra
 type Elements = AsyncGenerator<EbmlElement, void, undefined>;
 
 const MAX_INTEGER_BYTES = 8;
+/** A block starts with the number of its track and a timestamp of two bytes. */
+const BLOCK_HEAD_BYTES = MAX_TRACK_NUMBER_BYTES + 2;
 const SIGN_BIT = 0x80;
 /** In Info: the nanoseconds that a timestamp counts in. */
 const TIMESTAMP_SCALE = 0x2ad7b1;
@@ -53,6 +55,9 @@ class BlockReader {
   #tracks: AudioTrack[] = [];
   /** The stream that the last block gave packets to. */
   #lastStream: number | undefined;
+  /** The time of the first block of any track, which is where the file's clock starts. */
+  #origin: number | undefined;
+  readonly #startedStreams = new Set<number>();
 
   constructor(decoding: Decoding, wanted: readonly number[], clock: Clock) {
     this.#decoding = decoding;
@@ -107,8 +112,9 @@ class BlockReader {
   /** Gives nothing for a block that is of another track, is damaged or is cut short. */
   async #readBlock({ size }: EbmlElement): Promise<Packets | undefined> {
     const { reader } = this.#decoding;
-    const head = await reader.peek(Math.min(size, MAX_TRACK_NUMBER_BYTES));
-    if (head.length < Math.min(size, MAX_TRACK_NUMBER_BYTES)) return undefined;
+    const head = await reader.peek(Math.min(size, BLOCK_HEAD_BYTES));
+    if (head.length < Math.min(size, BLOCK_HEAD_BYTES)) return undefined;
+    this.#origin ??= this.#clock.secondsOf(parseBlockTimestamp(head) ?? 0);
     const trackNumber = parseTrackNumber(head);
     const track = this.#tracks.find((candidate) => candidate.trackNumber === trackNumber);
     if (!track && this.#trackNumbers.includes(trackNumber!)) return undefined;
@@ -118,7 +124,11 @@ class BlockReader {
     const block = parseBlock(body);
     if (!block) return this.#badBlock();
     const packets = block.packets.map((packet) => concat([track.prefix, packet]));
-    return { kind: "packets", stream: track.stream.number, packets, time: this.#clock.secondsOf(block.timestamp) };
+    const stream = track.stream.number;
+    const time = this.#clock.secondsOf(block.timestamp);
+    const lateBy = this.#startedStreams.has(stream) ? 0 : Math.max(0, time - this.#origin);
+    this.#startedStreams.add(stream);
+    return { kind: "packets", stream, packets, time, lateBy };
   }
 
   #badBlock(): undefined {

@@ -21,23 +21,26 @@ const NORMAL_RATE = 0x10000;
 /** Each edit that goes back in the track has it decoded again. */
 const MAX_PASSES = 64;
 
-/** The edits that present audio. One of no duration runs to the end. */
+/** The edits that present audio. One of no duration runs to the end, and an empty one delays the next. */
 function readEdits(elst: Box, movieTimescale: number, timescale: number, decoding: Decoding): Edit[] {
   const { version, fields } = openFullBox(elst);
   const entryCount = fields.u32();
   const edits: Edit[] = [];
+  let delay = 0;
   for (let entry = 0; entry < entryCount; entry++) {
     const segmentDuration = version === 1 ? fields.i64() : fields.u32();
     const mediaTime = version === 1 ? fields.i64() : fields.i32();
     const mediaRate = fields.i32();
     const isEmpty = mediaTime < 0 || (segmentDuration <= 0 && entry < entryCount - 1);
+    if (mediaTime < 0) delay += Math.max(0, segmentDuration) / movieTimescale;
     if (isEmpty) continue;
     // Some writers leave the rate at 0.
     if (mediaRate !== NORMAL_RATE && mediaRate !== 0) {
       decoding.findings.lost("An edit plays the audio at another speed, which was not applied.");
     }
     const start = mediaTime / timescale;
-    edits.push({ start, end: segmentDuration > 0 ? start + segmentDuration / movieTimescale : Infinity });
+    edits.push({ start, end: segmentDuration > 0 ? start + segmentDuration / movieTimescale : Infinity, delay });
+    delay = 0;
   }
   return edits;
 }
@@ -75,7 +78,7 @@ function inPasses(edits: readonly Edit[], tick: number): Edit[][] {
     const pass = passes.at(-1);
     const previousEnd = pass?.at(-1)?.end ?? Infinity;
     if (edit.start > previousEnd - tick) {
-      pass!.push({ start: Math.max(edit.start, previousEnd), end: Math.max(edit.end, previousEnd) });
+      pass!.push({ ...edit, start: Math.max(edit.start, previousEnd), end: Math.max(edit.end, previousEnd) });
     } else passes.push([edit]);
   }
   if (passes.length <= MAX_PASSES) return passes;
@@ -91,7 +94,7 @@ export function presentedParts(moov: Box, track: Mp4Track, decoding: Decoding): 
   for (const edit of edits) {
     if (endsWithTrack(edit.end, moov, track, tick)) edit.end = Infinity;
   }
-  const isAll = edits.length === 1 && edits[0].start === 0 && edits[0].end === Infinity;
+  const isAll = edits.length === 1 && edits[0].start === 0 && edits[0].end === Infinity && !edits[0].delay;
   if (edits.length > 0 && !isAll) return inPasses(edits, tick);
   const gapless = gaplessEdit(moov, track, decoding);
   return gapless ? [[gapless]] : [];

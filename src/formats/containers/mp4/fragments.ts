@@ -38,6 +38,7 @@ export interface FragmentedMovie {
 interface TrackFragmentHeader extends SampleDefaults {
   trackId: number;
   baseDataOffset: number;
+  entry?: number;
 }
 
 /** Each track's defaults for its fragments, by track_ID. */
@@ -63,10 +64,16 @@ function parseTfhd(
 ): TrackFragmentHeader {
   const { flags, fields } = fullBox(traf, "tfhd");
   const trackId = fields.u32();
-  const header = { trackId, baseDataOffset: previousEnd, duration: 0, size: 0, ...defaults.get(trackId) };
+  const header: TrackFragmentHeader = {
+    trackId,
+    baseDataOffset: previousEnd,
+    duration: 0,
+    size: 0,
+    ...defaults.get(trackId),
+  };
   if (isSet(flags, TFHD_FLAG.defaultBaseIsMoof)) header.baseDataOffset = moof.offset;
   if (isSet(flags, TFHD_FLAG.baseDataOffsetPresent)) header.baseDataOffset = origin + fields.i64();
-  if (isSet(flags, TFHD_FLAG.sampleDescriptionIndexPresent)) fields.skip({ sample_description_index: 4 });
+  if (isSet(flags, TFHD_FLAG.sampleDescriptionIndexPresent)) header.entry = fields.u32();
   if (isSet(flags, TFHD_FLAG.defaultSampleDurationPresent)) header.duration = fields.u32();
   if (isSet(flags, TFHD_FLAG.defaultSampleSizePresent)) header.size = fields.u32();
   return header;
@@ -106,6 +113,16 @@ function decodeTimeOf(traf: Box): number | undefined {
   return version === 1 ? fields.i64() : fields.u32();
 }
 
+/** The decode time at which each track's part of `moof` starts, by track_ID, where that is stated. */
+export function fragmentTimes(moof: Box): Map<number, number> {
+  return new Map(
+    boxes(moof, "traf").reverse().flatMap((traf) => {
+      const decodeTime = decodeTimeOf(traf);
+      return decodeTime === undefined ? [] : [[fullBox(traf, "tfhd").fields.u32(), decodeTime]];
+    }),
+  );
+}
+
 /** The spans of one track in `moof`. The other tracks' runs are walked too, since each may start where the last ends. */
 export function* fragmentSpans(
   moof: Box,
@@ -122,8 +139,8 @@ export function* fragmentSpans(
     for (const trun of boxes(traf, "trun")) {
       for (const span of runSpans(trun, header, end, isWanted && !isPcm)) {
         end = span.start + span.bytes;
-        if (isWanted) yield { ...span, decodeTime };
-        decodeTime = undefined;
+        if (isWanted) yield { ...span, decodeTime, entry: header.entry ?? 1 };
+        decodeTime = decodeTime === undefined || isPcm ? undefined : decodeTime + span.duration!;
       }
     }
   }

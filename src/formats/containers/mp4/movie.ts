@@ -100,3 +100,12 @@ export function audioTracks(moov: Box): Mp4Track[] {
   const isFragmented = box(moov, "mvex") !== undefined;
   return traks.map((trak, index) => parseTrack(trak, index + 1, isFragmented));
 }
+
+/** The time scale of each track that has sound or a picture, by track_ID. */
+export function timescalesOf(moov: Box): Map<number, number> {
+  const traks = boxes(moov, "trak").filter((trak) => hasHandler(trak, "soun") || hasHandler(trak, "vide"));
+  const entryOf = (
+    trak: Box,
+  ): [number, number][] => [[fieldAfterTimes(fullBox(trak, "tkhd")), fieldAfterTimes(fullBox(trak, "mdia/mdhd"))]];
+  return new Map(traks.flatMap((trak) => unlessDamaged(() => entryOf(trak)) ?? []));
+}

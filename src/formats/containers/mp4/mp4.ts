@@ -7,8 +7,8 @@ import { has } from "../../bytes/fields.ts";
 import { corrupt, unlessDamaged } from "../../bytes/refusals.ts";
 import type { Container, Pieces } from "../container.ts";
 import { type Box, box, type BoxPlace, loadBox, walkBoxes } from "./boxes.ts";
-import { type FragmentedMovie, trackDefaults } from "./fragments.ts";
-import { audioTracks, type Mp4Track } from "./movie.ts";
+import { type FragmentedMovie, fragmentTimes, trackDefaults } from "./fragments.ts";
+import { audioTracks, type Mp4Track, timescalesOf } from "./movie.ts";
 import { isSameCoding } from "./sample_entry.ts";
 import { tableDuration } from "./sample_table.ts";
 import { readTimecode } from "./timecode.ts";
@@ -59,6 +59,8 @@ class MovieReader {
   #fragmented: FragmentedMovie | undefined;
   /** Where the last ftyp box after the first starts, which is where a joined file does. */
   #joinedAt: number | undefined;
+  /** In seconds, the earliest time in the first fragment, which is where the file's clock starts. */
+  #origin: number | undefined;
 
   constructor(walk: BoxWalk, moov: Box, tracks: Mp4Track[], decoding: Decoding) {
     this.#walk = walk;
@@ -124,9 +126,17 @@ class MovieReader {
       } else if (place.type === "moof" && this.#fragmented) {
         if (!await isAtHand(reader, place)) return this.#decoding.findings.truncated();
         const moof = await loadBox(this.#decoding.reader, place, "MP4 fragment");
-        for (const track of this.#readers) track.addFragment(moof, this.#fragmented);
+        this.#origin ??= this.#earliestTimeIn(moof);
+        for (const track of this.#readers) track.addFragment(moof, this.#fragmented, this.#origin);
       }
     }
+  }
+
+  #earliestTimeIn(moof: Box): number {
+    const times = fragmentTimes(moof);
+    return Math.min(
+      ...Array.from(timescalesOf(this.#moov), ([trackId, scale]) => (times.get(trackId) ?? Infinity) / scale),
+    );
   }
 
   /** Where an index lists every packet, those that are missing tell of a cut by themselves. */

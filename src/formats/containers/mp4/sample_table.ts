@@ -14,8 +14,10 @@ export interface Span {
   bytes: number;
   /** In the track's time scale. Only fragments give it. */
   duration?: number;
-  /** When it is to be decoded, in the track's time scale. Only the first span of a fragment gives it. */
+  /** When it is to be decoded, in the track's time scale. Of uncompressed audio, only a fragment gives it. */
   decodeTime?: number;
+  /** Which of the track's sample entries describes it, from 1. */
+  entry?: number;
   /** The share of the index's samples that have been given, with this span. Only the index gives it. */
   progress?: number;
 }
@@ -35,6 +37,22 @@ export function tableDuration(stbl: Box | undefined): number {
   return total;
 }
 
+/** The decode time of each sample, without end. */
+function* decodeTimes(stbl: Box | undefined): Generator<number, never> {
+  const { fields } = fullBox(stbl, "stts");
+  const entryCount = fields.u32();
+  let time = 0;
+  for (let entry = 0; entry < entryCount; entry++) {
+    const sampleCount = fields.u32();
+    const sampleDelta = fields.u32();
+    for (let sample = 0; sample < sampleCount; sample++) {
+      yield time;
+      time += sampleDelta;
+    }
+  }
+  for (;;) yield time;
+}
+
 function* chunkOffsets(stbl: Box | undefined): Generator<number> {
   const isWide = box(stbl, "co64") !== undefined;
   const { fields } = fullBox(stbl, isWide ? "co64" : "stco");
@@ -42,19 +60,20 @@ function* chunkOffsets(stbl: Box | undefined): Generator<number> {
   for (let entry = 0; entry < entryCount; entry++) yield isWide ? fields.i64() : fields.u32();
 }
 
-/** The number of samples in each chunk, without end. */
-function* chunkLengths(stbl: Box | undefined): Generator<number, never> {
+/** The number of samples in each chunk, and their sample entry, without end. */
+function* chunkContents(stbl: Box | undefined): Generator<{ samples: number; entry: number }, never> {
   const { fields } = fullBox(stbl, "stsc");
   const entryCount = fields.u32();
   let chunk = 1;
-  let samplesPerChunk = 0;
+  let contents = { samples: 0, entry: 1 };
   for (let entry = 0; entry < entryCount; entry++) {
     const firstChunk = fields.u32();
-    for (; chunk < firstChunk; chunk++) yield samplesPerChunk;
-    samplesPerChunk = fields.u32();
-    fields.skip({ sample_description_index: 4 });
+    for (; chunk < firstChunk; chunk++) yield contents;
+    const samplesPerChunk = fields.u32();
+    const sampleDescriptionIndex = fields.u32();
+    contents = { samples: samplesPerChunk, entry: sampleDescriptionIndex };
   }
-  for (;;) yield samplesPerChunk;
+  for (;;) yield contents;
 }
 
 interface SampleSizes {
@@ -92,10 +111,12 @@ function chunkBytes(count: number, sampleSize: number, { unitBytes, unitFrames }
 /** `units` is given for PCM and ADPCM, which are taken a chunk at a time. */
 export function* tableSpans(stbl: Box | undefined, units?: UnitCodec): Spans {
   const sizes = sampleSizes(stbl);
-  const lengths = chunkLengths(stbl);
+  const chunks = chunkContents(stbl);
+  const times = decodeTimes(stbl);
   let samplesLeft = sizes.count;
   for (const chunkOffset of chunkOffsets(stbl)) {
-    const count = Math.min(lengths.next().value, samplesLeft);
+    const { samples, entry } = chunks.next().value;
+    const count = Math.min(samples, samplesLeft);
     samplesLeft -= count;
     if (units && sizes.common > 0) {
       yield {
@@ -108,7 +129,8 @@ export function* tableSpans(stbl: Box | undefined, units?: UnitCodec): Spans {
     let start = chunkOffset;
     for (let sample = 0; sample < count; sample++) {
       const bytes = sizes.next();
-      yield { start, bytes, progress: 1 - (samplesLeft + count - sample - 1) / sizes.count };
+      const progress = 1 - (samplesLeft + count - sample - 1) / sizes.count;
+      yield { start, bytes, decodeTime: units ? undefined : times.next().value, entry, progress };
       start += bytes;
     }
   }

@@ -5,13 +5,14 @@ import { CHUNK_BYTES } from "../../../io/reader.ts";
 import { MAX_ELEMENT_BYTES } from "../../bytes/budget.ts";
 import type { Decoding } from "../../bytes/decoding.ts";
 import { corrupt } from "../../bytes/refusals.ts";
+import type { CodecConfig } from "../../codecs/codec.ts";
 import type { UnitCodec } from "../../codecs/pcm.ts";
 import type { Edit, End, Packets, Start } from "../container.ts";
 import { type Box, box } from "./boxes.ts";
 import { presentedParts } from "./edits.ts";
 import { type FragmentedMovie, fragmentSpans } from "./fragments.ts";
 import type { Mp4Track } from "./movie.ts";
-import { configOfEntry, isSameCoding } from "./sample_entry.ts";
+import { configOfEntry, isSameCoding, type SampleEntry } from "./sample_entry.ts";
 import { type Span, type Spans, tableDuration, tableSpans } from "./sample_table.ts";
 
 /** The most that is read at a time, unless one packet is larger. */
@@ -34,15 +35,23 @@ export class TrackReader {
   /** The share of the index's own samples that have been read. */
   #progress = 0;
   #cutShort = false;
+  /** The sample entry that the decoder was last given. */
+  #entry!: SampleEntry;
+  /** How long the packet before the next one lasts, in the track's time scale. */
+  #latestDuration = 0;
+  /** Seconds by which the track's first fragment comes after the file's. */
+  #lateBy: number | undefined;
+  #hasPackets = false;
 
   constructor(moov: Box, track: Mp4Track, decoding: Decoding) {
-    if (!track.entries.every((entry) => isSameCoding(entry, track.entries[0]))) {
-      throw new LoudnessError("unsupported-format", "The audio's format changes within its MP4 track.");
-    }
     this.#track = track;
     this.#decoding = decoding;
     this.#config = configOfEntry(track.entries[0]);
     this.#units = "units" in this.#config ? this.#config.units : undefined;
+    const isMixed = track.entries.some((entry) => !isSameCoding(entry, track.entries[0]));
+    if (isMixed && track.entries.some((entry) => "units" in configOfEntry(entry))) {
+      throw new LoudnessError("unsupported-format", "The format of uncompressed audio changes within its MP4 track.");
+    }
     this.#passes = presentedParts(moov, track, decoding);
     if (this.#passes.length > 1 && box(moov, "mvex")) {
       decoding.findings.lost("The edit list goes back in a fragmented track; what it plays after that was left out.");
@@ -71,16 +80,26 @@ export class TrackReader {
     this.#duration = tableDuration(stbl);
     this.#bytesRead = 0;
     this.#cutShort = false;
+    this.#entry = this.#track.entries[0];
     this.#spans = tableSpans(stbl, this.#units);
     this.#advance();
-    return { kind: "start", stream: stream.number, config: this.#config, edits: this.#passes.shift() };
+    const edits = this.#passes.shift();
+    return {
+      kind: "start",
+      stream: stream.number,
+      config: this.#config,
+      edits,
+      editsFollowTimestamps: edits !== undefined,
+    };
   }
 
-  /** Takes up the packets of a fragment. */
-  addFragment(moof: Box, movie: FragmentedMovie): void {
+  /** Takes up the packets of a fragment. `origin` is the time in seconds at which the file's fragments start. */
+  addFragment(moof: Box, movie: FragmentedMovie, origin: number): void {
     if (this.nextOffset !== Infinity) this.#decoding.findings.damaged("an MP4 fragment whose audio is missing");
     this.#spans = fragmentSpans(moof, movie, this.#track.trackId, this.#units !== undefined);
     this.#advance();
+    const decodeTime = this.#hasPackets ? undefined : this.#span?.decodeTime;
+    if (decodeTime !== undefined) this.#lateBy = Math.max(0, decodeTime / this.#track.timescale - origin);
   }
 
   /** Reads the next few packets, or as many units as are read at a time. */
@@ -89,9 +108,12 @@ export class TrackReader {
     const units = this.#units;
     if (start < 0 || (!units && bytes > MAX_ELEMENT_BYTES)) throw corrupt("its MP4 index has an impossible packet");
     await this.#decoding.reader.seek(start);
+    const config = this.#configIfChanged();
     const packets = units ? await this.#readUnits(units) : await this.#readPackets();
-    const time = decodeTime === undefined || units ? undefined : decodeTime / this.#track.timescale;
-    return { kind: "packets", stream: this.#track.stream.number, packets, time };
+    const time = decodeTime === undefined ? undefined : decodeTime / this.#track.timescale;
+    const lateBy = this.#hasPackets ? undefined : this.#lateBy;
+    this.#hasPackets = true;
+    return { kind: "packets", stream: this.#track.stream.number, packets, time, lateBy, config };
   }
 
   /** Ends a pass. */
@@ -101,6 +123,14 @@ export class TrackReader {
     if (this.#cutShort || this.#units || this.#duration === 0) return { kind: "end", stream };
     // The last packet's duration leaves out its padding.
     return { kind: "end", stream, statedEnd: this.#duration / this.#track.timescale };
+  }
+
+  /** The decoder's settings for the next packet, if they are not those of the packet before. */
+  #configIfChanged(): CodecConfig | undefined {
+    const entry = this.#track.entries[(this.#span!.entry ?? 1) - 1] ?? this.#entry;
+    const isChanged = entry !== this.#entry && !isSameCoding(entry, this.#entry);
+    this.#entry = entry;
+    return isChanged ? configOfEntry(entry) as CodecConfig : undefined;
   }
 
   #advance(): void {
@@ -128,17 +158,25 @@ export class TrackReader {
     return [packet.subarray(0, packet.length - packet.length % unitBytes)];
   }
 
-  /** Reads packets that lie one after another, up to any that has a time of its own. */
+  /**
+   * Reads packets that lie one after another. Only the first is given its time, so a run ends after a packet that lasts
+   * longer than the one before, which is how a gap is stated.
+   */
   async #readPackets(): Promise<Uint8Array[]> {
-    const { start } = this.#span!;
+    const { start, entry } = this.#span!;
     const ends: number[] = [];
     const joinsRun = (span: Span | undefined, length: number): boolean =>
-      span?.start === start + length && span.decodeTime === undefined && length + span.bytes <= RUN_BYTES;
+      span?.start === start + length && span.entry === entry && length + span.bytes <= RUN_BYTES;
+    let isLong: boolean;
     do {
+      const { decodeTime = NaN, progress = 0 } = this.#span!;
       ends.push(this.#span!.start + this.#span!.bytes - start);
-      this.#progress = this.#span!.progress ?? 0;
+      this.#progress = progress;
       this.#advance();
-    } while (ends.length < RUN_PACKETS && joinsRun(this.#span, ends.at(-1)!));
+      const duration = (this.#span?.decodeTime ?? NaN) - decodeTime;
+      isLong = duration > this.#latestDuration;
+      this.#latestDuration = duration;
+    } while (!isLong && ends.length < RUN_PACKETS && joinsRun(this.#span, ends.at(-1)!));
     const run = await this.#read(ends.at(-1)!);
     return ends.filter((end) => end <= run.length).map((end, n) => run.subarray(ends[n - 1] ?? 0, end));
   }

@@ -44,6 +44,7 @@ class LogicalStream {
   readonly #joiner = new PacketJoiner();
   readonly #headers: Uint8Array[] = [];
   #started = false;
+  #sampleRate = 0;
   #lastPage!: Page;
   /** At the end of the last page that had audio. */
   #granule: number | undefined;
@@ -65,7 +66,8 @@ class LogicalStream {
       // FLAC's other metadata blocks come as packets too, and its frames say how long they are.
       yield { kind: "packets", stream: this.#number, packets: packets.filter((packet) => packet[0] === SYNC_BYTE) };
     } else {
-      yield { kind: "packets", stream: this.#number, packets, cut: this.#cutOf(page) };
+      const endTime = page.granule / this.#sampleRate;
+      yield { kind: "packets", stream: this.#number, packets, cut: this.#cutOf(page), endTime };
       this.#granule = page.granule;
     }
   }
@@ -88,6 +90,7 @@ class LogicalStream {
     this.#started = true;
     const headers = this.#headers.splice(0);
     const { sampleRate, channelCount } = formatOf(headers[0]);
+    this.#sampleRate = sampleRate;
     const config = { codec, sampleRate, channelCount, description: describe(headers) };
     yield { kind: "start", stream: this.#number, config };
   }
