@@ -11,7 +11,8 @@ export type AdvisedOption =
   | "select"
   | "splitLinks"
   | "streams"
-  | "takeOwnership";
+  | "takeOwnership"
+  | "weights";
 
 /** What messages call each option, such as `{ limit: "--limit" }`. The default for that one is "the limit option". */
 export type OptionNames = Partial<Record<AdvisedOption, string>>;

@@ -10,9 +10,10 @@ import { LEAD_CELLS, SLICE_SAMPLES, type SliceRunner } from "../gpu/slice.ts";
 import { cellAt } from "../loudness/cells.ts";
 import { Programme } from "../loudness/programme.ts";
 import type { Outcome, Report } from "../loudness/report.ts";
+import { reportOf } from "./notes.ts";
 import { withFile, withoutFallback } from "./open_file.ts";
 import { needsEverySample } from "./options.ts";
-import { type PcmStream, reportOf } from "./pcm_stream.ts";
+import type { PcmStream } from "./pcm_stream.ts";
 
 /** About what `SLICE_SAMPLES` of 16-bit music take. */
 const USUAL_SLICE_BYTES = 1.5 * 2 ** 20;

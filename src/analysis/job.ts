@@ -46,10 +46,9 @@ async function measureStretches(
   const reports: Report[] = [];
   let hasEndedEarly = false;
   for (const { start, end } of stretches) {
-    const endFrame = Math.round(end * stream.setup.sampleRate);
     const report = await measureStream(stream, {
       start: stretches.length > 1 ? start : undefined,
-      end: endFrame,
+      end,
       gpu: hasEndedEarly ? undefined : gpu,
     });
     hasEndedEarly ||= end !== Infinity && !await stream.hasMore();

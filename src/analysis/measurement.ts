@@ -10,8 +10,10 @@ import { getKernel } from "../meter/kernel.ts";
 import { READ_BUFFER_BYTES } from "../meter/memory.ts";
 import { pushSamples, Reducer } from "../meter/reducer.ts";
 import type { Samples } from "../standard/pcm.ts";
-import { Clock } from "./clock.ts";
-import { type PcmStream, reportOf } from "./pcm_stream.ts";
+import { changesWarning, scaled, StretchPool } from "./changes.ts";
+import { Clock, toMicrosecond } from "./clock.ts";
+import { reportOf } from "./notes.ts";
+import type { PcmStream } from "./pcm_stream.ts";
 
 interface Engine {
   push(samples: Samples): void | Promise<void>;
@@ -41,61 +43,88 @@ async function onGpu(stream: PcmStream, sink: CellSink, run: SliceRunner): Promi
   };
 }
 
-/** Gives `sink` the cells with their energy times `factor`. */
-function scaled(sink: CellSink, factor: number): CellSink {
-  const isEnergy = (index: number): boolean => index % 2 === 0;
-  return {
-    addCells(cells, count): void {
-      sink.addCells(cells.subarray(0, 2 * count).map((value, n) => isEnergy(n) ? value * factor : value), count);
-    },
-  };
-}
-
 /** The energy of mono, over that of the same on two channels. */
 function monoFactor({ weights }: Setup): number {
   return weights[0] / 2;
 }
 
 interface MeasureStreamOptions {
-  /** The frame to stop at. The default is the end of the audio. */
-  end?: number;
-  /** Its time on the file's clock, if it is one stretch of several. */
+  /** The time at which it starts, if it is one of several stretches that each get a report. */
   start?: number;
+  /** The seconds of audio to stop at. The default is the end. */
+  end?: number;
   gpu?: SliceRunner;
   /** Given each block as it is measured. */
   onBlock?(block: Block): void;
 }
 
-/** Measures `stream` from where it has been read to. */
-export async function measureStream(stream: PcmStream, options: MeasureStreamOptions = {}): Promise<Report> {
+/** Measures up to the end or to the next change of format, and tells whether it was such a change that stopped it. */
+async function measureOneFormat(
+  stream: PcmStream,
+  pool: StretchPool,
+  clock: Clock,
+  options: MeasureStreamOptions,
+): Promise<boolean> {
   const { end = Infinity, gpu, onBlock } = options;
-  const { setup, monoSetup } = stream;
-  const programme = new Programme(setup);
-  const monoProgramme = monoSetup ? new Programme(monoSetup) : undefined;
+  const { setup } = stream;
   const dialogue = await stream.startDialogue();
-  const sink = toAll(programme, monoSetup ? scaled(monoProgramme!, monoFactor(monoSetup)) : undefined, dialogue);
+  const sink = toAll(pool.sinkFor(setup), dialogue);
   const engine = gpu ? await onGpu(stream, sink, gpu) : onCpu(stream, sink);
-  const clock = new Clock();
-  let frames = 0;
-  await stream.readUntil(end, (block) => {
-    if (block.gap) clock.addGap(frames / setup.sampleRate, block.gap);
-    frames += framesIn(block);
+  const firstFrame = stream.position;
+  const endFrame = Math.round(end * setup.sampleRate);
+  await stream.readUntil(endFrame, (block) => {
+    const framesBefore = stream.position - framesIn(block) - firstFrame;
+    if (block.gap) clock.addGap(pool.seconds + framesBefore / setup.sampleRate, block.gap);
     onBlock?.(block);
     dialogue?.push(block);
     return engine.push(block.samples);
   });
+  const hasMore = await stream.hasMore();
   // The GPU's results may be long in coming, and the file is not kept open for them.
-  if (!await stream.hasMore()) await stream.file.close();
+  if (!hasMore) await stream.file.close();
+  pool.add(setup, { ...await engine.finish(), speech: dialogue?.finish() });
+  return hasMore && stream.position < endFrame;
+}
 
-  const { isAllMono, notes } = stream;
-  const outcome = await engine.finish();
-  outcome.speech = dialogue?.finish();
+/** The figures of audio that was measured as stereo, and has turned out to be mono. */
+function asMono(outcome: Outcome, monoSetup: Setup): Outcome {
+  const { peaks, speech } = outcome;
+  const monoSpeech = speech ? { ...speech, energy: speech.energy * monoFactor(monoSetup) } : undefined;
+  return { ...outcome, peaks: peaks.slice(0, 1), speech: monoSpeech };
+}
+
+function addChanges(report: Report, pool: StretchPool, clock: Clock, isMono: boolean): void {
+  const { channels, start = 0 } = report;
+  report.changes = pool.stretches.map((stretch) => ({
+    at: toMicrosecond(start + clock.timeOf(stretch.at)),
+    sampleRate: stretch.sampleRate,
+    channels: isMono ? [...channels] : stretch.channels,
+  }));
+  report.warnings.push(changesWarning(pool.stretchCount - 1, report.changes[1].at));
+  // Channels that the longest stretch lacks count in the overall peaks alone.
+  report.channelTruePeaks.length = channels.length;
+  report.channelSamplePeaks.length = channels.length;
+}
+
+/** Measures `stream` from where it has been read to. */
+export async function measureStream(stream: PcmStream, options: MeasureStreamOptions = {}): Promise<Report> {
+  await stream.followChange();
+  const { monoSetup, setup: { sampleRate } } = stream;
+  const programme = new Programme(stream.setup);
+  const monoProgramme = monoSetup ? new Programme({ ...monoSetup, sampleRate }) : undefined;
+  const monoSink = monoSetup ? scaled(monoProgramme!, monoFactor(monoSetup)) : undefined;
+  const pool = new StretchPool(toAll(programme, monoSink), sampleRate);
+  const clock = new Clock();
+  while (await measureOneFormat(stream, pool, clock, options)) await stream.followChange();
+
+  const { notes } = stream;
   if (options.start !== undefined) notes.findings.start = options.start;
-  const isMono = monoSetup !== undefined && isAllMono;
-  if (isMono && outcome.speech) outcome.speech.energy *= monoFactor(monoSetup);
+  const { setup, outcome } = pool.total();
+  const isMono = monoSetup !== undefined && stream.isAllMono;
   const report = isMono
-    ? reportOf(monoSetup, monoProgramme!, { ...outcome, peaks: outcome.peaks.slice(0, 1) }, notes)
+    ? reportOf({ ...monoSetup, sampleRate: setup.sampleRate }, monoProgramme!, asMono(outcome, monoSetup), notes)
     : reportOf(setup, programme, outcome, notes);
   clock.apply(report);
+  if (pool.stretchCount > 1) addChanges(report, pool, clock, isMono);
   return report;
 }

@@ -15,8 +15,9 @@ import type { Setup } from "../loudness/setup.ts";
 import { getKernel } from "../meter/kernel.ts";
 import { READ_BUFFER_BYTES } from "../meter/memory.ts";
 import { pushSamples, Reducer } from "../meter/reducer.ts";
+import { reportOf, type StreamNotes } from "./notes.ts";
 import { type FileRequest, withoutFallback } from "./open_file.ts";
-import { type PcmStream, reportOf, type StreamNotes, withStream } from "./pcm_stream.ts";
+import { type PcmStream, withStream } from "./pcm_stream.ts";
 import type { Stretch } from "./plan.ts";
 
 export interface PartResult extends Outcome {
@@ -83,7 +84,8 @@ async function join(results: Promise<PartResult>[], isCoded = false): Promise<Re
   for (;;) {
     const part = await results.shift()!;
     const hasOwnWarning = part.notes.findings.warnings.join() !== notes.findings.warnings.join();
-    if (isCoded && hasOwnWarning) throw cannotBeJoined();
+    const isAlike = part.setup.sampleRate === setup.sampleRate && part.peaks.length === peaks.length;
+    if (!isAlike || (isCoded && hasOwnWarning)) throw cannotBeJoined();
     addRuns(part.cells, programme);
     peaks.forEach((channel, index) => raisePeaks(channel, part.peaks[index]));
     if (results.length === 0) return reportOf(setup, programme, { ...part, peaks }, part.notes);

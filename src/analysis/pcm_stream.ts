@@ -1,4 +1,4 @@
-/** The audio of an open file, as blocks of one format that have been checked, with the settings to measure them. */
+/** The audio of an open file, as blocks that have been checked, with the settings to measure them. */
 
 import { resolveTarget } from "../delivery/resolve.ts";
 import type { DialogueMeter } from "../dialogue/dialogue_meter.ts";
@@ -17,22 +17,18 @@ import { type AudioStream, resume } from "../formats/containers/container.ts";
 import { CarriedAudioGuard } from "../formats/programme/carried.ts";
 import { type ChannelPlan, planChannels } from "../formats/programme/channels.ts";
 import type { MonoWatcher } from "../formats/programme/mono_and_stereo.ts";
-import type { Programme } from "../loudness/programme.ts";
-import { buildReport, type Findings, type Outcome, type Report, withLoss } from "../loudness/report.ts";
+import type { Findings } from "../loudness/report.ts";
 import { resolveSetup, type Setup } from "../loudness/setup.ts";
-import { nameOption, type OptionNames } from "../option_names.ts";
+import { type AdvisedOption, nameOption } from "../option_names.ts";
 import type { Channels } from "../standard/channels.ts";
+import { changeError } from "./changes.ts";
+import type { StreamNotes } from "./notes.ts";
 import { type FileRequest, type OpenFile, withFile } from "./open_file.ts";
 import type { FileOptions } from "./options.ts";
 
 const MPEG_CODECS = ["mp1", "mp2", "mp3"];
 /** No other coded audio can come through these. */
 const LOSSY_CODECS = [...MPEG_CODECS, "aac", "vorbis", "opus"];
-
-function describe({ channelCount, positions, sampleRate }: AudioFormat): string {
-  const named = positions ? ` (${positions.join(" ")})` : "";
-  return `${channelCount} channels${named} at ${sampleRate} Hz`;
-}
 
 function isSameFormat(one: AudioFormat, other: AudioFormat): boolean {
   const hasSamePositions = one.positions === other.positions || one.positions?.join() === other.positions?.join();
@@ -46,42 +42,34 @@ function describeCoding(streams: readonly AudioStream[], format: AudioFormat): P
   return Number.isNaN(bitDepth) ? { codec } : { codec, bitDepth };
 }
 
-/** What a report needs of a stream, as plain data. */
-export interface StreamNotes {
-  findings: Findings;
-  /** The channels, from 0, that only a renderer could place. */
-  unrendered: number[];
-  optionNames?: OptionNames;
+/** How audio of one format is measured. */
+interface Treatment {
+  /** The format of the source, before any channels are picked. */
+  format: AudioFormat;
+  plan: ChannelPlan;
+  setup: Setup;
 }
 
-/** The report of a stream. Channels that could not be placed make it an estimate, if they hold sound. */
-export function reportOf(setup: Setup, programme: Programme, outcome: Outcome, notes: StreamNotes): Report {
-  const sounding = notes.unrendered.filter((channel) => outcome.peaks[channel].sample > 0);
-  if (sounding.length === 0) return buildReport(setup, programme, outcome, notes.findings);
-  const select = nameOption(notes.optionNames, "select");
-  const loss = `There is sound in objects or a second bed (channels ${sounding.map((n) => n + 1).join(", ")}), which ` +
-    `are not rendered, so the figures are an estimate. Measure a render, or one bed with ${select}.`;
-  return buildReport(setup, programme, outcome, withLoss(notes.findings, loss));
+/** A block, and how it is to be measured. */
+interface TreatedBlock {
+  block: Block;
+  treatment: Treatment;
 }
 
 export class PcmStream {
-  setup!: Setup;
-  /** The format of the source, before any channels are picked. */
-  format!: AudioFormat;
   /** Set for audio that is given as stereo but may be mono throughout. These settings hold if it is. */
   monoSetup: Setup | undefined;
-  /** The number of the next frame to be read, counted from the start of the audio. */
+  /** The number of the next frame to be read, as if all the audio before it had been at the present rate. */
   position = 0;
   readonly file: OpenFile;
   readonly #options: FileOptions;
   readonly #picker = new PlanePicker();
   #first!: Block;
-  #blocks!: Blocks;
+  #treatment!: Treatment;
+  #blocks!: AsyncGenerator<TreatedBlock, void>;
   /** What has been decoded and checked, but not yet read. */
-  #ahead: Block | void = undefined;
-  #plan!: ChannelPlan;
+  #ahead: TreatedBlock | void = undefined;
   #monoWatcher: MonoWatcher | undefined;
-  #frames = 0;
 
   private constructor(file: OpenFile) {
     this.file = file;
@@ -95,6 +83,16 @@ export class PcmStream {
     return stream;
   }
 
+  /** The format of the audio that is being read, before any channels are picked. */
+  get format(): AudioFormat {
+    return this.#treatment.format;
+  }
+
+  /** The settings for the audio that is being read. */
+  get setup(): Setup {
+    return this.#treatment.setup;
+  }
+
   /** What has been found so far. */
   get notes(): StreamNotes {
     const { decoding, streams } = this.file;
@@ -105,7 +103,7 @@ export class PcmStream {
     if (timecode) findings.timecode = timecode;
     if (dialnorm !== undefined) findings.dialnorm = dialnorm;
     if (this.#options.start !== undefined) findings.start = this.#options.start;
-    return { findings, unrendered: this.#plan.unrendered, optionNames: this.#options.optionNames };
+    return { findings, unrendered: this.#treatment.plan.unrendered, optionNames: this.#options.optionNames };
   }
 
   /** What finds its speech, if that is asked for. */
@@ -126,16 +124,28 @@ export class PcmStream {
     return this.#ahead !== undefined;
   }
 
-  /** Gives `use` the audio up to frame `end`, or all that is left. A block is valid only until `use` has finished. */
+  /**
+   * Gives `use` the audio up to frame `end`. It stops sooner where the audio ends or its format changes. A block is valid
+   * only until `use` has finished.
+   */
   async readUntil(end: number, use: (block: Block) => void | Promise<void>): Promise<void> {
     while (this.position < end && await this.hasMore()) {
-      const block = this.#ahead!;
+      const { block, treatment } = this.#ahead!;
+      if (treatment !== this.#treatment) return;
       const wanted = end - this.position;
       const isCut = framesIn(block) > wanted;
-      this.#ahead = isCut ? sliceBlock(block, wanted, Infinity) : undefined;
+      this.#ahead = isCut ? { block: sliceBlock(block, wanted, Infinity), treatment } : undefined;
       this.position += Math.min(wanted, framesIn(block));
       await use(isCut ? { ...sliceBlock(block, 0, wanted), gap: block.gap } : block);
     }
+  }
+
+  /** If the next block has another format, this makes that the stream's own, so that it can be read. */
+  async followChange(): Promise<void> {
+    if (!await this.hasMore()) return;
+    const { treatment } = this.#ahead!;
+    this.position = Math.round(this.position * treatment.setup.sampleRate / this.setup.sampleRate);
+    this.#treatment = treatment;
   }
 
   /** Asks for a next block of so many bytes. Only uncompressed audio that can be sought gives one. */
@@ -143,21 +153,39 @@ export class PcmStream {
     if (this.format.seekableFrames !== undefined) this.file.decoding.reader.chunkBytes = bytes;
   }
 
-  async *#checked(decoded: Blocks): Blocks {
-    const { setup, format } = this;
-    const mayCarry = this.file.streams.some(({ codec }) => !LOSSY_CODECS.includes(codec));
-    const guard = mayCarry ? new CarriedAudioGuard(setup.channels.length) : undefined;
+  async *#checked(decoded: Blocks): AsyncGenerator<TreatedBlock, void> {
+    const { decoding, pacer, streams } = this.file;
+    const { start = 0, maxSeconds = Infinity } = this.#options;
+    const mayCarry = streams.some(({ codec }) => !LOSSY_CODECS.includes(codec));
+    const guardFor = ({ setup }: Treatment): CarriedAudioGuard | undefined =>
+      mayCarry ? new CarriedAudioGuard(setup.channels.length) : undefined;
+    let treatment = this.#treatment;
+    let guard = guardFor(treatment);
+    /** The audio so far is `seconds`, and then so many frames of this treatment. */
+    let seconds = 0;
+    let frames = 0;
+    let gapSeconds = 0;
     for await (const block of resume([this.#first], decoded)) {
-      const count = framesIn(block);
-      this.#count(block);
-      if (count > 0) {
+      decoding.budget.countSamples(framesIn(block) * block.format.channelCount);
+      if (framesIn(block) > 0) {
         const widened = this.#monoWatcher?.watch(block) ?? block;
-        if (widened.format !== format) this.#checkSameFormat(widened.format, this.#frames - count);
-        const picked = this.#pick(widened);
+        gapSeconds += block.gap ?? 0;
+        if (!isSameFormat(widened.format, treatment.format)) {
+          seconds += frames / treatment.setup.sampleRate;
+          frames = 0;
+          guard?.finish();
+          treatment = this.#change(treatment, widened.format, start + seconds + gapSeconds);
+          guard = guardFor(treatment);
+        }
+        frames += framesIn(block);
+        if (frames > (maxSeconds - seconds) * treatment.setup.sampleRate) {
+          throw new LoudnessError("limit-exceeded", `The audio is too long: the limit is ${maxSeconds} seconds.`);
+        }
+        const picked = this.#pick(widened, treatment.plan);
         guard?.watch(picked);
-        yield picked === block ? block : { ...picked, gap: block.gap };
+        yield { block: picked === block ? block : { ...picked, gap: block.gap }, treatment };
       }
-      await this.file.pacer.share();
+      await pacer.share();
     }
     guard?.finish();
   }
@@ -169,24 +197,43 @@ export class PcmStream {
     if (!first) throw corrupt("none of its audio can be decoded");
     checkFormat(first.format);
     this.#first = first;
-    this.format = first.format;
-    const sampleRate = Math.round(first.format.sampleRate);
+    let { format } = first;
+    const sampleRate = Math.round(format.sampleRate);
     if (this.#widens()) {
       const { Widener } = await import("../formats/programme/mono_and_stereo.ts");
       this.#monoWatcher = new Widener(decoding);
-      this.format = { sampleRate, channelCount: 2 };
-      if (first.format.channelCount === 1) this.monoSetup = this.#setupOf(sampleRate, 1);
-    } else if (decoding.findings.mayDoubleMono && first.format.channelCount === 2 && this.#mayChooseLater()) {
+      if (format.channelCount === 1) this.monoSetup = this.#setupOf(sampleRate, 1);
+      format = { sampleRate, channelCount: 2 };
+    } else if (decoding.findings.mayDoubleMono && format.channelCount === 2 && this.#mayChooseLater()) {
       const { TwinFinder } = await import("../formats/programme/mono_and_stereo.ts");
       this.#monoWatcher = new TwinFinder();
       this.monoSetup = this.#setupOf(sampleRate, 1);
     }
-    this.#plan = planChannels(this.format, this.#options, decoding);
-    if (sampleRate !== first.format.sampleRate) {
-      decoding.findings.warn(`The rate of ${first.format.sampleRate} Hz was rounded to a whole number.`);
-    }
-    this.setup = this.#setupOf(sampleRate, this.#plan.positions);
+    this.#treatment = this.#treatmentOf(format);
     this.#blocks = this.#checked(decoded);
+  }
+
+  #treatmentOf(format: AudioFormat): Treatment {
+    const { decoding } = this.file;
+    const sampleRate = Math.round(format.sampleRate);
+    const plan = planChannels(format, this.#options, decoding);
+    if (sampleRate !== format.sampleRate) {
+      decoding.findings.warn(`The rate of ${format.sampleRate} Hz was rounded to a whole number.`);
+    }
+    return { format, plan, setup: this.#setupOf(sampleRate, plan.positions) };
+  }
+
+  /** The treatment for audio that changes to `format` at `time`, unless it must be of one format throughout. */
+  #change({ format: before }: Treatment, format: AudioFormat, time: number): Treatment {
+    const { select, channels, weights, optionNames } = this.#options;
+    const { isLive, part } = this.file.request;
+    const [given] = Object.entries({ select, channels, weights }).find(([_name, value]) => value !== undefined) ?? [];
+    if (given) {
+      throw changeError(before, format, time, `measured with ${nameOption(optionNames, given as AdvisedOption)}`);
+    }
+    if (isLive || part) throw changeError(before, format, time, isLive ? "metered live" : "measured in parts");
+    checkFormat(format);
+    return this.#treatmentOf(format);
   }
 
   #setupOf(sampleRate: number, channels: Channels): Setup {
@@ -215,27 +262,10 @@ export class PcmStream {
     return this.#mayChooseLater();
   }
 
-  #pick(block: Block): Block {
-    const { picked } = this.#plan;
+  #pick(block: Block, { picked }: ChannelPlan): Block {
     if (!picked) return block;
     const format = { sampleRate: block.format.sampleRate, channelCount: picked.length };
     return { format, samples: this.#picker.pick(block, picked) };
-  }
-
-  #checkSameFormat(format: AudioFormat, framesBefore: number): void {
-    if (isSameFormat(format, this.format)) return;
-    const time = (framesBefore / this.setup.sampleRate).toFixed(2);
-    const change = `from ${describe(this.#first.format)} to ${describe(format)} at ${time} s`;
-    throw new LoudnessError("unsupported-format", `The audio changes ${change}, so it is not one programme.`);
-  }
-
-  #count(block: Block): void {
-    const { maxSeconds = Infinity } = this.#options;
-    this.#frames += framesIn(block);
-    this.file.decoding.budget.countSamples(framesIn(block) * block.format.channelCount);
-    if (this.#frames > maxSeconds * this.setup.sampleRate) {
-      throw new LoudnessError("limit-exceeded", `The audio is too long: the limit is ${maxSeconds} seconds.`);
-    }
   }
 }
 

@@ -73,7 +73,7 @@ export function outputFlag(flags: { json?: true; csv?: true }): Output {
 }
 
 /** What the library's messages call its options when they are printed by the command. */
-export const FLAG_NAMES: Required<OptionNames> = {
+export const FLAG_NAMES: OptionNames = {
   album: "--album",
   channels: "--channels",
   force: "--force",

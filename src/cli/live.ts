@@ -1,8 +1,9 @@
 /** `--live`: a stream that may never end. */
 
 import { Clock } from "../analysis/clock.ts";
+import { reportOf } from "../analysis/notes.ts";
 import { checkFileOptions } from "../analysis/options.ts";
-import { type PcmStream, reportOf, withStream } from "../analysis/pcm_stream.ts";
+import { type PcmStream, withStream } from "../analysis/pcm_stream.ts";
 import { gatherResults } from "../delivery/results.ts";
 import { targets } from "../delivery/targets.ts";
 import type { DialogueMeter } from "../dialogue/dialogue_meter.ts";

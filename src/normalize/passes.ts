@@ -1,5 +1,6 @@
 /** The passes over one track's audio. */
 
+import { changeError } from "../analysis/changes.ts";
 import type { Input } from "../analysis/input.ts";
 import { measureStream } from "../analysis/measurement.ts";
 import type { Watch } from "../analysis/open_file.ts";
@@ -70,6 +71,14 @@ function depthOf({ codec, bitDepth }: Report): Depth | undefined {
 export function measureTrack(input: Input, options: FileOptions, pass: Pass): Promise<Track> {
   return withStream({ input, options, watch: watchOf(input, pass) }, async (stream) => {
     const report = await measureStream(stream);
+    if (report.changes) {
+      const [before, after] = report.changes.map(({ sampleRate, channels }) => ({
+        sampleRate,
+        channelCount: channels.length,
+        positions: channels,
+      }));
+      throw changeError(before, after, report.changes[1].at, "normalised");
+    }
     const fileOptions = { ...options, streams: report.streams };
     return { input, fileOptions, report, depth: depthOf(report) };
   });

@@ -40,7 +40,8 @@ export class TwinFinder implements MonoWatcher {
   readonly #picker = new PlanePicker();
 
   watch(block: Block): Block {
-    if (!this.isAllMono || block.format.channelCount !== 2) return block;
+    if (block.format.channelCount !== 2) this.isAllMono = false;
+    if (!this.isAllMono) return block;
     const [left, right] = this.#picker.pick(block, [0, 1]).planes;
     this.isAllMono = left.every((sample, frame) => sample === right[frame]);
     return block;

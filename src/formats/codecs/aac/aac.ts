@@ -40,8 +40,14 @@ function withCore(core: CoreDecoder, config: AacConfig, decoding: Decoding): Cod
   const take = (): Block => config.hasParametricStereo ? onBothChannels(core.take()) : core.take();
   return {
     *decode(packets: readonly Uint8Array[]): Generator<Block> {
-      for (const packet of packets) {
-        if (!core.decode(packet)) decoding.findings.damaged(BAD_PACKET);
+      for (const [index, packet] of packets.entries()) {
+        let isSound = core.decode(packet);
+        if (!isSound && core.startsNewLayout(packet, packets[index + 1])) {
+          if (core.frames > 0) yield take();
+          core.restart();
+          isSound = core.decode(packet);
+        }
+        if (!isSound) decoding.findings.damaged(BAD_PACKET);
         if (core.frames >= MAX_BLOCK_FRAMES) yield take();
       }
       if (config.hasSbr || core.hasMetSbr) {

@@ -89,6 +89,23 @@ export class CoreDecoder {
     }
   }
 
+  /**
+   * Whether `packet`, which could not be decoded, is sound but has other channels. Damage might look so by chance, so the
+   * `next` packet must have them too, if it is at hand.
+   */
+  startsNewLayout(packet: Uint8Array, next: Uint8Array = packet): boolean {
+    const elements = this.#elementsOf(packet);
+    return elements !== undefined && String(elements) !== String(this.#known) &&
+      String(this.#elementsOf(next)) === String(elements);
+  }
+
+  /** Starts anew, with the format of the next packet. What was gathered must have been taken. */
+  restart(): void {
+    this.#format = undefined;
+    this.#known = [];
+    this.#reset();
+  }
+
   /** The frames since the last call. */
   get frames(): number {
     return this.#gatherer.frames;
@@ -100,6 +117,13 @@ export class CoreDecoder {
 
   close(): void {
     instances.giveBack(this.#wasm);
+  }
+
+  /** The elements of a packet's first block, if it is sound. */
+  #elementsOf(packet: Uint8Array): ElementKey[] | undefined {
+    loadInput(this.#wasm, packet.subarray(0, at.MAX_PACKET_BYTES));
+    const count = this.#wasm.readBlock(0);
+    return count > 0 && !this.#endsEarly(packet) ? [...this.#elements.subarray(0, count)] : undefined;
   }
 
   #reset(): void {

@@ -15,7 +15,7 @@ const HELD_FRAMES = 7;
 /** The others are passed on so many at a time. */
 const PASSED_FRAMES = 16;
 
-/** Each info frame starts a file of its own, as when files are joined, with its own delay and padding. */
+/** Each info frame, and each change of rate, starts a file of its own, as when files are joined, with its own delay and padding. */
 interface Part {
   header: MpegHeader;
   info?: InfoFrame;
@@ -68,7 +68,7 @@ async function* readPackets(
     for await (const frame of frames) {
       const header = parseMpegHeader(frame, 0)!;
       const info = parseInfoFrame(frame, header);
-      if (!part || info) {
+      if (!part || info || header.sampleRate !== part.header.sampleRate) {
         if (part) yield* endOf(part, mishaps);
         part = { header, info, packets: 0, held: [], skipped: 0 };
         yield startOf(part);
