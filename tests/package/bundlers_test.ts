@@ -62,7 +62,7 @@ import { analyzeAlbum } from "@kweight/loudness";
 import "@kweight/loudness/web";
 let results = 0;
 globalThis.Worker = class extends Worker {
-  constructor(...args) { super(...args); this.addEventListener("message", ({ data }) => results += Number(!!data.result?.summary)); }
+  constructor(...args) { super(...args); this.addEventListener("message", ({ data }) => results += Number(!!data.result?.[0]?.summary)); }
 };
 globalThis.measure = async () => {
   const files = await Promise.all(${

@@ -156,7 +156,7 @@ describe("the page", () => {
     await page.getByText(/^Saved at -16.0 LUFS .* gain \+10.0 dB/).waitFor();
     await type(page, "-10");
     await page.getByRole("button", { name: "FLAC" }).click();
-    await page.getByText(/loudest level that fits .* Tick Limit/).waitFor();
+    await page.getByText(/loudest level that fits .* Use the Limit box/).waitFor();
     await page.getByLabel("Limit", { exact: true }).check();
     const flac = await saved(page, page.getByRole("button", { name: "FLAC" }));
     const limited = await analyze(await convert(flac.bytes, "flac -s -d IN.flac -o OUT"));

@@ -1,9 +1,10 @@
+// This import must come before the library's.
+import { takeBackRequire } from "../lent_require.ts";
 import { OggVorbisDecoder } from "@wasm-audio-decoders/ogg-vorbis";
 import type { Decoding } from "../../bytes/decoding.ts";
 import { corrupt } from "../../bytes/refusals.ts";
 import { type Block, checkFormat } from "../audio.ts";
 import type { Codec, CodecConfig } from "../codec.ts";
-import { takeBackRequire } from "../lent_require.ts";
 import { startDecoder } from "../library.ts";
 import { PlaneGatherer } from "../planes.ts";
 import { parseIdentification, splitVorbisDescription } from "./headers.ts";
