@@ -20,7 +20,7 @@ import type { MonoWatcher } from "../formats/programme/mono_and_stereo.ts";
 import type { Findings } from "../loudness/report.ts";
 import { resolveSetup, type Setup } from "../loudness/setup.ts";
 import { type AdvisedOption, nameOption } from "../option_names.ts";
-import type { Channels } from "../standard/channels.ts";
+import { type Channels, usualLayout } from "../standard/channels.ts";
 import { changeError } from "./changes.ts";
 import type { StreamNotes } from "./notes.ts";
 import { type FileRequest, type OpenFile, withFile } from "./open_file.ts";
@@ -31,8 +31,9 @@ const MPEG_CODECS = ["mp1", "mp2", "mp3"];
 const LOSSY_CODECS = [...MPEG_CODECS, "aac", "vorbis", "opus"];
 
 function isSameFormat(one: AudioFormat, other: AudioFormat): boolean {
-  const hasSamePositions = one.positions === other.positions || one.positions?.join() === other.positions?.join();
-  return one.sampleRate === other.sampleRate && one.channelCount === other.channelCount && hasSamePositions;
+  if (one.sampleRate !== other.sampleRate || one.channelCount !== other.channelCount) return false;
+  const layoutOf = ({ positions, channelCount }: AudioFormat): string => String(positions ?? usualLayout(channelCount));
+  return one.positions === other.positions || layoutOf(one) === layoutOf(other);
 }
 
 function describeCoding(streams: readonly AudioStream[], format: AudioFormat): Partial<Findings> {
@@ -125,8 +126,8 @@ export class PcmStream {
   }
 
   /**
-   * Gives `use` the audio up to frame `end`. It stops sooner where the audio ends or its format changes. A block is valid
-   * only until `use` has finished.
+   * Gives `use` the audio up to frame `end`. It stops sooner where the audio ends or its format changes. A block is
+   * valid only until `use` has finished.
    */
   async readUntil(end: number, use: (block: Block) => void | Promise<void>): Promise<void> {
     while (this.position < end && await this.hasMore()) {

@@ -136,26 +136,12 @@ describe("files from other encoders", () => {
     }
   });
 
-  it("may be chained or joined, but not change their format", async () => {
+  it("may be chained or joined", async () => {
     for (const args of ["-c:a libvorbis -f ogg", "-c:a libopus -f ogg", "-c:a flac -f ogg", "-f mp3", "-f flac"]) {
       const file = await ffmpeg(source, args);
       const twice = await analyze(concat([file, file]));
       assert.equal(twice.frames, 2 * FRAMES, args);
       quiet(twice);
-      // MPEG audio may change between mono and stereo.
-      if (args !== "-f mp3") {
-        await assert.rejects(
-          analyze(concat([file, await ffmpeg(source, `-ac 1 ${args}`)])),
-          failure("unsupported-format", /changes/),
-          args,
-        );
-      }
-      if (args.includes("opus")) continue;
-      await assert.rejects(
-        analyze(concat([file, await ffmpeg(source, `-ar 44100 ${args}`)])),
-        failure("unsupported-format", /44100/),
-        args,
-      );
     }
   });
 

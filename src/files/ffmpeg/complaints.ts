@@ -11,17 +11,22 @@ const ERROR = /\[(error|fatal|panic)\] /;
 /** The one warning that tells of lost audio. It comes only for the streams that are decoded. */
 const CORRUPT_INPUT = /\[warning\] .*corrupt (input packet|decoded frame)/;
 const CUT_PACKET = /\[warning\] (Packet corrupt|PES packet size mismatch|Truncating packet)/;
+/** The muxer of the output says this of a timestamp, and writes the audio all the same. */
+const OF_TIMESTAMPS = /non monotonically increasing dts to muxer/;
 const SPEAKER = /^\[(\w+) @ /;
 
 /** The first line that tells of lost audio. ffmpeg tries the first pictures too, and what it says of them does not. */
 export function firstComplaint(log: string, { videoCodecs }: Listing): string | undefined {
   const isOfPictures = (line: string): boolean => [...videoCodecs, "NULL"].includes(SPEAKER.exec(line)?.[1] ?? "");
-  const line = log.split(/\r?\n/).find((each) => CORRUPT_INPUT.test(each) || (ERROR.test(each) && !isOfPictures(each)));
-  // An address would make the text differ from run to run.
-  return line?.replace(/ @ (0x)?[\da-f]+/g, "").replace(/\[(warning|error|fatal|panic)\] /, "").slice(
-    0,
-    MAX_COMPLAINT_LENGTH,
+  // What follows a change of format is only the run giving up, which loses nothing.
+  const lines = log.split(/\r?\n/);
+  const changeAt = lines.findIndex(stoppedAtChange);
+  const line = lines.slice(0, changeAt < 0 ? undefined : changeAt).find((each) =>
+    CORRUPT_INPUT.test(each) || (ERROR.test(each) && !isOfPictures(each) && !OF_TIMESTAMPS.test(each))
   );
+  // An address would make the text differ from run to run.
+  const text = line?.replace(/ @ (0x)?[\da-f]+/g, "").replace(/\[(warning|error|fatal|panic)\] /, "");
+  return text?.slice(0, MAX_COMPLAINT_LENGTH);
 }
 
 /** Whether the input may have stopped inside a frame. ffmpeg's demuxers only warn of that, and pass the frame on. */
@@ -29,13 +34,15 @@ export function mayEndInsideFrame(log: string, listing: Listing): boolean {
   return CUT_PACKET.test(log) || firstComplaint(log, listing) !== undefined;
 }
 
+/** Whether a run stopped because the audio changed its rate or its channels. */
+export function stoppedAtChange(log: string): boolean {
+  return log.includes("Changing audio frame properties");
+}
+
 /** The error for a run that ended with a status other than 0. */
 export function runError(log: string, listing: Listing): LoudnessError {
-  if (log.includes("Changing audio frame properties")) {
-    return new LoudnessError(
-      "unsupported-format",
-      "The audio changes its rate or channels, so it is not one programme.",
-    );
+  if (stoppedAtChange(log)) {
+    return new LoudnessError("unsupported-format", "One of the streams that are joined changes its rate or channels.");
   }
   return new LoudnessError(
     "corrupt-file",

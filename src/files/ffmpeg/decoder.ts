@@ -11,12 +11,15 @@ import type { ForeignFile } from "../../analysis/input.ts";
 import { Decoding } from "../../formats/bytes/decoding.ts";
 import type { UnreadableError } from "../../formats/bytes/refusals.ts";
 import { findAc3Run } from "../../formats/codecs/ac3/header.ts";
+import type { AudioFormat } from "../../formats/codecs/audio.ts";
 import type { Piece, Pieces } from "../../formats/containers/container.ts";
 import { openMatroska } from "../../formats/containers/matroska/matroska.ts";
 import { ByteReader } from "../../io/reader.ts";
 import { streamSource } from "../../io/sources.ts";
 import { SAMPLE_BYTES } from "../../standard/pcm.ts";
-import { firstComplaint, LOG_ARGUMENTS, mayEndInsideFrame, runError } from "./complaints.ts";
+import { total } from "../../total.ts";
+import { ChangingStream, type Given } from "./changes.ts";
+import { firstComplaint, LOG_ARGUMENTS, mayEndInsideFrame, runError, stoppedAtChange } from "./complaints.ts";
 import { type HeaderFacts, readHeaderFacts } from "./header.ts";
 import { DECODES_CUT_FRAMES, withoutCutFrames } from "./last_frame.ts";
 import { type FfmpegStream, type Listing, listWithFfmpeg } from "./listing.ts";
@@ -40,28 +43,24 @@ interface Order extends HeaderFacts {
   streams: FfmpegStream[];
 }
 
-/** `limit` holds any options that end the input early. */
-function decodingArguments({ path, listing, streams, isDsd, audioEnd }: Order, limit: string[] = []): string[] {
-  // A change of format in mid-stream then fails, instead of being resampled or mixed down.
-  const keepFormat = ["-reinit_filter", "0"];
+/** The arguments that open the file and choose its streams. `options` holds any more that apply to the input. */
+function readingArguments({ path, listing, streams, audioEnd }: Order, options: string[] = []): string[] {
   const keepRange = ["-drc_scale", "0"];
   const checksums = ["-err_detect", "crccheck"];
   // In MPEG's streams, ffmpeg starts its clock with the streams that it decodes, unless it is given any offset.
   const keepStart = listing.videoIndices.length > 0 ? ["-itsoffset", "0.000001"] : [];
-  const input = [
-    ...keepStart,
-    ...LOG_ARGUMENTS,
-    ...keepFormat,
-    ...keepRange,
-    ...checksums,
-    ...limit,
-    ...inputArguments(path, audioEnd),
-  ];
+  const input = [...keepRange, ...checksums, ...keepStart, ...options, ...inputArguments(path, audioEnd)];
   const maps = streams.flatMap((stream) => ["-map", `0:${stream.index}`]);
-  const rates = streams.flatMap(({ codec }, n) =>
-    isDsd || DSD_CODECS.test(codec) ? [`-ar:a:${n}`, String(DSD_RATE)] : []
+  return [...input, ...maps, "-map_metadata", "-1", "-map_chapters", "-1"];
+}
+
+function decodingArguments(order: Order): string[] {
+  // A change of format in mid-stream then fails, instead of being resampled or mixed down.
+  const keepFormat = ["-reinit_filter", "0"];
+  const rates = order.streams.flatMap(({ codec }, n) =>
+    order.isDsd || DSD_CODECS.test(codec) ? [`-ar:a:${n}`, String(DSD_RATE)] : []
   );
-  return [...input, ...maps, ...rates, "-map_metadata", "-1", "-map_chapters", "-1", "-c:a", "pcm_f32le"];
+  return [...LOG_ARGUMENTS, ...readingArguments(order, keepFormat), ...rates, "-c:a", "pcm_f32le"];
 }
 
 /** A piece of ffmpeg's output as one of the stream that it came from, whose positions Matroska does not carry. */
@@ -72,20 +71,10 @@ function relabel(piece: Piece, { number, positions }: FfmpegStream): Piece {
   return { ...piece, stream: number, config: { units, format: { ...format, positions: fitting } } };
 }
 
-/** `onTime` is told where each packet ends, in seconds. */
-async function* readOutput(
-  reader: ByteReader,
-  streams: readonly FfmpegStream[],
-  onTime: (seconds: number) => void,
-): Pieces {
+async function* readOutput(reader: ByteReader, streams: readonly FfmpegStream[]): Pieces {
   const output = await openMatroska(new Decoding(reader));
   const started = new Set<number>();
   for await (const piece of output.read(output.streams.map((stream) => stream.number))) {
-    if (piece.kind === "packets" && piece.time !== undefined) {
-      const { sampleRate, channelCount } = output.streams[piece.stream - 1];
-      const frames = piece.packets[0].length / SAMPLE_BYTES.f32 / channelCount;
-      onTime(piece.time + frames / sampleRate);
-    }
     const isFirst = piece.kind === "packets" && !started.has(piece.stream);
     if (isFirst) started.add(piece.stream);
     // ffmpeg's timestamps count from the start of the file, though its picture is not among what it sends.
@@ -97,7 +86,7 @@ async function* readOutput(
 async function isSoundBeforeEnd(order: Order, seconds: number): Promise<boolean> {
   if (seconds <= LAST_PACKET_SECONDS) return false;
   const limit = ["-t", (seconds - LAST_PACKET_SECONDS).toFixed(3)];
-  const log = await askFfmpeg([...decodingArguments(order, limit), "-f", "null", "-"]);
+  const log = await askFfmpeg([...LOG_ARGUMENTS, ...readingArguments(order, limit), "-f", "null", "-"]);
   return firstComplaint(log, order.listing) === undefined;
 }
 
@@ -121,32 +110,51 @@ async function noteDialnorm(path: string, { codec, index }: FfmpegStream, decodi
   if (header) decoding.findings.noteDialnorm(header.dialnorm);
 }
 
+/** Passes `pieces` on, and keeps `given` up to date. Its count of frames is of use only if there is one stream. */
+async function* counted(pieces: AsyncIterable<Piece>, given: Given): Pieces {
+  const formats = new Map<number, AudioFormat>();
+  for await (const piece of pieces) {
+    if (piece.kind === "start" && "units" in piece.config) formats.set(piece.stream, piece.config.format);
+    if (piece.kind === "packets" && piece.time !== undefined) {
+      const { sampleRate, channelCount } = formats.get(piece.stream)!;
+      const frames = total(piece.packets.map(({ length }) => length)) / SAMPLE_BYTES.f32 / channelCount;
+      given.frames += frames;
+      given.seconds = Math.max(given.seconds, piece.time + frames / sampleRate);
+    }
+    yield piece;
+  }
+}
+
 async function* readStreams(order: Order, decoding: Decoding, refusal: UnreadableError): Pieces {
-  decoding.findings.mayDoubleMono = refusal.mayDoubleMono ?? order.streams[0].isParametric;
-  for (const stream of order.streams) await noteDialnorm(order.path, stream, decoding);
-  const run = startFfmpeg([...decodingArguments(order), "-f", "matroska", "pipe:1"]);
-  if (!run) throw refusal;
-  let seconds: number | undefined;
+  const { streams, listing } = order;
+  decoding.findings.mayDoubleMono = refusal.mayDoubleMono ?? streams[0].isParametric;
+  for (const stream of streams) await noteDialnorm(order.path, stream, decoding);
+  const first = startFfmpeg([...decodingArguments(order), "-f", "matroska", "pipe:1"]);
+  if (!first) throw refusal;
+  let run = first;
+  const given: Given = { frames: 0, seconds: 0 };
+  const atRisk = streams.filter(({ codec }) => DECODES_CUT_FRAMES.test(codec)).map(({ number }) => number);
+  const isCut = async (): Promise<boolean> => order.isCutShort || mayEndInsideFrame((await run.ended).log, listing);
+  let hasEnded = false;
   try {
     const reader = new ByteReader(streamSource(run.output));
-    const firstByte = await reader.peek(1);
-    if (firstByte.length === 0) throw refusal;
+    const hasOutput = (await reader.peek(1)).length > 0;
+    if (!hasOutput && !stoppedAtChange((await run.ended).log)) throw refusal;
     decoding.findings.decoder = "ffmpeg";
-    let latest = 0;
-    const pieces = readOutput(reader, order.streams, (time) => {
-      latest = Math.max(latest, time);
-    });
-    const atRisk = order.streams.filter(({ codec }) => DECODES_CUT_FRAMES.test(codec)).map(({ number }) => number);
-    const isCut = async (): Promise<boolean> =>
-      order.isCutShort || mayEndInsideFrame((await run.ended).log, order.listing);
-    yield* withoutCutFrames(pieces, atRisk, isCut);
-    seconds = latest;
+    if (hasOutput) yield* counted(withoutCutFrames(readOutput(reader, streams), atRisk, isCut), given);
+    if (streams.length === 1 && stoppedAtChange((await run.ended).log)) {
+      const changing = new ChangingStream(readingArguments(order));
+      if (!changing.run) throw refusal;
+      run = changing.run;
+      yield* changing.read(streams[0], given, async () => atRisk.length > 0 && await isCut());
+    }
+    hasEnded = true;
     const { status, log } = await run.ended;
-    if (status !== 0) throw runError(log, order.listing);
+    if (status !== 0) throw runError(log, listing);
   } finally {
     run.stop();
     const { log } = await run.ended;
-    await judge(order, log, seconds, decoding);
+    await judge(order, log, hasEnded ? given.seconds : undefined, decoding);
   }
 }
 

@@ -1,6 +1,6 @@
 /**
- * A decoder that is given only the start of a frame may make loud noise of the rest. So each stream's latest frame is held
- * back, until it is known whether the file stops inside it.
+ * A decoder that is given only the start of a frame may make loud noise of the rest. So each stream's latest frame is
+ * held back, until it is known whether the file stops inside it.
  */
 
 import type { Packets, Piece } from "../../formats/containers/container.ts";

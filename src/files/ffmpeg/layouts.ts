@@ -25,7 +25,7 @@ async function askForLayouts(): Promise<Map<string, string>> {
 }
 
 /** The channels of a layout, such as `FL+FR+LFE`, if it has any names for them. */
-async function channelsOf(layout: string): Promise<string | undefined> {
+export async function channelsOf(layout: string): Promise<string | undefined> {
   const counted = /^\d+ channels(?: \((.+)\))?$/.exec(layout);
   if (counted) return counted[1];
   if (COMMON_LAYOUTS.has(layout)) return COMMON_LAYOUTS.get(layout);

@@ -27,8 +27,11 @@ export function inputArguments(path: string, end?: number): string[] {
   return [...noGuess, "-protocol_whitelist", "file,subfile", "-i", `subfile,,start,0,end,${end},,:file:${path}`];
 }
 
-/** Gives `undefined` if ffmpeg is not on the PATH, or may not be run. */
-export function startFfmpeg(args: readonly string[]): FfmpegRun | undefined {
+/**
+ * Gives `undefined` if ffmpeg is not on the PATH, or may not be run. `takeLine` sees each line that it says, as it
+ * comes, and keeps it out of the log by giving true.
+ */
+export function startFfmpeg(args: readonly string[], takeLine?: (line: string) => boolean): FfmpegRun | undefined {
   const { spawn } = nodeProcess().getBuiltinModule("node:child_process");
   try {
     const child = spawn("ffmpeg", ["-nostdin", "-hide_banner", ...args], { stdio: "pipe" });
@@ -38,8 +41,13 @@ export function startFfmpeg(args: readonly string[]): FfmpegRun | undefined {
     // A run that ends early says why itself.
     child.stdin.on("error", () => {});
     let log = "";
+    let unfinishedLine = "";
     child.stderr.setEncoding("utf8").on("data", (text) => {
-      if (log.length < MAX_LOG_LENGTH) log += text;
+      const lines = (unfinishedLine + text).split("\n");
+      unfinishedLine = lines.pop()!.slice(0, MAX_LOG_LENGTH);
+      for (const line of lines) {
+        if (!takeLine?.(line) && log.length < MAX_LOG_LENGTH) log += `${line}\n`;
+      }
     });
     return {
       feed: (bytes) =>
@@ -48,7 +56,7 @@ export function startFfmpeg(args: readonly string[]): FfmpegRun | undefined {
           else child.stdin.end(() => resolve());
         }),
       output: child.stdout,
-      ended: new Promise((resolve) => child.on("close", (status) => resolve({ status, log }))),
+      ended: new Promise((resolve) => child.on("close", (status) => resolve({ status, log: log + unfinishedLine }))),
       stop(): void {
         child.kill("SIGKILL");
         child.stdin.destroy();
