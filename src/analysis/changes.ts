@@ -2,8 +2,8 @@
  * Pools audio whose format changes into one programme.
  *
  * Each stretch of one format is filtered at its own rate and weighted by its own layout. Its cells then all go to one
- * `Programme`, so windows and gates run on across a change. A cell holds a sum of squares, which grows with the rate, so
- * the cells of each stretch are scaled to the rate of the first.
+ * `Programme`, so windows and gates run on across a change. A cell holds a sum of squares, which grows with the rate,
+ * so the cells of each stretch are scaled to the rate of the first.
  */
 
 import { LoudnessError } from "../errors.ts";

@@ -1,8 +1,8 @@
 /**
  * Moves a report's times to the file's clock.
  *
- * The meter sees only audio, so its times leave out the gaps, in which a player's clock runs on. A `Clock` notes the gaps
- * while the audio is measured, and puts them back into the report at the end.
+ * The meter sees only audio, so its times leave out the gaps, in which a player's clock runs on. A `Clock` notes the
+ * gaps while the audio is measured, and puts them back into the report at the end.
  */
 
 import { type Overs, STEPS_PER_SECOND } from "../loudness/overs.ts";

@@ -44,7 +44,9 @@ function sniffMagic(head: Uint8Array): Sniffed | undefined {
   return SIGNATURES.find(([signature]) => signature.test(text))?.[1];
 }
 
-/** Moves to the last zero of those at the reader's position. It gives false if the file ends or `maxBytes` pass first. */
+/**
+ * Moves to the last zero of those at the reader's position. It gives false if the file ends or `maxBytes` pass first.
+ */
 async function skipZeros(reader: ByteReader, maxBytes: number): Promise<boolean> {
   for (const end = reader.position + maxBytes; reader.position < end;) {
     const bytes = await reader.available(2);
@@ -57,8 +59,8 @@ async function skipZeros(reader: ByteReader, maxBytes: number): Promise<boolean>
 }
 
 /**
- * Says what a file is, and leaves the reader at its start, after any ID3 tags. MPEG audio and ADTS may also follow up to
- * `maxZeroBytes` of zeros, which some taggers leave as padding outside their tag.
+ * Says what a file is, and leaves the reader at its start, after any ID3 tags. MPEG audio and ADTS may also follow up
+ * to `maxZeroBytes` of zeros, which some taggers leave as padding outside their tag.
  */
 export async function identify(reader: ByteReader, maxZeroBytes = Infinity): Promise<Sniffed | undefined> {
   await skipId3(reader);

@@ -2,8 +2,8 @@
  * Compares a stream's timestamps with the length of its audio, to find where audio is missing.
  *
  * Timestamps jitter, so they are believed only once they are well ahead of the audio. Small gaps so count when they add
- * up. They can be compared only with audio that has been decoded, and packets are decoded in batches, so an estimate tells
- * when it is worth decoding a batch early to see.
+ * up. They can be compared only with audio that has been decoded, and packets are decoded in batches, so an estimate
+ * tells when it is worth decoding a batch early to see.
  */
 
 /** Seconds. Timestamps that are ahead by less than this are taken to jitter. */

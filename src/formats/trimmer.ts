@@ -1,8 +1,8 @@
 /**
  * Puts a stream's decoded audio on the file's clock.
  *
- * A stream has a time of its own, which runs through its decoded audio and through any gaps in its timestamps. Its edits
- * say which stretches of that time are played, one after another. The trimmer keeps the audio that lies in those
+ * A stream has a time of its own, which runs through its decoded audio and through any gaps in its timestamps. Its
+ * edits say which stretches of that time are played, one after another. The trimmer keeps the audio that lies in those
  * stretches, and marks each block before which the file's clock runs on with no audio.
  */
 
@@ -62,7 +62,9 @@ export class Trimmer {
     this.#seconds += seconds;
   }
 
-  /** Starts the time at `seconds`. What the edits would have played before that is no gap, since the file starts later. */
+  /**
+   * Starts the time at `seconds`. What the edits would have played before that is no gap, since the file starts later.
+   */
   startAt(seconds: number): void {
     this.#seconds += seconds;
     for (const { start, end } of this.#edits) this.#playedUntil += Math.max(0, Math.min(end, seconds) - start);

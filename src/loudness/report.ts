@@ -95,7 +95,10 @@ export interface Report extends Levels, Peaks {
   decoder?: DecoderName;
   /** The level of dialogue that AC-3 and E-AC-3 state, in LKFS. It is never applied. */
   dialnorm?: number;
-  /** Seconds into the source at which the measurement starts, if it was told to. Other times count from there, but for those of `gaps` and `changes`. */
+  /**
+   * Seconds into the source at which the measurement starts, if it was told to. Other times count from there, but for
+   * those of `gaps` and `changes`.
+   */
   start?: number;
   /** Present if there are any: the longest 1,000, in order of time. */
   gaps?: Gap[];

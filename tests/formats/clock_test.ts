@@ -1,4 +1,6 @@
-/** Times are on the file's clock. Each file is quiet but for one loud burst, whose time shows where the clock stands. */
+/**
+ * Times are on the file's clock. Each file is quiet but for one loud burst, whose time shows where the clock stands.
+ */
 
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";

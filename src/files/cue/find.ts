@@ -2,7 +2,8 @@
  * Pairs disc images with their cue sheets.
  *
  * A disc image is one audio file that holds a whole album, and its cue sheet says where each track starts. The sheet
- * may lie beside the file, inside it, or in a folder above. The file is then measured in one pass, with a report for each track.
+ * may lie beside the file, inside it, or in a folder above. The file is then measured in one pass, with a report for
+ * each track.
  */
 
 import { LoudnessError, show } from "../../errors.ts";
@@ -124,8 +125,8 @@ async function pair(found: Found, wasGiven: boolean, pairing: Pairing): Promise<
 
 /**
  * The sheets that cannot be used, near files that have no sheet and within the folders that were given. One that is
- * beside a single file may be that file's, so it is a failure. Beside several, it is more likely left from an image that
- * has been split, so it is only named in a warning.
+ * beside a single file may be that file's, so it is a failure. Beside several, it is more likely left from an image
+ * that has been split, so it is only named in a warning.
  */
 async function unusableSheets(
   unpaired: readonly Found[],

@@ -90,8 +90,8 @@ export class CoreDecoder {
   }
 
   /**
-   * Whether `packet`, which could not be decoded, is sound but has other channels. Damage might look so by chance, so the
-   * `next` packet must have them too, if it is at hand.
+   * Whether `packet`, which could not be decoded, is sound but has other channels. Damage might look so by chance, so
+   * the `next` packet must have them too, if it is at hand.
    */
   startsNewLayout(packet: Uint8Array, next: Uint8Array = packet): boolean {
     const elements = this.#elementsOf(packet);

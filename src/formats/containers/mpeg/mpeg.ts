@@ -15,7 +15,10 @@ const HELD_FRAMES = 7;
 /** The others are passed on so many at a time. */
 const PASSED_FRAMES = 16;
 
-/** Each info frame, and each change of rate, starts a file of its own, as when files are joined, with its own delay and padding. */
+/**
+ * Each info frame, and each change of rate, starts a file of its own, as when files are joined, with its own delay and
+ * padding.
+ */
 interface Part {
   header: MpegHeader;
   info?: InfoFrame;
