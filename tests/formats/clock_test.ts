@@ -128,11 +128,11 @@ describe("an MP4 edit", () => {
 
   it("that is empty is a gap, and so is a dropout that an edit spans", async () => {
     const file = await ffmpeg(source, `${DROPOUT} ${FLAC} -f mp4`);
-    const report = await read(withEdits(file, [[500, -1], [1000, 0], [250, -1], [7000, 48000]]), { target });
-    assert.deepEqual(report.gaps.slice(0, 2), [{ at: 0, length: 0.5 }, { at: 1.5, length: 0.25 }]);
+    const report = await read(withEdits(file, [[500, -1], [1000, 0], [300, -1], [7000, 48000]]), { target });
+    assert.deepEqual(report.gaps.slice(0, 2), [{ at: 0, length: 0.5 }, { at: 1.5, length: 0.3 }]);
     assert.deepEqual([report.gaps.length, report.gaps[2].length], [3, 3]);
-    near(report.gaps[2].at, 2.75, 0.05);
-    assertBurstAt(report, 7.75, "edits");
+    near(report.gaps[2].at, 2.8, 0.05);
+    assertBurstAt(report, 7.8, "edits");
   });
 });
 

@@ -7,12 +7,22 @@ import { GPU, ON_GPU } from "../support/gpu.ts";
 import { itWith, SHARED, SHARED_AUDIO } from "../support/needs.ts";
 import { streamOf } from "../support/signals.ts";
 
+/** Its entry has no figures, since the reference refuses a change of rate. */
+const CHANGES_RATE = "flac-uncommon/01 - changing samplerate.flac";
+/** As ffmpeg decodes them. */
+const RATES = [32000, 24000, 16000, 48000];
+
+function assertFollowsRates({ complete, changes }) {
+  assert.deepEqual([complete, changes.map(({ sampleRate }) => sampleRate)], [true, RATES]);
+}
+
 async function measureAll(options, wrap = (bytes) => bytes) {
   const files = Object.entries(JSON.parse(readFileSync(`${SHARED_AUDIO}expected.json`, "utf8")));
   assert.ok(files.length > 40);
   for (const [name, expected] of files) {
     const report = analyze(wrap(new Uint8Array(readFileSync(SHARED_AUDIO + name))), options);
-    if (expected.error) await assert.rejects(report, failure(expected.error), name);
+    if (name === CHANGES_RATE) assertFollowsRates(await report);
+    else if (expected.error) await assert.rejects(report, failure(expected.error), name);
     else matchesReference(await report, expected, name);
   }
 }

@@ -4,7 +4,7 @@ import assert from "node:assert/strict";
 import { describe, it } from "node:test";
 import { analyze } from "../../mod.ts";
 import { concat } from "../../src/io/reader.ts";
-import { failure, near } from "../support/assert.ts";
+import { near } from "../support/assert.ts";
 import { read } from "../support/read.ts";
 import { random, tone } from "../support/signals.ts";
 import { TAGS } from "../support/tags.ts";
@@ -64,7 +64,7 @@ describe("what follows a WAV file's audio", () => {
     }
     const scrap = riff(header, chunk("data", audio.subarray(0, 1440), 0xffffffff));
     assert.equal((await read(concat(new Array(300).fill(scrap)))).frames, 300 * 480);
-    await assert.rejects(analyze(concat([loud, wav([plane], 44100)])), failure("unsupported-format", /44100/));
+    assert.equal((await read(concat([loud, wav([plane], 44100)]))).changes[1].sampleRate, 44100);
   });
 });
 
