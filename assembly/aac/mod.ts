@@ -37,10 +37,16 @@ export { prepare };
 const EXT_SBR_DATA = 0b1101;
 const EXT_SBR_DATA_CRC = 0b1110;
 
+// The bits that a CRC of ADTS covers, of an audio element and of the second channel of a pair.
+const ELEMENT_PROTECTED_BITS = 192;
+const SECOND_CHANNEL_PROTECTED_BITS = 128;
+
 // Of the block that was last read.
 let channelCount = 0;
 let hasSbr = false;
 let programConfigBit = -1;
+let secondChannelBit = 0;
+let protectedStretches = 0;
 
 /** Starts a stream. */
 export function configure(longBands: i32, shortBands: i32, longTnsBands: i32, shortTnsBands: i32): void {
@@ -62,6 +68,22 @@ export function programConfigAt(): i32 {
 /** The byte after the block. */
 export function blockEnd(): i32 {
   return position >> 3;
+}
+
+/** How many stretches of the block a CRC would cover. Only the first `MAX_PROTECTED` are noted. */
+export function protectedCount(): i32 {
+  return protectedStretches;
+}
+
+/** Notes that a CRC would cover `length` bits of the stretch from `start` up to here. */
+function protect(start: i32, length: i32): void {
+  if (protectedStretches < at.MAX_PROTECTED) {
+    const address = at.PROTECTED_AT + 4 * at.PROTECTED_FIELDS * protectedStretches;
+    store<i32>(address, start);
+    store<i32>(address + 4, position);
+    store<i32>(address + 8, length);
+  }
+  protectedStretches++;
 }
 
 /** The driver reads it. Here it is only passed over. */
@@ -121,6 +143,7 @@ function readChannelPair(left: Channel, right: Channel): i32 {
     if (!readMsMask(left)) return at.DAMAGED;
   }
   for (let side = 0; side < 2; side++) {
+    secondChannelBit = position;
     const status = readChannelStream(side === 0 ? left : right, commonWindow);
     if (status !== SOUND) return status;
   }
@@ -145,18 +168,24 @@ export function readBlock(start: i32): i32 {
   channelCount = 0;
   hasSbr = false;
   programConfigBit = -1;
+  protectedStretches = 0;
   let audioElements = 0;
   for (let element = unsigned(3); element !== ELEMENT_END && position <= end; element = unsigned(3)) {
+    const elementBit = position;
     if (element === ELEMENT_DSE) {
       skipDataStream();
+      protect(elementBit, position - elementBit);
     } else if (element === ELEMENT_PCE) {
       programConfigBit = position;
       skipProgramConfig();
+      protect(elementBit, position - elementBit);
     } else if (element === ELEMENT_FIL) {
       readFill();
     } else {
       const status = readAudioElement(element, audioElements);
       if (status !== SOUND) return position > end ? at.DAMAGED : status;
+      protect(elementBit, ELEMENT_PROTECTED_BITS);
+      if (element === ELEMENT_CPE) protect(secondChannelBit, SECOND_CHANNEL_PROTECTED_BITS);
       audioElements++;
     }
   }

@@ -204,7 +204,7 @@ export class AacWriter {
   }
 }
 
-/** An ADTS frame. Its CRCs are left at 0: neither decoder checks them. */
+/** An ADTS frame. Its CRCs are left at 0, which is taken for an encoder that does not work them out. */
 export function adtsFrame(blocks: Uint8Array[], sampleRate: number, channelConfiguration: number, isProtected = false) {
   const hasBlockCrcs = isProtected && blocks.length > 1;
   const errorCheck = new Uint8Array(isProtected ? 2 * blocks.length : 0);

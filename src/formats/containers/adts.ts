@@ -1,7 +1,8 @@
 /** Bare AAC, as in `.aac` files and radio streams (ISO/IEC 14496-3, section 1.A.2.2). */
 
 import type { Decoding } from "../bytes/decoding.ts";
-import { type AdtsHeader, MAX_ADTS_FRAME_BYTES, parseAdtsHeader } from "../codecs/aac/adts_header.ts";
+import type { AdtsChecker } from "../codecs/aac/adts_crc.ts";
+import { type AdtsHeader, CRC_BYTES, MAX_ADTS_FRAME_BYTES, parseAdtsHeader } from "../codecs/aac/adts_header.ts";
 import { AAC_RATES, writeAacConfig } from "../codecs/aac/config.ts";
 import { channelsInBlock, configuredPositions } from "../codecs/aac/layout.ts";
 import type { CodecConfig } from "../codecs/codec.ts";
@@ -15,9 +16,6 @@ const FRAMING: Framing = {
   kindOf: (bytes, at) => parseAdtsHeader(bytes, at)!.samplingFrequencyIndex,
 };
 
-/** The bytes of CRC after each block of a frame that has several. */
-const BLOCK_CRC_BYTES = 2;
-
 function configOf(frame: Uint8Array): CodecConfig {
   const header = parseAdtsHeader(frame, 0)!;
   const { objectType, samplingFrequencyIndex, channelConfiguration, rawDataBlocks, isProtected } = header;
@@ -28,7 +26,7 @@ function configOf(frame: Uint8Array): CodecConfig {
       channelsInBlock(frame.subarray(header.payloadAt)),
     description: writeAacConfig(objectType, samplingFrequencyIndex, channelConfiguration),
   };
-  if (rawDataBlocks > 1) config.blockGap = isProtected ? BLOCK_CRC_BYTES : 0;
+  if (rawDataBlocks > 1) config.blockGap = isProtected ? CRC_BYTES : 0;
   return config;
 }
 
@@ -39,22 +37,31 @@ function continues(first: AdtsHeader, next: AdtsHeader): boolean {
     first.channelConfiguration === next.channelConfiguration && fitsBlocks;
 }
 
-async function* readPackets(frames: Frames): Pieces {
+async function* readPackets(frames: Frames, decoding: Decoding): Pieces {
   const stream = ONLY_STREAM;
   let current: AdtsHeader | undefined;
-  for await (const frame of frames) {
-    const header = parseAdtsHeader(frame, 0)!;
-    if (!current || !continues(current, header)) {
-      if (current) yield { kind: "end", stream };
-      yield { kind: "start", stream, config: configOf(frame) };
-      current = header;
+  let checker: AdtsChecker | undefined;
+  try {
+    for await (const frame of frames) {
+      const header = parseAdtsHeader(frame, 0)!;
+      if (header.isProtected) {
+        checker ??= new (await import("../codecs/aac/adts_crc.ts")).AdtsChecker(decoding);
+        if (!checker.passes(frame)) continue;
+      }
+      if (!current || !continues(current, header)) {
+        if (current) yield { kind: "end", stream };
+        yield { kind: "start", stream, config: configOf(frame) };
+        current = header;
+      }
+      yield { kind: "packets", stream, packets: [frame.subarray(header.payloadAt)] };
     }
-    yield { kind: "packets", stream, packets: [frame.subarray(header.payloadAt)] };
+  } finally {
+    checker?.close();
   }
   yield { kind: "end", stream };
 }
 
 export async function openAdts(decoding: Decoding): Promise<Container> {
   const { first, all } = await peekFirst(readFrames(decoding, FRAMING, uncountedMishaps(decoding)));
-  return singleStream("aac", configOf(first), () => readPackets(all));
+  return singleStream("aac", configOf(first), () => readPackets(all, decoding));
 }

@@ -6,7 +6,7 @@ import { AAC_RATES } from "./config.ts";
 const SYNCWORD = 0xfff;
 const SYNC_BYTE = 0xff;
 const HEADER_BYTES = 7;
-const CRC_BYTES = 2;
+export const CRC_BYTES = 2;
 /** A protected frame says where each block after the first starts. */
 const POSITION_BYTES = 2;
 /** The most that aac_frame_length can state. */

@@ -18,7 +18,17 @@ interface Exports extends DecoderExports {
   blockHasSbr(): number;
   programConfigAt(): number;
   blockEnd(): number;
+  protectedCount(): number;
 }
+
+/** A stretch of bits, of which a CRC covers `length`. */
+export interface ProtectedBits {
+  start: number;
+  end: number;
+  length: number;
+}
+
+type CoreConfig = Pick<AacConfig, "sampleRate" | "channelConfiguration" | "program">;
 
 /** What most of a stream's first packets are: plain LC, LC with SBR, of a kind that is not decoded here, or bad. */
 type StreamKind = "lc" | "sbr" | "unsupported" | "damaged";
@@ -32,7 +42,7 @@ const instances = new Instances<Exports>("AAC", AAC_WASM, (wasm) => writeTables(
 export class CoreDecoder {
   /** Whether a block that was decoded had SBR data. */
   hasMetSbr = false;
-  readonly #config: AacConfig;
+  readonly #config: CoreConfig;
   readonly #blockGap: number | undefined;
   readonly #wasm = instances.take();
   readonly #elements = new Uint8Array(this.#wasm.memory.buffer, at.ELEMENTS_AT, at.MAX_CHANNELS);
@@ -45,7 +55,7 @@ export class CoreDecoder {
   #known: ElementKey[] = [];
 
   /** See `CodecConfig` for `blockGap`. */
-  constructor(config: AacConfig, blockGap: number | undefined) {
+  constructor(config: CoreConfig, blockGap: number | undefined) {
     this.#config = config;
     this.#blockGap = blockGap;
     this.#program = config.program;
@@ -97,6 +107,18 @@ export class CoreDecoder {
     const elements = this.#elementsOf(packet);
     return elements !== undefined && String(elements) !== String(this.#known) &&
       String(this.#elementsOf(next)) === String(elements);
+  }
+
+  /** Reads the block at byte `start` without decoding it. If it is sound, this gives its end and what a CRC covers. */
+  locate(bytes: Uint8Array, start: number): { end: number; protectedBits: ProtectedBits[] } | undefined {
+    loadInput(this.#wasm, bytes);
+    if (this.#wasm.readBlock(start) <= 0 || this.#wasm.protectedCount() > at.MAX_PROTECTED) return undefined;
+    const fields = new Int32Array(this.#wasm.memory.buffer, at.PROTECTED_AT);
+    const protectedBits = Array.from({ length: this.#wasm.protectedCount() }, (_, index) => {
+      const first = index * at.PROTECTED_FIELDS;
+      return { start: fields[first], end: fields[first + 1], length: fields[first + 2] };
+    });
+    return { end: this.#wasm.blockEnd(), protectedBits };
   }
 
   /** Starts anew, with the format of the next packet. What was gathered must have been taken. */

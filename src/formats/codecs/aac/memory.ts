@@ -14,6 +14,10 @@ export const MAX_GAIN_STEPS = 256;
 
 // What a block held. Each audio element has a byte: its id_syn_ele times 16, plus its element_instance_tag.
 export const ELEMENTS_AT = 1024;
+// The stretches of it that a CRC of ADTS covers. Each has three i32: its start, its end and the length that is covered.
+export const PROTECTED_AT = ELEMENTS_AT + 64;
+export const PROTECTED_FIELDS = 3;
+export const MAX_PROTECTED = 64;
 // The first line of each scalefactor band and the end of the last, as i32. The driver writes them for each stream.
 export const LONG_BANDS_AT = 2048;
 export const SHORT_BANDS_AT = LONG_BANDS_AT + 4 * 64;
