@@ -194,7 +194,7 @@ export class PcmStream {
   async #start(): Promise<void> {
     const { decoding } = this.file;
     const decoded = await this.file.blocks();
-    const { value: first } = await decoded.next();
+    const first = await this.#firstOf(decoded);
     if (!first) throw corrupt("none of its audio can be decoded");
     checkFormat(first.format);
     this.#first = first;
@@ -212,6 +212,17 @@ export class PcmStream {
     }
     this.#treatment = this.#treatmentOf(format);
     this.#blocks = this.#checked(decoded);
+  }
+
+  /** The blocks before a late start are empty, and may have another format than the audio that is wanted. */
+  async #firstOf(decoded: Blocks): Promise<Block | undefined> {
+    let first: Block | undefined;
+    for (let next = await decoded.next(); !next.done; next = await decoded.next()) {
+      first = next.value;
+      if (!this.#options.start || framesIn(first) > 0) break;
+      await this.file.pacer.share();
+    }
+    return first;
   }
 
   #treatmentOf(format: AudioFormat): Treatment {
