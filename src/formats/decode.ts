@@ -58,20 +58,30 @@ export async function decode(
 ): Promise<{ streams: AudioStream[]; blocks: Blocks }> {
   const { streams } = container;
   if (streams.length === 1 && !asked) {
-    return { streams: [...streams], blocks: decodePieces(container.read([ONLY_STREAM]), decoding) };
+    return { streams: [...streams], blocks: await decodeOne(container, ONLY_STREAM, decoding) };
   }
   const { chooseStreams } = await import("./programme/choose.ts");
   const choice = chooseStreams(streams, asked, mayJoin, decoding);
   const chosen = choice.numbers.map((number) => streams[number - 1]);
+  if (chosen.length === 1) return { streams: chosen, blocks: await decodeOne(container, choice.numbers[0], decoding) };
   const blocks = decodePieces(container.read(choice.numbers), decoding);
-  if (chosen.length === 1) return { streams: chosen, blocks };
   const { joinStreams } = await import("./programme/join.ts");
   return { streams: chosen, blocks: joinStreams(blocks, choice, decoding) };
 }
 
-/** Decodes the streams that `pieces` are of. */
-async function* decodePieces(pieces: Pieces, decoding: Decoding): Blocks {
+/** One stream is sought in, if its audio is wanted from later than its start. What is skipped shows as a gap. */
+async function decodeOne(container: Container, stream: number, decoding: Decoding): Promise<Blocks> {
+  const { range, part } = decoding.request;
+  const start = range?.start ?? 0;
+  if (start === 0 || part) return decodePieces(container.read([stream]), decoding);
+  const { skipPackets } = await import("./seeker.ts");
   const tracks = new Map<number, Track>();
+  const pieces = skipPackets(container.read([stream], start), () => tracks.get(stream)!.timestampAt(start));
+  return decodePieces(pieces, decoding, tracks);
+}
+
+/** Decodes the streams that `pieces` are of. `tracks` holds those that are open. */
+async function* decodePieces(pieces: Pieces, decoding: Decoding, tracks: Map<number, Track> = new Map()): Blocks {
   try {
     for await (const piece of pieces) {
       const track = tracks.get(piece.stream)!;
@@ -85,7 +95,7 @@ async function* decodePieces(pieces: Pieces, decoding: Decoding): Blocks {
         track.close();
       } else {
         const { decodeUnframed } = await import("./codecs/flac/unframed.ts");
-        yield* decodeUnframed(piece.info, decoding);
+        yield* decodeUnframed(piece.info, piece.from, decoding);
       }
     }
   } catch (cause) {

@@ -14,6 +14,7 @@ const RESTART_SECONDS = 1;
 const MAX_UNCHECKED_SECONDS = 1;
 
 export class Timestamps {
+  #hasFallenBehind = false;
   /** A timestamp, less the stream's own time at its packet. */
   #offset: number;
   readonly #first: number;
@@ -38,9 +39,15 @@ export class Timestamps {
     return ahead - waiting * this.#shortestPacket > MIN_GAP_SECONDS;
   }
 
+  /** The timestamp of the stream's `time`, unless the timestamps have failed to keep up with the audio. */
+  timestampOf(time: number): number | undefined {
+    return this.#hasFallenBehind ? undefined : time + this.#offset;
+  }
+
   /** The seconds that are missing before `timestamp`, when all before it has been decoded and ends at `time`. */
   gapBefore(timestamp: number, time: number, minSeconds: number): number {
     const ahead = timestamp - this.#offset - time;
+    if (ahead < -MIN_GAP_SECONDS) this.#hasFallenBehind = true;
     if (ahead < -RESTART_SECONDS) this.#offset += ahead;
     return ahead > minSeconds ? ahead : 0;
   }

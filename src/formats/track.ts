@@ -58,6 +58,7 @@ export class Track {
     this.#decoding = decoding;
     const { start = codec.preSkip ?? 0, end = Infinity, edits = [{ start, end }] } = piece;
     this.#trimmer = new Trimmer(edits);
+    this.#trimmer.delay(piece.skipped ?? 0);
   }
 
   static async open(piece: Start, decoding: Decoding): Promise<Track> {
@@ -90,8 +91,19 @@ export class Track {
     for (const block of tail) yield* this.#trim(block);
   }
 
+  /** The timestamp of what is played at `seconds`, if packets before it may be left out without moving the clock. */
+  timestampAt(seconds: number): number | undefined {
+    const time = this.#trimmer.timeAt(seconds);
+    if (time === undefined || this.#mayLag || "units" in this.#start.config) return undefined;
+    return this.#timestamps?.timestampOf(time);
+  }
+
   close(): void {
     this.#codec.close?.();
+  }
+
+  get #mayLag(): boolean {
+    return LAGGING_DECODERS.includes(this.#decoding.findings.decoder);
   }
 
   async *#changeCodec(config: CodecConfig): Blocks {
@@ -116,8 +128,7 @@ export class Track {
       if (this.#start.editsFollowTimestamps && timestamp < trimmer.editsEnd) trimmer.startAt(timestamp);
       this.#timestamps = new Timestamps(timestamp, trimmer.time);
     }
-    const mayLag = LAGGING_DECODERS.includes(this.#decoding.findings.decoder);
-    trimmer.skip(this.#timestamps.gapBefore(timestamp, trimmer.time, mayLag ? MAX_LAG_SECONDS : MIN_GAP_SECONDS));
+    trimmer.skip(this.#timestamps.gapBefore(timestamp, trimmer.time, this.#mayLag ? MAX_LAG_SECONDS : MIN_GAP_SECONDS));
   }
 
   /** Only padding may be cut off the end, and that is in the last packet. Durations that end sooner are wrong. */

@@ -28,6 +28,8 @@ export class Trimmer {
   #seconds = 0;
   #frames = 0;
   #sampleRate = 1;
+  /** What is added to the time at which an edit is played, to give the file's clock. */
+  #shift = 0;
   /** Where on the file's clock the audio that was last kept ends. */
   #playedUntil = 0;
 
@@ -67,12 +69,19 @@ export class Trimmer {
    */
   startAt(seconds: number): void {
     this.#seconds += seconds;
-    for (const { start, end } of this.#edits) this.#playedUntil += Math.max(0, Math.min(end, seconds) - start);
+    for (const { start, end } of this.#edits) this.#shift -= Math.max(0, Math.min(end, seconds) - start);
   }
 
   /** Plays everything so many seconds later. */
   delay(seconds: number): void {
-    this.#playedUntil -= seconds;
+    this.#shift += seconds;
+  }
+
+  /** The stream's own time at so many `seconds` on the file's clock, unless that is after its last edit. */
+  timeAt(seconds: number): number | undefined {
+    const played = seconds - this.#shift;
+    const edit = this.#edits.findLast(({ playedAt, start, end }) => played < playedAt + end - start);
+    return edit ? edit.start + Math.max(0, played - edit.playedAt) : undefined;
   }
 
   /** The parts of `block` that are played. There is at least one, though it may be empty. */
@@ -102,7 +111,7 @@ export class Trimmer {
   }
 
   #markGap(piece: Block, edit: PlacedEdit, firstFrame: number): void {
-    const playedAt = edit.playedAt + this.#seconds + firstFrame / this.#sampleRate - edit.start;
+    const playedAt = this.#shift + edit.playedAt + this.#seconds + firstFrame / this.#sampleRate - edit.start;
     const gap = playedAt - this.#playedUntil;
     if (gap >= MIN_MARKED_GAP) piece.gap = gap;
     this.#playedUntil = playedAt + framesIn(piece) / this.#sampleRate;

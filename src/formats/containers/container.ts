@@ -62,6 +62,8 @@ export interface Start {
   edits?: readonly Edit[];
   /** Set if the edits count in the packets' timestamps, as in MP4, and not from the first packet. */
   editsFollowTimestamps?: boolean;
+  /** Seconds of the programme that come before the first packet, and have been sought past. */
+  skipped?: number;
 }
 
 export interface Packets {
@@ -81,6 +83,8 @@ export interface Packets {
   cut?: Cut;
   /** Seconds of padding at the end of the packets so far. */
   discard?: number;
+  /** Set if there is an index. It makes the next packets those that come shortly before a timestamp. */
+  skipTo?(timestamp: number): void;
 }
 
 /** What last started has no more packets. */
@@ -98,6 +102,8 @@ export interface Unframed {
   kind: "unframed";
   stream: number;
   info: StreamInfo;
+  /** Set if the reader has been moved to a landmark. */
+  from?: Landmark;
 }
 
 export type Piece = Start | Packets | End | Unframed;
@@ -106,13 +112,19 @@ export type Pieces = AsyncGenerator<Piece, void, undefined>;
 /** A file that has been read as far as the description of its streams. */
 export interface Container {
   streams: readonly AudioStream[];
-  /** Reads the streams that have these numbers, in one pass. It can be called once. */
-  read(wanted: readonly number[]): Pieces;
+  /**
+   * Reads the streams that have these numbers, in one pass. It can be called once. No audio before `start` seconds is
+   * needed, so a container that has no timestamps may seek to there, and say so.
+   */
+  read(wanted: readonly number[], start?: number): Pieces;
   /** In place of reading: a landmark about every `step` frames, or none if there seem to be fewer than `minFrames`. */
   landmarks?(step: number, minFrames: number): Promise<Landmark[]>;
   /** Set for native FLAC. Until it is read, the reader is at its first frame. */
   flacInfo?: StreamInfo;
 }
+
+/** After a jump, a decoder is given this many seconds before its audio is used. MP3's bit reservoir needs the most. */
+export const SETTLING_SECONDS = 2;
 
 const MAX_STREAMS = 256;
 
@@ -123,7 +135,7 @@ export const LINK_LACKS_STREAM = "The file is a chain, and a part of it that lac
 export const ONLY_STREAM = 1;
 
 /** A container that holds only one stream. */
-export function singleStream(codec: string, format: AudioFormat, read: () => Pieces): Container {
+export function singleStream(codec: string, format: AudioFormat, read: Container["read"]): Container {
   const { sampleRate, channelCount, positions } = format;
   return { streams: [{ number: ONLY_STREAM, codec, sampleRate, channelCount, positions, isDefault: true }], read };
 }

@@ -5,7 +5,6 @@ import { readElement } from "../bytes/budget.ts";
 import type { Decoding, Landmark } from "../bytes/decoding.ts";
 import { Fields, has } from "../bytes/fields.ts";
 import { corrupt } from "../bytes/refusals.ts";
-import { MAX_HEADER_BYTES, parseFrameHeader } from "../codecs/flac/frame_header.ts";
 import {
   BLOCK_HEADER_BYTES,
   BLOCK_TYPE,
@@ -17,6 +16,7 @@ import {
 } from "../codecs/flac/metadata.ts";
 import { flacOrder } from "../codecs/layouts.ts";
 import { type Container, ONLY_STREAM, type Pieces, singleStream } from "./container.ts";
+import { findLandmarks, seekFrame } from "./flac_search.ts";
 
 export interface MetadataBlock extends BlockHeader {
   /** Where its header starts. */
@@ -52,31 +52,16 @@ async function readStreamInfo({ reader }: Decoding): Promise<StreamInfo> {
 }
 
 /** Files may be joined end to end. */
-async function* readFiles(info: StreamInfo, decoding: Decoding): Pieces {
+async function* readFiles(info: StreamInfo, start: number, decoding: Decoding): Pieces {
   const { reader, request: { part } } = decoding;
   if (part?.from) await reader.seek(part.from.offset);
-  yield { kind: "unframed", stream: ONLY_STREAM, info };
+  const maySeek = start > 0 && reader.size !== undefined;
+  const from = maySeek ? await seekFrame(reader, info, Math.floor(start * info.sampleRate)) : part?.from;
+  yield { kind: "unframed", stream: ONLY_STREAM, info, from };
   while (has(await reader.peek(FLAC_MARKER.length), FLAC_MARKER)) {
     if (part) throw corrupt("it is several files, which cannot be read in parts");
     yield { kind: "unframed", stream: ONLY_STREAM, info: await readStreamInfo(decoding) };
   }
-}
-
-/** The first frame header after each of some evenly spaced bytes. Decoding from there shows whether it is a real one. */
-async function findLandmarks(reader: ByteReader, info: StreamInfo, count: number): Promise<Landmark[]> {
-  const start = reader.position;
-  const landmarks: Landmark[] = [];
-  function isFrame(bytes: Uint8Array, at: number): boolean {
-    const header = parseFrameHeader(bytes, at, info);
-    return header?.sampleRate === info.sampleRate && header.channelCount === info.channelCount;
-  }
-  for (let n = 1; n < count; n++) {
-    await reader.seek(Math.max(reader.position, start + Math.floor((reader.size! - start) * n / count)));
-    if (!await reader.find(MAX_HEADER_BYTES, isFrame)) break;
-    const { firstSample } = parseFrameHeader(await reader.peek(MAX_HEADER_BYTES), 0, info)!;
-    landmarks.push({ offset: reader.position, frame: firstSample });
-  }
-  return landmarks;
 }
 
 export async function openNativeFlac(decoding: Decoding): Promise<Container> {
@@ -87,7 +72,7 @@ export async function openNativeFlac(decoding: Decoding): Promise<Container> {
     return findLandmarks(decoding.reader, info, info.frames < minFrames ? 0 : count);
   }
   return {
-    ...singleStream("flac", { ...info, positions }, () => readFiles(info, decoding)),
+    ...singleStream("flac", { ...info, positions }, (_wanted, start = 0) => readFiles(info, start, decoding)),
     landmarks,
     flacInfo: info,
   };

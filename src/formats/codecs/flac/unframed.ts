@@ -1,9 +1,9 @@
 /** The frames of a native FLAC file, which follow each other with nothing to say how long they are. */
 
-import type { Decoding } from "../../bytes/decoding.ts";
+import type { Decoding, Landmark } from "../../bytes/decoding.ts";
 import { has } from "../../bytes/fields.ts";
 import { skipTags } from "../../bytes/tags.ts";
-import type { Block, Blocks } from "../audio.ts";
+import { type Block, type Blocks, framesIn } from "../audio.ts";
 import { MAX_INPUT } from "../input_memory.ts";
 import { FrameDecoder } from "./frame_decoder.ts";
 import { follows, type FrameHeader, MAX_HEADER_BYTES, parseFrameHeader } from "./frame_header.ts";
@@ -19,6 +19,8 @@ class FrameRun {
   readonly #info: StreamInfo;
   readonly #decoding: Decoding;
   readonly #decoder: FrameDecoder;
+  /** Whether a frame's number is relied on for its place, and so must be right. */
+  readonly #checksPlaces: boolean;
   #frames: number;
   #previous: FrameHeader | undefined;
   /** Where junk was met since the last frame. Whether it took the place of audio shows in the next frame's number. */
@@ -26,11 +28,12 @@ class FrameRun {
   #junkIsCutFrame = false;
   #intact = true;
 
-  constructor(info: StreamInfo, decoding: Decoding, decoder: FrameDecoder) {
+  constructor(info: StreamInfo, from: Landmark | undefined, decoding: Decoding, decoder: FrameDecoder) {
     this.#info = info;
     this.#decoding = decoding;
     this.#decoder = decoder;
-    this.#frames = decoding.request.part?.from?.frame ?? 0;
+    this.#checksPlaces = from !== undefined || decoding.request.part !== undefined;
+    this.#frames = from?.frame ?? 0;
   }
 
   async *decode(): Blocks {
@@ -75,7 +78,7 @@ class FrameRun {
     const isAtStart = this.#junkAt === undefined || header.codedNumber === 0;
     const isNext = this.#previous ? follows(this.#previous, header) : isAtStart;
     const isLast = this.#frames + header.blockSize === this.#info.frames;
-    const isMisplaced = this.#decoding.request.part !== undefined && header.firstSample !== this.#frames && !isLast;
+    const isMisplaced = this.#checksPlaces && header.firstSample !== this.#frames && !isLast;
     if (!isNext || isMisplaced) {
       this.#decoding.findings.damaged(
         this.#junkAt === undefined ? "missing FLAC frames" : "a bad FLAC frame",
@@ -115,10 +118,18 @@ class FrameRun {
 }
 
 /** Decodes frames up to the end of the source, or up to another FLAC file that was joined to this one. */
-export async function* decodeUnframed(info: StreamInfo, decoding: Decoding): Blocks {
+export async function* decodeUnframed(info: StreamInfo, from: Landmark | undefined, decoding: Decoding): Blocks {
   const decoder = new FrameDecoder(info);
+  // A part counts its time from its own landmark. After a seek, what was skipped is a gap.
+  let gap = from && !decoding.request.part ? from.frame / info.sampleRate : 0;
   try {
-    yield* new FrameRun(info, decoding, decoder).decode();
+    for await (const block of new FrameRun(info, from, decoding, decoder).decode()) {
+      if (gap > 0 && framesIn(block) > 0) {
+        block.gap = gap;
+        gap = 0;
+      }
+      yield block;
+    }
   } finally {
     decoder.close();
   }

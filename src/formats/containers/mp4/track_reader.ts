@@ -7,7 +7,7 @@ import type { Decoding } from "../../bytes/decoding.ts";
 import { corrupt } from "../../bytes/refusals.ts";
 import type { CodecConfig } from "../../codecs/codec.ts";
 import type { UnitCodec } from "../../codecs/pcm.ts";
-import type { Edit, End, Packets, Start } from "../container.ts";
+import { type Edit, type End, type Packets, SETTLING_SECONDS, type Start } from "../container.ts";
 import { type Box, box } from "./boxes.ts";
 import { presentedParts } from "./edits.ts";
 import { type FragmentedMovie, fragmentSpans } from "./fragments.ts";
@@ -113,7 +113,7 @@ export class TrackReader {
     const time = decodeTime === undefined ? undefined : decodeTime / this.#track.timescale;
     const lateBy = this.#hasPackets ? undefined : this.#lateBy;
     this.#hasPackets = true;
-    return { kind: "packets", stream: this.#track.stream.number, packets, time, lateBy, config };
+    return { kind: "packets", stream: this.#track.stream.number, packets, time, lateBy, config, skipTo: this.#skipTo };
   }
 
   /** Ends a pass. */
@@ -124,6 +124,16 @@ export class TrackReader {
     // The last packet's duration leaves out its padding.
     return { kind: "end", stream, statedEnd: this.#duration / this.#track.timescale };
   }
+
+  /** Only the index is sought in. Its last seconds, and those of a file that is cut short, are left to be read. */
+  readonly #skipTo = (timestamp: number): void => {
+    const { timescale } = this.#track;
+    const lastTime = Math.min(timestamp * timescale, this.#duration) - SETTLING_SECONDS * timescale;
+    const lastOffset = (this.#decoding.reader.size ?? 0) - RUN_BYTES;
+    const isSkipped = ({ progress = 1, decodeTime = Infinity, start }: Span): boolean =>
+      progress < 1 && decodeTime < lastTime && start < lastOffset;
+    while (this.#span && isSkipped(this.#span)) this.#advance();
+  };
 
   /** The decoder's settings for the next packet, if they are not those of the packet before. */
   #configIfChanged(): CodecConfig | undefined {

@@ -11,13 +11,15 @@ function isLike(header: MpegHeader, first: MpegHeader): boolean {
 
 /**
  * A landmark every `step` frames of audio, from the reader's position for as long as plain frames like `first` follow
- * each other. `frame` is the time of the first of them. The last landmark has at least half a step after it.
+ * each other. `frame` is the time of the first of them. The last landmark has at least half a step after it. Counting
+ * stops at `lastFrame`.
  */
 export async function countLandmarks(
   reader: ByteReader,
   first: MpegHeader,
   frame: number,
   step: number,
+  lastFrame = Infinity,
 ): Promise<Landmark[]> {
   const landmarks: Landmark[] = [];
   const withRoom = (): Landmark[] => landmarks.filter((landmark) => frame - landmark.frame > step / 2);
@@ -28,6 +30,7 @@ export async function countLandmarks(
     while (at + MAX_FRAME_BYTES <= bytes.length) {
       const header = parseMpegHeader(bytes, at);
       if (!header?.bytes || !isLike(header, first) || isInfoFrame(bytes, header, at)) return withRoom();
+      if (frame > lastFrame) return withRoom();
       if (frame >= step * (landmarks.length + 1)) landmarks.push({ offset: reader.position + at, frame });
       at += header.bytes;
       frame += header.frames;

@@ -4,7 +4,15 @@ import { SEARCH_BYTES } from "../../../io/reader.ts";
 import type { Decoding, Landmark } from "../../bytes/decoding.ts";
 import { MAX_FRAME_BYTES, type MpegHeader, parseMpegHeader } from "../../codecs/mpeg/header.ts";
 import { findMpegRun, frameLength, type MpegRun } from "../../codecs/mpeg/runs.ts";
-import { type Container, ONLY_STREAM, type Piece, type Pieces, singleStream, type Start } from "../container.ts";
+import {
+  type Container,
+  ONLY_STREAM,
+  type Piece,
+  type Pieces,
+  SETTLING_SECONDS,
+  singleStream,
+  type Start,
+} from "../container.ts";
 import { type Frames, type Framing, peekFirst, readFrames } from "../framed.ts";
 import { type InfoFrame, parseInfoFrame } from "./info_frame.ts";
 import { countLandmarks } from "./landmarks.ts";
@@ -26,11 +34,14 @@ interface Part {
   held: Uint8Array[];
   /** Frames of audio that were not decoded, as decoding started at a landmark. */
   skipped: number;
+  /** The seconds of programme in those, if they were sought past. A part of a long file has a time of its own. */
+  sought?: number;
 }
 
-function startOf({ header: { sampleRate, channelCount }, info, skipped }: Part): Start {
+function startOf({ header: { sampleRate, channelCount }, info, skipped, sought }: Part): Start {
   const config = { codec: "mp3", sampleRate, channelCount };
-  return { kind: "start", stream: ONLY_STREAM, config, start: Math.max(0, (info?.delay ?? 0) - skipped) / sampleRate };
+  const start = Math.max(0, (info?.delay ?? 0) - skipped) / sampleRate;
+  return { kind: "start", stream: ONLY_STREAM, config, start, skipped: sought };
 }
 
 /** A header of layer I is easily met by chance, as in UTF-16 text, so it counts only in a file of that layer. */
@@ -98,22 +109,37 @@ export async function openMpeg(decoding: Decoding, end = Infinity): Promise<Cont
   const header = parseMpegHeader(first, 0)!;
   const info = parseInfoFrame(first, header);
   const delay = info?.delay ?? 0;
-  const { reader } = decoding;
+  const { reader, request: { part } } = decoding;
+  /** The time of the frame that the reader is at, which is the second. */
+  const secondFrame = info ? -delay : header.frames;
 
   async function* readFrom({ offset, frame }: Landmark): Pieces {
     const skipped = frame + delay;
-    const part = { header, info, packets: skipped / header.frames, held: [], skipped };
+    const sought = part ? undefined : frame / header.sampleRate;
+    const resumed = { header, info, packets: skipped / header.frames, held: [], skipped, sought };
     await reader.seek(offset);
-    yield* readPackets(readFrames(decoding, framing, mishaps), mishaps, end, decoding, part);
+    yield* readPackets(readFrames(decoding, framing, mishaps), mishaps, end, decoding, resumed);
   }
 
   function landmarks(step: number, minFrames: number): Promise<Landmark[]> {
     const packets = info?.packets ?? reader.size! / first.length;
     if (packets * header.frames < minFrames) return Promise.resolve([]);
-    return countLandmarks(reader, header, info ? -delay : header.frames, step);
+    return countLandmarks(reader, header, secondFrame, step);
   }
 
-  const from = decoding.request.part?.from;
-  const read = (): Pieces => from ? readFrom(from) : readPackets(all, mishaps, end, decoding);
+  async function landmarkBefore(seconds: number): Promise<Landmark | undefined> {
+    if (seconds <= 0 || reader.size === undefined || end !== Infinity) return undefined;
+    const { position } = reader;
+    const { sampleRate } = header;
+    const found = await countLandmarks(reader, header, secondFrame, sampleRate, seconds * sampleRate);
+    if (found.length === 0) await reader.seek(position);
+    return found.at(-1);
+  }
+
+  async function* read(_wanted: readonly number[], start = 0): Pieces {
+    const from = part?.from ?? await landmarkBefore(start - SETTLING_SECONDS);
+    yield* from ? readFrom(from) : readPackets(all, mishaps, end, decoding);
+  }
+
   return { ...singleStream(`mp${header.layer}`, header, read), landmarks: end === Infinity ? landmarks : undefined };
 }
