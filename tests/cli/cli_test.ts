@@ -213,13 +213,18 @@ describe("kweight", () => {
     );
   });
 
-  itWith(FFMPEG)("gives no figure when it or ffmpeg meets a change of format", async () => {
-    const joined = concat([await ffmpeg(quiet, "-f ac3"), await ffmpeg(quiet, "-ac 6 -f ac3")]);
-    await withFiles({ "a.ac3": joined, "b.ts": await ffmpeg(joined, "-c copy -f mpegts") }, (run) => {
-      const { tracks } = run(["--json", "a.ac3", "b.ts"]).json();
-      assert.deepEqual(tracks.map(({ error }) => error?.code), ["unsupported-format", "unsupported-format"]);
-    });
-  });
+  itWith(FFMPEG)(
+    "follows a change of format by itself and through ffmpeg, and gives no figure under --select",
+    async () => {
+      const joined = concat([await ffmpeg(quiet, "-f ac3"), await ffmpeg(quiet, "-ac 6 -f ac3")]);
+      await withFiles({ "a.ac3": joined, "b.ts": await ffmpeg(joined, "-c copy -f mpegts") }, (run) => {
+        const followed = run(["--json", "a.ac3", "b.ts"]).json().tracks;
+        assert.deepEqual(followed.map(({ changes }) => changes[1].channels.length), [6, 6]);
+        const { tracks } = run(["--json", "--select", "1", "a.ac3", "b.ts"]).json();
+        assert.deepEqual(tracks.map(({ error }) => error?.code), ["unsupported-format", "unsupported-format"]);
+      });
+    },
+  );
 
   it("meters a stream that does not end, and reports on Ctrl-C", async () => {
     const { child, output, exited, printed } = start(DENO, ["run", "--allow-read", CLI, "--live", "-"], { cwd: ROOT });

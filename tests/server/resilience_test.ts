@@ -4,6 +4,7 @@ import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { describe, it } from "node:test";
 import { createApp } from "../../server/mod.ts";
+import { concat } from "../../src/io/reader.ts";
 import { beginUpload } from "../support/clients.ts";
 import { eventually } from "../support/command.ts";
 import { ffmpeg } from "../support/encode.ts";
@@ -77,7 +78,8 @@ describe("a server under bad clients", () => {
   });
 
   itWith(FFMPEG)("bounds the computing of a request, also where the clock stands still", async () => {
-    const opus = await ffmpeg(file, "-af apad=whole_dur=60 -f opus");
+    // The second file of a chain is not sought in, so all that comes before a late start is decoded.
+    const opus = concat([await ffmpeg(file, "-t 0.5 -f opus"), await ffmpeg(file, "-af apad=whole_dur=59.5 -f opus")]);
     const post = (maxComputeMs: number, query = "") =>
       createApp({ limits: { maxComputeMs } }).request(`/v1/analyze${query}`, { method: "POST", body: opus });
     performance.now = () => 0;
