@@ -58,7 +58,7 @@ export class Track {
     this.#decoding = decoding;
     const { start = codec.preSkip ?? 0, end = Infinity, edits = [{ start, end }] } = piece;
     this.#trimmer = new Trimmer(edits);
-    this.#trimmer.delay(piece.skipped ?? 0);
+    this.#trimmer.delay(piece.sought ?? 0);
   }
 
   static async open(piece: Start, decoding: Decoding): Promise<Track> {

@@ -63,7 +63,7 @@ export interface Start {
   /** Set if the edits count in the packets' timestamps, as in MP4, and not from the first packet. */
   editsFollowTimestamps?: boolean;
   /** Seconds of the programme that come before the first packet, and have been sought past. */
-  skipped?: number;
+  sought?: number;
 }
 
 export interface Packets {

@@ -41,7 +41,7 @@ interface Part {
 function startOf({ header: { sampleRate, channelCount }, info, skipped, sought }: Part): Start {
   const config = { codec: "mp3", sampleRate, channelCount };
   const start = Math.max(0, (info?.delay ?? 0) - skipped) / sampleRate;
-  return { kind: "start", stream: ONLY_STREAM, config, start, skipped: sought };
+  return { kind: "start", stream: ONLY_STREAM, config, start, sought };
 }
 
 /** A header of layer I is easily met by chance, as in UTF-16 text, so it counts only in a file of that layer. */
