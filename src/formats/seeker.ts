@@ -6,6 +6,7 @@
  */
 
 import { type Packets, type Pieces, SETTLING_SECONDS } from "./containers/container.ts";
+import { MIN_SKIPPED_SECONDS } from "./timestamps.ts";
 
 /** Seconds that are decoded first, to see whether the timestamps keep up with the audio. */
 const TRIAL_SECONDS = 5;
@@ -37,6 +38,7 @@ class Seeker {
   /** Takes the next piece, and gives those that are to be decoded now. */
   take(piece: Packets): Packets[] {
     const timestamp = piece.time ?? piece.endTime;
+    if (timestamp === undefined && this.#first === undefined) return [piece];
     if (timestamp === undefined || timestamp < this.#latest || piece.config) return [...this.release(), piece];
     this.#latest = timestamp;
     this.#first ??= timestamp;
@@ -61,6 +63,7 @@ class Seeker {
     const bytes = packets.reduce((sum, { length }) => sum + length, 0);
     this.#held.push({ piece: { ...piece, packets }, timestamp, bytes });
     this.#heldBytes += bytes;
+    if (timestamp - this.#first! < TRIAL_SECONDS + MIN_SKIPPED_SECONDS + SETTLING_SECONDS) return;
     while (this.#held.length > 1 && this.#held[1].timestamp <= timestamp - SETTLING_SECONDS) {
       this.#heldBytes -= this.#held.shift()!.bytes;
     }
