@@ -83,7 +83,7 @@ export interface Packets {
   cut?: Cut;
   /** Seconds of padding at the end of the packets so far. */
   discard?: number;
-  /** Set if there is an index. It makes the next packets those that come shortly before a timestamp. */
+  /** Set if the container can seek. It asks for the packets to go on from shortly before a timestamp. */
   skipTo?(timestamp: number): void;
 }
 

@@ -85,6 +85,20 @@ async function readPage(reader: ByteReader): Promise<Page | undefined> {
   return page;
 }
 
+function findCapturePattern(reader: ByteReader): Promise<boolean> {
+  return reader.find(CAPTURE_PATTERN.length, (bytes, at) => has(bytes, CAPTURE_PATTERN, at));
+}
+
+/** Reads on from anywhere to the first sound page that starts before the offset `limit`. */
+export async function findPage(reader: ByteReader, limit: number): Promise<Page | undefined> {
+  while (await findCapturePattern(reader) && reader.position < limit) {
+    const page = await readPage(reader);
+    if (page) return page;
+    await reader.skip(1);
+  }
+  return undefined;
+}
+
 /**
  * Gives each page whose checksum holds. A page that is lost shows in the sequence numbers of its stream, unless it was
  * the last. So `onRemnant` is told where any junk starts that could be what is left of a page.
@@ -101,7 +115,7 @@ export async function* walkPages(
     } else if (!await skipTags(reader)) {
       const start = reader.position;
       const startsLikePage = has(await reader.read(1), CAPTURE_PATTERN[0]);
-      const resumes = await reader.find(CAPTURE_PATTERN.length, (bytes, at) => has(bytes, CAPTURE_PATTERN, at));
+      const resumes = await findCapturePattern(reader);
       if (startsLikePage || reader.position - start >= HEADER_BYTES) onRemnant?.(start);
       if (!resumes) return;
       decoding.findings.countJunk();
