@@ -46,6 +46,7 @@ describe("a late start", () => {
     ["-c:a alac -frag_duration 1000000 -movflags empty_moov -f mp4", 1e-6],
     ["-c:a libvorbis -f ogg", 1e-6],
     ["-c:a libopus -compression_level 0 -f ogg", 1e-6],
+    ["-c:a flac -f ogg", 1e-6],
     ["-c:a flac -f matroska", 0.001],
     ["-c:a libopus -compression_level 0 -f webm", 0.001 + 1e-6],
     ["-c:a libvorbis -f webm", 0.025],
@@ -67,7 +68,7 @@ describe("a late start", () => {
   }
 
   it("reads little of a file that has an index or can be searched", async () => {
-    for (const args of ["-f flac", "-c:a alac -f mp4"]) {
+    for (const args of ["-f flac", "-c:a alac -f mp4", "-c:a flac -f matroska", "-c:a flac -f ogg"]) {
       const file = await ffmpeg(source, `-af aloop=7:${50 * RATE} -ac 2 -compression_level 0 ${args}`);
       let bytesRead = 0;
       const counting = new (class extends Blob {
@@ -83,12 +84,31 @@ describe("a late start", () => {
   });
 
   it("keeps the clock in files that were joined, in whichever of them it lies", async () => {
-    for (const args of ["-f flac", "-b:a 256k -f mp3", "-c:a libvorbis -f ogg", "-c:a flac -f matroska"]) {
+    for (
+      const args of ["-f flac", "-b:a 256k -f mp3", "-c:a libvorbis -fflags +bitexact -f ogg", "-c:a flac -f matroska"]
+    ) {
       const [quiet, loud] = [await ffmpeg(source, `-af volume=0.1 ${args}`), await ffmpeg(source, args)];
       for (const [files, start] of [[[loud, quiet], 44], [[quiet, loud], 94]] as const) {
         const file = concat([...files]);
         assertSameClick(await analyze(file, { start }), await analyze(file), 0.002, `${args} from ${start} s`);
       }
+    }
+  });
+
+  it("keeps the clock when there is only just something to pass over", async () => {
+    const file = await ffmpeg(clicking(12, 10), "-c:a flac -frame_size 480 -f matroska");
+    for (let start = 6.95; start < 8.3; start += 0.07) {
+      const late = await analyze(file, { start });
+      near(late.start + late.truePeakTime, 10, 0.001, `from ${start} s`);
+    }
+  });
+
+  it("tells the length of a file that was cut short before it", async () => {
+    for (const args of ["-c:a flac -f ogg", "-c:a flac -f matroska"]) {
+      const whole = await ffmpeg(source, args);
+      const file = whole.subarray(0, Math.floor(0.8 * whole.length));
+      const seconds = Math.floor((await analyze(file)).duration);
+      await assert.rejects(analyze(file, { start: 45 }), failure("invalid-option", RegExp(`only ${seconds}\\b`)));
     }
   });
 

@@ -7,7 +7,9 @@ import { unlaceXiph } from "../../bytes/xiph_lacing.ts";
 import { readVint } from "./ebml.ts";
 
 /** No track number is longer. */
-export const MAX_TRACK_NUMBER_BYTES = 8;
+const MAX_TRACK_NUMBER_BYTES = 8;
+/** A block starts with the number of its track and a timestamp of two bytes. */
+export const BLOCK_HEAD_BYTES: number = MAX_TRACK_NUMBER_BYTES + 2;
 
 const LACING = { none: 0b00, xiph: 0b01, fixedSize: 0b10, ebml: 0b11 };
 

@@ -42,6 +42,7 @@ const KNOWN = new Set<number>(Object.values(ELEMENT));
 const PARENTS = new Set<number>([ELEMENT.Segment, ELEMENT.Cluster, ELEMENT.BlockGroup]);
 /** Once there have been clusters, none follows these. */
 const AFTER_CLUSTERS = new Set<number>([ELEMENT.Cues, ELEMENT.Tags, ELEMENT.Attachments]);
+const MAX_INTEGER_BYTES = 8;
 const CLUSTER_ID = "\x1f\x43\xb6\x75";
 
 export interface EbmlElement {
@@ -50,6 +51,13 @@ export interface EbmlElement {
   offset: number;
   /** Of its body. Infinity if it is not stated. */
   size: number;
+  /** Where its segment ends. Infinity if that is not stated. */
+  segmentEnd: number;
+}
+
+/** The body of an element that holds an integer, when the reader is at it. */
+export function peekInteger(reader: ByteReader, { size }: EbmlElement): Promise<Uint8Array> {
+  return reader.peek(Math.min(size, MAX_INTEGER_BYTES));
 }
 
 /** The most that is looked past an element that is not known, to see whether it is one. */
@@ -76,8 +84,8 @@ async function belongs(first: ElementHeader, room: number, reader: ByteReader): 
   return false;
 }
 
-/** Moves from damage to the next cluster, and tells whether there is one. */
-async function findCluster(reader: ByteReader): Promise<boolean> {
+/** Moves on to the next cluster, and tells whether there is one. */
+export async function findCluster(reader: ByteReader): Promise<boolean> {
   await reader.skip(1);
   return reader.find(CLUSTER_ID.length, (bytes, at) => has(bytes, CLUSTER_ID, at));
 }
@@ -123,7 +131,7 @@ export async function* walkElements(decoding: Decoding): AsyncGenerator<EbmlElem
       if (resumes || offset < ends.segment) decoding.findings.damaged("a bad Matroska element", offset);
       continue;
     }
-    const element = { id: header.id, offset, size: header.size };
+    const element = { id: header.id, offset, size: header.size, segmentEnd: ends.segment };
     reader.advance(header.bytes);
     const end = reader.position + header.size;
     if (element.id === ELEMENT.Segment) ends.segment = end;

@@ -1,49 +1,24 @@
-/** The audio of Matroska and WebM (RFC 9559), read straight through. */
+/** The audio of Matroska and WebM (RFC 9559). */
 
-import { type ByteReader, CHUNK_BYTES, concat } from "../../../io/reader.ts";
+import { concat } from "../../../io/reader.ts";
 import { MAX_ELEMENT_BYTES, readElement } from "../../bytes/budget.ts";
 import { Decoding } from "../../bytes/decoding.ts";
 import { isSet } from "../../bytes/fields.ts";
-import { corrupt, unlessDamaged } from "../../bytes/refusals.ts";
+import { corrupt } from "../../bytes/refusals.ts";
 import { type Container, type End, LINK_LACKS_STREAM, type Packets, type Pieces } from "../container.ts";
-import { MAX_TRACK_NUMBER_BYTES, parseBlock, parseBlockTimestamp, parseTrackNumber } from "./block.ts";
-import { child, unsigned } from "./ebml.ts";
-import { type EbmlElement, ELEMENT, walkElements } from "./elements.ts";
+import { BLOCK_HEAD_BYTES, parseBlock, parseBlockTimestamp, parseTrackNumber } from "./block.ts";
+import { Clock } from "./clock.ts";
+import { unsigned } from "./ebml.ts";
+import { type EbmlElement, ELEMENT, peekInteger, walkElements } from "./elements.ts";
+import { seekCluster } from "./search.ts";
 import { type AudioTrack, NANOSECONDS, parseTracks, type TrackList } from "./tracks.ts";
 
 type Elements = AsyncGenerator<EbmlElement, void, undefined>;
 
-const MAX_INTEGER_BYTES = 8;
-/** A block starts with the number of its track and a timestamp of two bytes. */
-const BLOCK_HEAD_BYTES = MAX_TRACK_NUMBER_BYTES + 2;
 const SIGN_BIT = 0x80;
-/** In Info: the nanoseconds that a timestamp counts in. */
-const TIMESTAMP_SCALE = 0x2ad7b1;
-const DEFAULT_TIMESTAMP_SCALE = 1e6;
 
 async function readTrackList(decoding: Decoding, { size }: EbmlElement): Promise<TrackList> {
   return parseTracks(await readElement(decoding.reader, size, "track list"));
-}
-
-function peekInteger(reader: ByteReader, { size }: EbmlElement): Promise<Uint8Array> {
-  return reader.peek(Math.min(size, MAX_INTEGER_BYTES));
-}
-
-/** Follows the elements that a block's time is made from (section 11.2). */
-class Clock {
-  #scale = DEFAULT_TIMESTAMP_SCALE;
-  #cluster = 0;
-
-  async follow(element: EbmlElement, reader: ByteReader): Promise<void> {
-    if (element.id === ELEMENT.Timestamp) this.#cluster = unsigned(await peekInteger(reader, element));
-    if (element.id !== ELEMENT.Info) return;
-    const info = await reader.peek(Math.min(element.size, CHUNK_BYTES));
-    this.#scale = unsigned(unlessDamaged(() => child(info, TIMESTAMP_SCALE)), DEFAULT_TIMESTAMP_SCALE);
-  }
-
-  secondsOf(blockTimestamp: number): number {
-    return (this.#cluster + blockTimestamp) * this.#scale / NANOSECONDS;
-  }
 }
 
 /** Turns the elements after a track list into the pieces of the streams that are wanted. */
@@ -58,6 +33,11 @@ class BlockReader {
   /** The time of the first block of any track, which is where the file's clock starts. */
   #origin: number | undefined;
   readonly #startedStreams = new Set<number>();
+  /** The timestamp of the last block that gave packets. */
+  #latestTime = 0;
+  /** The timestamp that is to be sought when the next cluster starts. A file is searched only once. */
+  #target: number | undefined;
+  #maySeek = true;
 
   constructor(decoding: Decoding, wanted: readonly number[], clock: Clock) {
     this.#decoding = decoding;
@@ -82,6 +62,9 @@ class BlockReader {
         };
       } else if (element.id === ELEMENT.Segment) {
         isNewSegment = true;
+        this.#maySeek = false;
+      } else if (element.id === ELEMENT.Cluster) {
+        await this.#seekFrom(element);
       } else if (element.id === ELEMENT.Tracks) {
         yield* this.#use(await readTrackList(this.#decoding, element), isNewSegment);
         isNewSegment = false;
@@ -128,7 +111,19 @@ class BlockReader {
     const time = this.#clock.secondsOf(block.timestamp);
     const lateBy = this.#startedStreams.has(stream) ? 0 : Math.max(0, time - this.#origin);
     this.#startedStreams.add(stream);
-    return { kind: "packets", stream, packets, time, lateBy };
+    this.#latestTime = time;
+    return { kind: "packets", stream, packets, time, lateBy, skipTo: this.#skipTo };
+  }
+
+  readonly #skipTo = (timestamp: number): void => {
+    this.#target = timestamp;
+  };
+
+  async #seekFrom(cluster: EbmlElement): Promise<void> {
+    if (this.#target === undefined || !this.#maySeek) return;
+    this.#maySeek = false;
+    const wish = { trackNumber: this.#tracks[0]?.trackNumber, time: this.#latestTime, target: this.#target };
+    await seekCluster(this.#decoding.reader, cluster, this.#clock, wish);
   }
 
   #badBlock(): undefined {
