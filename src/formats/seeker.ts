@@ -5,8 +5,7 @@
  * the time are always decoded, since a decoder needs some audio to settle.
  */
 
-import { type Packets, type Pieces, SETTLING_SECONDS } from "./containers/container.ts";
-import { MIN_SKIPPED_SECONDS } from "./timestamps.ts";
+import { MIN_SKIPPED_SECONDS, type Packets, type Pieces, SETTLING_SECONDS } from "./containers/container.ts";
 
 /** Seconds that are decoded first, to see whether the timestamps keep up with the audio. */
 const TRIAL_SECONDS = 5;

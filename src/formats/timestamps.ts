@@ -8,8 +8,6 @@
 
 /** Seconds. Timestamps that are ahead by less than this are taken to jitter. */
 export const MIN_GAP_SECONDS = 0.1;
-/** Seconds. A seek passes over at least this much or nothing, so that the jump is never taken for jitter. */
-export const MIN_SKIPPED_SECONDS = 1;
 /** Seconds. Timestamps that fall behind by more than this have started anew, as in files that were joined. */
 const RESTART_SECONDS = 1;
 /** Seconds. Until audio has been decoded, the estimate rests on the timestamps themselves, and is trusted this long. */

@@ -125,6 +125,8 @@ export interface Container {
 
 /** After a jump, a decoder is given this many seconds before its audio is used. MP3's bit reservoir needs the most. */
 export const SETTLING_SECONDS = 2;
+/** Seconds. A seek passes over at least this much or nothing, so that the jump is never taken for jitter. */
+export const MIN_SKIPPED_SECONDS = 1;
 
 const MAX_STREAMS = 256;
 

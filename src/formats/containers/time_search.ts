@@ -7,8 +7,7 @@
  */
 
 import type { ByteReader } from "../../io/reader.ts";
-import { SETTLING_SECONDS } from "./container.ts";
-import { MIN_SKIPPED_SECONDS } from "../timestamps.ts";
+import { MIN_SKIPPED_SECONDS, SETTLING_SECONDS } from "./container.ts";
 
 /** So much is read at each place that is tried. The search ends when it is this close. */
 const PROBE_BYTES = 32768;

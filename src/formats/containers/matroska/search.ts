@@ -14,7 +14,7 @@ interface TrackToSeek {
   target: number;
 }
 
-/** The next cluster that has a block of the track, and the time of that block. */
+/** The next cluster that has a whole block of the track, and the time of that block. */
 async function findPlace(
   reader: ByteReader,
   clock: Clock,
@@ -33,6 +33,7 @@ async function findPlace(
       await clock.follow(element, reader);
       hasTimestamp = true;
     } else if (hasTimestamp && (element.id === ELEMENT.SimpleBlock || element.id === ELEMENT.Block)) {
+      if (reader.position + element.size > reader.size!) break;
       const head = await reader.peek(BLOCK_HEAD_BYTES);
       const timestamp = parseTrackNumber(head) === trackNumber ? parseBlockTimestamp(head) : undefined;
       if (timestamp !== undefined) return { offset, time: clock.secondsOf(timestamp) };
