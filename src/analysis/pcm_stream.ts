@@ -28,7 +28,7 @@ import type { FileOptions } from "./options.ts";
 
 const MPEG_CODECS = ["mp1", "mp2", "mp3"];
 /** No other coded audio can come through these. */
-const LOSSY_CODECS = [...MPEG_CODECS, "aac", "vorbis", "opus"];
+const LOSSY_CODECS = [...MPEG_CODECS, "aac", "aac_latm", "vorbis", "opus"];
 
 function isSameFormat(one: AudioFormat, other: AudioFormat): boolean {
   if (one.sampleRate !== other.sampleRate || one.channelCount !== other.channelCount) return false;

@@ -37,6 +37,16 @@ export class BitFields {
     return this.read(1) === 1;
   }
 
+  /** A copy of the next `count` bytes, which need not start on a byte's border. */
+  bytes(count: number): Uint8Array {
+    const copy = new Uint8Array(count);
+    const { at } = this;
+    const shift = this.#position & 7;
+    for (let n = 0; n < count; n++) copy[n] = this.#bytes[at + n] << shift | this.#bytes[at + n + 1] >> 8 - shift;
+    this.#position += 8 * count;
+    return copy;
+  }
+
   /** Passes over fields, each given by its name and its width in bits. */
   skip(widths: Record<string, number>): void {
     for (const name in widths) this.#position += widths[name];

@@ -8,6 +8,8 @@ import { channelsInProgram, configuredPositions, type ProgramConfig, readProgram
 export const AAC_RATES = [96000, 88200, 64000, 48000, 44100, 32000, 24000, 22050, 16000, 12000, 11025, 8000, 7350];
 export const OBJECT_TYPE = { main: 1, lc: 2, ltp: 4, sbr: 5, parametricStereo: 29 };
 
+export const AAC_BLOCK_FRAMES = { usual: 1024, short: 960 };
+
 const OBJECT_TYPE_ESCAPE = 31;
 const RATE_ESCAPE = 15;
 const SYNC_EXTENSION = { sbr: 0x2b7, parametricStereo: 0x548 };
@@ -62,8 +64,8 @@ function readSyncExtensions(bits: BitFields, config: AacConfig): void {
   if (bits.left >= 12 && bits.read(11) === SYNC_EXTENSION.parametricStereo) config.hasParametricStereo = bits.flag();
 }
 
-export function parseAacConfig(bytes: Uint8Array): AacConfig {
-  const bits = new BitFields(bytes);
+/** Reads as much of a config as tells its own end. That is all of it for the object types up to LTP. */
+export function readAacConfig(bits: BitFields): AacConfig {
   const statedType = readObjectType(bits);
   const sampleRate = readRate(bits);
   const channelConfiguration = bits.read(4);
@@ -80,9 +82,14 @@ export function parseAacConfig(bytes: Uint8Array): AacConfig {
     const _extensionSamplingFrequency = readRate(bits);
     config.objectType = readObjectType(bits);
   }
-  if (config.objectType > OBJECT_TYPE.ltp) return config;
-  readGaSpecificConfig(bits, config);
-  if (!config.hasSbr) readSyncExtensions(bits, config);
+  if (config.objectType <= OBJECT_TYPE.ltp) readGaSpecificConfig(bits, config);
+  return config;
+}
+
+export function parseAacConfig(bytes: Uint8Array): AacConfig {
+  const bits = new BitFields(bytes);
+  const config = readAacConfig(bits);
+  if (config.objectType <= OBJECT_TYPE.ltp && !config.hasSbr) readSyncExtensions(bits, config);
   return config;
 }
 
