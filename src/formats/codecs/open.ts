@@ -1,15 +1,14 @@
 /** Chooses the decoder for a codec, and loads it only then. */
 
-import { show } from "../../errors.ts";
 import type { Decoding } from "../bytes/decoding.ts";
 import { noDecoder } from "../bytes/refusals.ts";
 import type { Codec, CodecConfig } from "./codec.ts";
 import { cannotStart } from "./library.ts";
+import { nameOfCodec } from "./names.ts";
 import { adapt, type DecoderFactory, registered } from "./registered.ts";
 
 type Opener = (config: CodecConfig, decoding: Decoding) => Codec | Promise<Codec>;
 
-const NAMES = new Map([["dts", "DTS"], ["truehd", "TrueHD"]]);
 const openAc3 = (): Promise<Opener> => import("./ac3/ac3.ts").then((module) => module.openAc3, cannotStart("AC-3"));
 const BUILT_IN = new Map<string, () => Promise<Opener>>([
   ["aac", () => import("./aac/aac.ts").then((module) => module.openAac)],
@@ -19,6 +18,7 @@ const BUILT_IN = new Map<string, () => Promise<Opener>>([
   ["flac", () => import("./flac/flac.ts").then((module) => module.openFlac)],
   ["mp3", () => import("./mpeg/mpeg.ts").then((module) => module.openMp3)],
   ["opus", () => import("./opus/opus.ts").then((module) => module.openOpus, cannotStart("Opus"))],
+  ["s302m", () => import("./s302m.ts").then((module) => module.openS302m)],
   ["vorbis", () => import("./vorbis/vorbis.ts").then((module) => module.openVorbis, cannotStart("Vorbis"))],
 ]);
 
@@ -37,6 +37,6 @@ export async function openCodec(config: CodecConfig, decoding: Decoding): Promis
   // A program's decoder is promised one block to a packet.
   if (factory && config.blockGap === undefined) return openRegistered(factory, config, decoding);
   const open = await BUILT_IN.get(codec)?.();
-  if (!open) throw noDecoder(NAMES.get(codec) ?? `the codec ${show(codec)}`);
+  if (!open) throw noDecoder(nameOfCodec(codec));
   return open(config, decoding);
 }
