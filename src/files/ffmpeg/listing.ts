@@ -81,6 +81,7 @@ async function parseStream(
     language: statedLanguage(language),
     name: title,
     isDefault: details!.includes(" (default)"),
+    isDescription: details!.includes(" (visual impaired)"),
   };
 }
 

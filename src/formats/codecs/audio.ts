@@ -15,6 +15,8 @@ export interface AudioFormat {
   bitDepth?: number;
   /** In object-based audio, the channels (from 0) that are not loudspeaker feeds. */
   objects?: readonly number[];
+  /** Where the channels are labelled as several programmes, those (from 0) of the first. */
+  firstProgramme?: readonly number[];
   /** The length of uncompressed audio in a seekable source, of which a range can be read. */
   seekableFrames?: number;
 }

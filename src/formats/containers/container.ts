@@ -30,6 +30,12 @@ export interface AudioStream {
   seconds?: number;
   /** Whether the file marks it as one to play. */
   isDefault: boolean;
+  /** Set for a description of the picture, for viewers who cannot see it. */
+  isDescription?: boolean;
+  /** In a broadcast, the number of the programme that it is sent for. */
+  programme?: number;
+  /** Set where labels say which streams are heard together. It is the same for all of those. */
+  soundfield?: string;
 }
 
 /** PCM or ADPCM, whose format only the container knows. */

@@ -63,6 +63,12 @@ function warnOfGuess(positions: readonly string[], decoding: Decoding): void {
   decoding.findings.warn(`The channel layout is not stated, so it was guessed: ${positions.join(" ")}${note}.`);
 }
 
+function warnOfProgrammes(picked: readonly number[], { findings, request }: Decoding): void {
+  const measured = picked.map((channel) => channel + 1).join(", ");
+  const select = nameOption(request.optionNames, "select");
+  findings.warn(`The channels are labelled as several programmes; ${measured} were measured. Choose with ${select}.`);
+}
+
 export function planChannels(format: AudioFormat, options: ChannelOptions, decoding: Decoding): ChannelPlan {
   const { select, channels, weights } = options;
   if (select) checkSelect(select, format);
@@ -73,6 +79,11 @@ export function planChannels(format: AudioFormat, options: ChannelOptions, decod
   }
 
   let stated = select ? selectedPositions(picked, format) : format.positions;
+  if (format.firstProgramme && !select && !weights) {
+    picked = [...format.firstProgramme];
+    stated = nameSurrounds(picked.map((channel) => format.positions![channel]));
+    warnOfProgrammes(picked, decoding);
+  }
   const isMix = (position: string): boolean => !(position in DOWNMIX);
   const hasBothMixes = stated !== undefined && stated.includes("L") && !stated.every(isMix);
   if (stated && hasBothMixes && !weights) {

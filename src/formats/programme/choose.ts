@@ -58,6 +58,8 @@ function asAsked(streams: readonly AudioStream[], asked: readonly number[]): Cho
 /** Whether nothing that the file says of two streams keeps them from being channels of one programme. */
 function mayBelongTogether(one: AudioStream, other: AudioStream): boolean {
   if (one.channelCount !== 1 || other.channelCount !== 1 || one.sampleRate !== other.sampleRate) return false;
+  if (one.programme !== other.programme || one.soundfield !== other.soundfield) return false;
+  if (one.isDescription !== other.isDescription) return false;
   if (one.language && other.language && one.language !== other.language) return false;
   const lengthsAreStated = one.seconds !== undefined && other.seconds !== undefined;
   return !lengthsAreStated || Math.abs(one.seconds! - other.seconds!) <= LENGTH_TOLERANCE;
@@ -87,8 +89,19 @@ function unjoined(group: readonly AudioStream[], main: AudioStream, names?: Opti
     `name their positions with ${nameOption(names, "channels")}.`;
 }
 
-/** The programme that the mono stream `main` is a channel of. */
+/** The streams that are labelled as heard together with `main`, if their positions make one layout. */
+function soundfieldOf(main: AudioStream, streams: readonly AudioStream[]): Choice | undefined {
+  if (main.soundfield === undefined) return undefined;
+  const members = streams.filter((stream) => stream.soundfield === main.soundfield);
+  const positions = members.flatMap((stream) => stream.positions ?? []);
+  if (new Set(positions).size < positions.length) return undefined;
+  return { numbers: numbersOf(members), positions: nameSurrounds(positions) };
+}
+
+/** The programme that `main` is a part of. */
 function programmeOf(main: AudioStream, streams: readonly AudioStream[], decoding: Decoding): Choice {
+  const soundfield = soundfieldOf(main, streams);
+  if (soundfield) return soundfield;
   const candidates = streams.filter((stream) => mayBelongTogether(main, stream));
   const labels = speakerLabels(candidates);
   if (labels) return labelledProgramme(candidates, labels, main);
@@ -102,6 +115,13 @@ function programmeOf(main: AudioStream, streams: readonly AudioStream[], decodin
   return { numbers: [main.number] };
 }
 
+/** A broadcast marks no default, and may list streams that it does not send. Those have no channels. */
+function defaultOf(streams: readonly AudioStream[]): AudioStream {
+  const sent = streams.filter((stream) => stream.channelCount > 0);
+  const marked = streams.find((stream) => stream.isDefault);
+  return marked ?? sent.find((stream) => !stream.isDescription) ?? sent[0] ?? streams[0];
+}
+
 /**
  * The streams that were `asked` for. Or else the default stream, with the mono streams that are one programme with it
  * if they `mayJoin`; the rest are then named in a warning.
@@ -113,7 +133,7 @@ export function chooseStreams(
   decoding: Decoding,
 ): Choice {
   if (asked) return asAsked(streams, asked);
-  const main = streams.find((stream) => stream.isDefault) ?? streams[0];
+  const main = defaultOf(streams);
   const choice = mayJoin ? programmeOf(main, streams, decoding) : { numbers: [main.number] };
   const measured = choice.numbers.join(", ");
   if (choice.isGuess) {

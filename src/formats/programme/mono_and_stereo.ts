@@ -22,12 +22,12 @@ export class Widener implements MonoWatcher {
   }
 
   get isAllMono(): boolean {
-    return !this.#channelCounts.has(2);
+    return [...this.#channelCounts].every((count) => count === 1);
   }
 
   watch(block: Block): Block {
     this.#channelCounts.add(block.format.channelCount);
-    if (this.#channelCounts.size > 1) {
+    if (this.#channelCounts.has(1) && this.#channelCounts.has(2)) {
       this.#decoding.findings.warn("The audio changes between mono and stereo; the mono part counts on both channels.");
     }
     return onBothChannels(block);
