@@ -2,8 +2,8 @@
 
 type Crc = (bytes: Uint8Array, start?: number, end?: number) => number;
 
-/** A CRC that takes the highest bit of each byte first, and starts from 0. It works in the top `width` bits of 32. */
-export function highBitFirstCrc(width: number, polynomial: number): Crc {
+/** A CRC that takes the highest bit of each byte first. It works in the top `width` bits of 32. */
+export function highBitFirstCrc(width: number, polynomial: number, initial = 0): Crc {
   const unusedBits = 32 - width;
   const table = Int32Array.from({ length: 256 }, (_, byte) => {
     let crc = byte << 24;
@@ -11,7 +11,7 @@ export function highBitFirstCrc(width: number, polynomial: number): Crc {
     return crc;
   });
   return (bytes, start = 0, end = bytes.length) => {
-    let crc = 0;
+    let crc = initial << unusedBits;
     for (let at = start; at < end; at++) crc = crc << 8 ^ table[crc >>> 24 ^ bytes[at]];
     return crc >>> unusedBits;
   };
