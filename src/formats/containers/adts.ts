@@ -16,7 +16,7 @@ const FRAMING: Framing = {
   kindOf: (bytes, at) => parseAdtsHeader(bytes, at)!.samplingFrequencyIndex,
 };
 
-function configOf(frame: Uint8Array): CodecConfig {
+export function adtsConfigOf(frame: Uint8Array): CodecConfig {
   const header = parseAdtsHeader(frame, 0)!;
   const { objectType, samplingFrequencyIndex, channelConfiguration, rawDataBlocks, isProtected } = header;
   const config: CodecConfig = {
@@ -31,7 +31,7 @@ function configOf(frame: Uint8Array): CodecConfig {
 }
 
 /** Whether the decoder that was started for `first` can go on with `next`. */
-function continues(first: AdtsHeader, next: AdtsHeader): boolean {
+export function continuesAdts(first: AdtsHeader, next: AdtsHeader): boolean {
   const fitsBlocks = next.rawDataBlocks === 1 || (first.rawDataBlocks > 1 && first.isProtected === next.isProtected);
   return first.objectType === next.objectType && first.samplingFrequencyIndex === next.samplingFrequencyIndex &&
     first.channelConfiguration === next.channelConfiguration && fitsBlocks;
@@ -48,9 +48,9 @@ async function* readPackets(frames: Frames, decoding: Decoding): Pieces {
         checker ??= new (await import("../codecs/aac/adts_crc.ts")).AdtsChecker(decoding);
         if (!checker.passes(frame)) continue;
       }
-      if (!current || !continues(current, header)) {
+      if (!current || !continuesAdts(current, header)) {
         if (current) yield { kind: "end", stream };
-        yield { kind: "start", stream, config: configOf(frame) };
+        yield { kind: "start", stream, config: adtsConfigOf(frame) };
         current = header;
       }
       yield { kind: "packets", stream, packets: [frame.subarray(header.payloadAt)] };
@@ -63,5 +63,5 @@ async function* readPackets(frames: Frames, decoding: Decoding): Pieces {
 
 export async function openAdts(decoding: Decoding): Promise<Container> {
   const { first, all } = await peekFirst(readFrames(decoding, FRAMING, uncountedMishaps(decoding)));
-  return singleStream("aac", configOf(first), () => readPackets(all, decoding));
+  return singleStream("aac", adtsConfigOf(first), () => readPackets(all, decoding));
 }

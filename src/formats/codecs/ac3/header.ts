@@ -15,6 +15,8 @@ const FSCOD_REDUCED = 3;
 /** By half of frmsizecod. */
 const KILOBIT_RATES = [32, 40, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320, 384, 448, 512, 576, 640];
 const SAMPLES_A_FRAME = 1536;
+/** By E-AC-3's numblkscod. */
+const EAC3_SAMPLES_A_FRAME = [256, 512, 768, SAMPLES_A_FRAME];
 const STRMTYP = { dependent: 1, reserved: 3 };
 const ACMOD = { twoProgrammes: 0, mono: 1, stereo: 2 };
 const ACMOD_HAS = { centre: 1, surround: 4 };
@@ -32,6 +34,8 @@ export interface Ac3Header {
   /** The length of the whole frame. */
   bytes: number;
   sampleRate: number;
+  /** The samples that it holds for each channel. */
+  frames: number;
   acmod: number;
   lfeon: boolean;
   /** In LKFS. */
@@ -65,7 +69,8 @@ function readAc3(bits: BitFields): Ac3Header | undefined {
   const words = 1000 * kilobits * SAMPLES_A_FRAME / rate / 16;
   const bytes = 2 * (isSet(frmsizecod, 1) ? Math.ceil(words) : Math.floor(words));
   const sampleRate = rate >> Math.max(0, bsid - BSID.fullRate);
-  return { codec: "ac3", bytes, sampleRate, acmod, lfeon, dialnorm, isDependent: false, substreamid: 0 };
+  const frames = SAMPLES_A_FRAME;
+  return { codec: "ac3", bytes, sampleRate, frames, acmod, lfeon, dialnorm, isDependent: false, substreamid: 0 };
 }
 
 function readEac3(bits: BitFields): Ac3Header | undefined {
@@ -82,7 +87,8 @@ function readEac3(bits: BitFields): Ac3Header | undefined {
   const bytes = 2 * (frmsiz + 1);
   if (strmtyp === STRMTYP.reserved || !sampleRate || bytes < AC3_HEADER_BYTES) return undefined;
   const isDependent = strmtyp === STRMTYP.dependent;
-  return { codec: "eac3", bytes, sampleRate, acmod, lfeon, dialnorm, isDependent, substreamid };
+  const frames = fscod === FSCOD_REDUCED ? SAMPLES_A_FRAME : EAC3_SAMPLES_A_FRAME[fscod2OrNumblkscod];
+  return { codec: "eac3", bytes, sampleRate, frames, acmod, lfeon, dialnorm, isDependent, substreamid };
 }
 
 /** The header at `at`, if there is a valid one. */
