@@ -32,6 +32,12 @@ export function notAudio(kind: string): LoudnessError {
   return new LoudnessError("unsupported-format", `There is no audio: the file is ${kind}.`);
 }
 
+/** The error for a `start` that is not within audio of so many `seconds`. */
+export function startTooLate(start: number, seconds: number): LoudnessError {
+  const length = Number(seconds.toFixed(3));
+  return new LoudnessError("invalid-option", `start is ${start} s, but the audio is only ${length} s long.`);
+}
+
 /** The error for a file that breaks its own format. */
 export function corrupt(reason: string): LoudnessError {
   return new LoudnessError("corrupt-file", `The file is corrupt: ${reason}.`);

@@ -1,7 +1,7 @@
 /** Only the audio between two times on the file's clock. */
 
-import { LoudnessError } from "../../errors.ts";
 import type { Decoding } from "../bytes/decoding.ts";
+import { startTooLate } from "../bytes/refusals.ts";
 import { type Blocks, framesIn, sliceBlock } from "../codecs/audio.ts";
 import type { SelectionOptions } from "./selection.ts";
 
@@ -37,11 +37,11 @@ export async function* keepStretch(
     if (position >= frameAt(end)) return;
   }
   if (sampleRate === 0) return;
-  const length = `${Number((seconds + position / sampleRate).toFixed(3))} s`;
-  if (start > 0 && position <= frameAt(start)) {
-    throw new LoudnessError("invalid-option", `start is ${start} s, but the audio is only ${length} long.`);
-  }
+  const length = seconds + position / sampleRate;
+  if (start > 0 && position <= frameAt(start)) throw startTooLate(start, length);
   if (end !== Infinity) {
-    decoding.findings.warn(`The audio ends at ${length}, before the ${end} s that it was to be measured to.`);
+    decoding.findings.warn(
+      `The audio ends at ${Number(length.toFixed(3))} s, before the ${end} s that it was to be measured to.`,
+    );
   }
 }
