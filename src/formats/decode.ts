@@ -32,6 +32,8 @@ const OPENERS: Record<FormatName, () => Opener | Promise<Opener>> = {
   mpeg: async () => (await import("./containers/mpeg/mpeg.ts")).openMpeg,
   adts: async () => (await import("./containers/adts.ts")).openAdts,
   ac3: async () => (await import("./containers/ac3.ts")).openBareAc3,
+  transport: async () => (await import("./containers/transport/transport.ts")).openTransport,
+  mxf: async () => (await import("./containers/mxf/mxf.ts")).openMxf,
 };
 
 /** Reads a file as far as the list of its streams. Its format is told by its content unless it is `raw`. */
@@ -40,7 +42,8 @@ export async function openContainer(decoding: Decoding, raw?: RawFormat): Promis
   const sniffed = await identify(decoding.reader);
   if (!sniffed) {
     throw new UnreadableError(
-      "The file is not in a known audio format: WAV, AIFF, CAF, FLAC, MP3, AAC, AC-3, Ogg, WebM, Matroska or MP4.",
+      "The file is not in a known audio format: " +
+        "WAV, AIFF, CAF, FLAC, MP3, AAC, AC-3, Ogg, WebM, Matroska, MP4, MPEG-TS or MXF.",
     );
   }
   if ("notAudio" in sniffed) throw notAudio(sniffed.notAudio);

@@ -23,6 +23,7 @@ const SIGNATURES: [RegExp, Sniffed][] = [
   [/^%PDF/, { notAudio: "a PDF document" }],
   [/^(PK\x03\x04|Rar!|7z\xbc\xaf|\x1f\x8b)/, { notAudio: "an archive" }],
   [/^(\0...(ftyp|moov|free|skip|wide)|....mdat)/s, { format: "mp4" }],
+  [/^\x06\x0e\x2b\x34/, { format: "mxf" }],
   [/^\x0b\x77/, { format: "ac3" }],
   [/^\x7f\xfe\x80\x01/, { foreign: "DTS" }],
   [/^wvpk/, { foreign: "WavPack" }],
@@ -35,7 +36,6 @@ const SIGNATURES: [RegExp, Sniffed][] = [
   [/^FLV\x01/, { foreign: "Flash video" }],
   [/^\.snd/, { foreign: "Sun AU" }],
   [/^#!AMR/, { foreign: "AMR" }],
-  [/^\x06\x0e\x2b\x34/, { foreign: "MXF" }],
   [/^\0\0\x01\xba/, { foreign: "an MPEG program stream" }],
 ];
 

@@ -4,13 +4,8 @@ import { has } from "./bytes/fields.ts";
 import { startsAdtsRun } from "./codecs/aac/adts_header.ts";
 import { findAc3Run } from "./codecs/ac3/header.ts";
 import { mpegRunAt } from "./codecs/mpeg/runs.ts";
+import { findStride } from "./containers/transport/sync.ts";
 import type { Sniffed } from "./format_names.ts";
-
-/** The byte that each packet of an MPEG transport stream starts with (ISO/IEC 13818-1, section 2.4.3.2). */
-const TRANSPORT_SYNC_BYTE = 0x47;
-/** Plain packets, and those of Blu-ray, which have a timestamp before each. */
-const TRANSPORT_FORMS = [{ syncAt: 0, packetBytes: 188 }, { syncAt: 4, packetBytes: 192 }];
-const TRANSPORT_PACKETS = 5;
 
 /** The byte that MPEG audio and ADTS frames start with. */
 const FRAME_SYNC_BYTE = 0xff;
@@ -20,13 +15,6 @@ const FRAMES_LATER = 6;
 
 const UTF_16_MARKS = ["\xff\xfe", "\xfe\xff"];
 const CHARACTER = { tab: 9, carriageReturn: 13, space: 32 };
-
-function isTransportStream(head: Uint8Array): boolean {
-  return TRANSPORT_FORMS.some(({ syncAt, packetBytes }) => {
-    const starts = Array.from({ length: TRANSPORT_PACKETS }, (_, packet) => head[syncAt + packet * packetBytes]);
-    return starts.every((byte) => byte === TRANSPORT_SYNC_BYTE);
-  });
-}
 
 function findFrames(head: Uint8Array): "mpeg" | "adts" | undefined {
   for (let at = head.indexOf(FRAME_SYNC_BYTE); at >= 0; at = head.indexOf(FRAME_SYNC_BYTE, at + 1)) {
@@ -42,7 +30,7 @@ function isText(head: Uint8Array): boolean {
 
 /** Goes by the first few kilobytes. */
 export function sniffContent(head: Uint8Array): Sniffed | undefined {
-  if (isTransportStream(head)) return { foreign: "an MPEG transport stream" };
+  if (findStride(head)) return { format: "transport" };
   const format = findFrames(head);
   if (format) return { format };
   if (findAc3Run(head)) return { format: "ac3" };

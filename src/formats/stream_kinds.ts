@@ -25,6 +25,9 @@ export interface StreamKinds {
 /** How the first packets of Theora, Daala, VP8 and OGM video start. */
 const OGG_PICTURES = ["\x80theora", "\x80daala", "OVP80", "\x01video"];
 
+/** A transport stream sends its tables several times a second. */
+const MAX_SURVEYED_BYTES = 8 * 2 ** 20;
+
 /** An audiobook or a podcast may give each chapter a picture, in a track that its sound refers to. */
 function chapterTrackIds(traks: readonly Box[]): number[] {
   const ids: number[] = [];
@@ -70,10 +73,27 @@ async function kindsInOgg(reader: ByteReader): Promise<StreamKinds> {
   return { hasSound, hasPicture, isMoving: hasPicture };
 }
 
+async function kindsInTransport(reader: ByteReader): Promise<StreamKinds | undefined> {
+  const { surveyTransport } = await import("./containers/transport/survey.ts");
+  const { tables, list } =
+    (await surveyTransport(new Decoding(reader, { isLive: true }), MAX_SURVEYED_BYTES)).demultiplexer;
+  if (tables.streams.length === 0) return undefined;
+  const hasPicture = tables.streams.some(({ carries }) => carries === "picture");
+  return { hasSound: list.streams.length > 0, hasPicture, isMoving: hasPicture };
+}
+
+async function kindsInMxf(reader: ByteReader): Promise<StreamKinds> {
+  const { readMxfHead } = await import("./containers/mxf/mxf.ts");
+  const { sound, hasPicture } = (await readMxfHead(reader)).timeline;
+  return { hasSound: sound.length > 0, hasPicture, isMoving: hasPicture };
+}
+
 /** The reader is at the start of the format. It gives `undefined`, or throws, if the headers are damaged. */
 export async function readStreamKinds(format: FormatName, reader: ByteReader): Promise<StreamKinds | undefined> {
   if (format === "mp4") return await kindsInMp4(reader);
   if (format === "matroska") return await kindsInMatroska(reader);
   if (format === "ogg") return await kindsInOgg(reader);
+  if (format === "transport") return await kindsInTransport(reader);
+  if (format === "mxf") return await kindsInMxf(reader);
   return { hasSound: true, hasPicture: false, isMoving: false };
 }

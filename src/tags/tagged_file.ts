@@ -49,6 +49,8 @@ const UNTAGGED: Partial<Record<FormatName, string>> = {
   matroska: "Matroska or WebM",
   adts: "bare AAC (ADTS)",
   ac3: "bare AC-3",
+  mxf: "MXF",
+  transport: "an MPEG transport stream",
 };
 
 /** A tag's bytes are empty if it is yet to be made. */

@@ -1,4 +1,4 @@
-/** The kinds of file that people bring, from ../shared/cases and ../shared/cases-clock, through the command. */
+/** The kinds of file that people bring, from the folders of cases in ../shared, through the command. */
 
 import assert from "node:assert/strict";
 import { existsSync, readFileSync } from "node:fs";
@@ -6,11 +6,22 @@ import { basename } from "node:path";
 import { describe } from "node:test";
 import { matchesReference } from "../support/assert.ts";
 import { kweight } from "../support/command.ts";
-import { CASES_ARE_THERE, FFMPEG, itWith, SHARED_CASES, SHARED_CLOCK_CASES } from "../support/needs.ts";
+import {
+  CASES_ARE_THERE,
+  FFMPEG,
+  itWith,
+  SHARED_BROADCAST_CASES,
+  SHARED_CASES,
+  SHARED_CLOCK_CASES,
+} from "../support/needs.ts";
 
 const it = itWith(FFMPEG, CASES_ARE_THERE);
 
-const KINDS = [{ folder: SHARED_CASES, fewest: 45 }, { folder: SHARED_CLOCK_CASES, fewest: 18 }];
+const KINDS = [
+  { folder: SHARED_CASES, fewest: 45 },
+  { folder: SHARED_CLOCK_CASES, fewest: 18 },
+  { folder: SHARED_BROADCAST_CASES, fewest: 6 },
+];
 
 for (const { folder, fewest } of KINDS) {
   const entries = existsSync(folder) ? JSON.parse(readFileSync(`${folder}expected.json`, "utf8")) : [];

@@ -192,7 +192,7 @@ describe("kweight", () => {
     const surround = wav([-40, -40, -6, -20, -12, -12].map((db) => tone([[2, db]], 48000, 100)), 48000, "s16", 0x3f);
     const name = "http:$(x) -i.ts";
     await withFiles(
-      { [name]: await ffmpeg(surround, "-c:a ac3 -f mpegts"), "noise.wav": Uint8Array.of(1, 2, 3) },
+      { [name]: await ffmpeg(surround, "-c:a ac3 -f vob"), "noise.wav": Uint8Array.of(1, 2, 3) },
       async (run) => {
         const [track] = run(["--json", name]).json().tracks;
         assert.deepEqual([track.channels.join(" "), track.decoder, track.warnings], ["L R C LFE Ls Rs", "ffmpeg", []]);
@@ -206,7 +206,7 @@ describe("kweight", () => {
           ]
         ) {
           assert.equal(result.status, 2);
-          assert.match(result.stderr, /no decoder for an MPEG transport stream/);
+          assert.match(result.stderr, /no decoder for an MPEG program stream/);
         }
         assert.match(run(["noise.wav"]).stderr, /not in a known audio format/);
       },
@@ -217,10 +217,10 @@ describe("kweight", () => {
     "follows a change of format by itself and through ffmpeg, and gives no figure under --select",
     async () => {
       const joined = concat([await ffmpeg(quiet, "-f ac3"), await ffmpeg(quiet, "-ac 6 -f ac3")]);
-      await withFiles({ "a.ac3": joined, "b.ts": await ffmpeg(joined, "-c copy -f mpegts") }, (run) => {
-        const followed = run(["--json", "a.ac3", "b.ts"]).json().tracks;
+      await withFiles({ "a.ac3": joined, "b.vob": await ffmpeg(joined, "-c copy -f vob") }, (run) => {
+        const followed = run(["--json", "a.ac3", "b.vob"]).json().tracks;
         assert.deepEqual(followed.map(({ changes }) => changes[1].channels.length), [6, 6]);
-        const { tracks } = run(["--json", "--select", "1", "a.ac3", "b.ts"]).json();
+        const { tracks } = run(["--json", "--select", "1", "a.ac3", "b.vob"]).json();
         assert.deepEqual(tracks.map(({ error }) => error?.code), ["unsupported-format", "unsupported-format"]);
       });
     },

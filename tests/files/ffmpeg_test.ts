@@ -15,10 +15,10 @@ const it = itWith(FFMPEG);
 const source = wav(programme(1, 3 * 48000, 2));
 const VIDEO = "-f lavfi -i testsrc=d=3:s=64x48:r=25";
 const LENGTHLESS = [
-  "-c:a ac3 -f mpegts",
+  "-c:a ac3 -f vob",
   "-strict -2 -f dts",
   "-strict -2 -f truehd",
-  `${VIDEO} -c:v libx264 -f mpegts`,
+  `${VIDEO} -c:v libx264 -c:a dca -strict -2 -f mpegts`,
 ];
 const WITH_LENGTH = [
   "-f wv",
@@ -28,7 +28,6 @@ const WITH_LENGTH = [
   `${VIDEO} -c:a ac3 -f avi`,
   "-ar 8000 -ac 1 -c:a gsm_ms -f wav",
   "-c:a dca -strict -2 -f matroska",
-  `${VIDEO} -f mxf`,
   "-c:a dca -strict -2 -movflags +faststart -f mp4",
 ];
 

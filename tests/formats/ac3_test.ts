@@ -74,7 +74,7 @@ describe("AC-3 and E-AC-3", () => {
       const expected = await analyze(await ffmpeg(source(), `${plain} -f ${codec}`));
       assert.equal(expected.dialnorm, -31);
       assert.deepEqual(await analyze(await ffmpeg(source(), `${stated} -f ${codec}`)), { ...expected, dialnorm: -24 });
-      const broadcast = await scanned(await ffmpeg(source(), `${stated} -f mpegts`));
+      const broadcast = await scanned(await ffmpeg(source(), `${stated} -f avi`));
       assert.deepEqual([broadcast.decoder, broadcast.dialnorm], ["ffmpeg", -24]);
       near(broadcast.integrated, expected.integrated, 1e-4);
     }

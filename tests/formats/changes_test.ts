@@ -64,6 +64,8 @@ describe("a change of layout", () => {
       "AC-3": ac3,
       "ADTS": adts,
       "AC-3 in Matroska": await remuxed(ac3, "-f matroska"),
+      "AC-3 in a transport stream": await remuxed(ac3, "-f mpegts"),
+      "AAC in a transport stream": await remuxed(adts, "-f mpegts"),
       "AAC in Matroska": await remuxed(adts, "-f matroska"),
       "AAC in MP4": await remuxed(adts, "-f mp4"),
       "Ogg": await joined("-c:a flac -f ogg", ...sources),
@@ -75,11 +77,11 @@ describe("a change of layout", () => {
 
   it("is followed through ffmpeg, to the same figures", async () => {
     const ac3 = await joined("-f ac3", ...sources);
-    const report = await scanned(await remuxed(ac3, "-f mpegts"));
+    const report = await scanned(await remuxed(ac3, "-f vob"));
     assert.equal(report.decoder, "ffmpeg");
-    await assertFollowed(report, "a transport stream");
+    await assertFollowed(report, "a program stream");
     sameLevels(report, await analyze(ac3), 0.01);
-    const early = await scanned(await remuxed(ac3, "-f mpegts"), { end: 2.9 });
+    const early = await scanned(await remuxed(ac3, "-f vob"), { end: 2.9 });
     assert.deepEqual([early.complete, early.changes], [true, undefined]);
   });
 
@@ -110,6 +112,7 @@ describe("a change of rate", () => {
   it("is followed, each stretch at its own rate", async () => {
     const reports = [
       await scanned(await joined("-c:a mp2 -b:a 160k -mpegts_flags initial_discontinuity -f mpegts", ...sources)),
+      await scanned(await joined("-c:a mp2 -b:a 160k -f vob", ...sources)),
     ];
     for (
       const args of ["-f mp3", "-write_xing 0 -b:a 160k -f mp3", "-f flac", "-c:a libvorbis -f ogg", "-c:a aac -f adts"]

@@ -92,7 +92,8 @@ describe("a dropout", () => {
         target,
       }),
       fragments: await read(withLaterFragments(fragmented, 3 * 48000, 4), { target }),
-      ffmpeg: await scanned(await ffmpeg(source, `${DROPOUT} -c:a mp2 -f mpegts`), { target, timeline: true }),
+      transport: await read(await ffmpeg(source, `${DROPOUT} -c:a mp2 -pes_payload_size 0 -f mpegts`), { target }),
+      ffmpeg: await scanned(await ffmpeg(source, `${DROPOUT} -c:a mp2 -f nut`), { target, timeline: true }),
     };
     for (const [what, report] of Object.entries(reports)) {
       near(report.gaps[0].at, 2, 0.11, what);

@@ -28,6 +28,10 @@ const MORE = [
   "-c:a adpcm_ima_qt -f mov",
   "-c:a adpcm_ms -f matroska",
   "-seekable 0 -f wav",
+  "-c:a aac -mpegts_flags latm -f mpegts",
+  "-c:a mp2 -mpegts_m2ts_mode 1 -f mpegts",
+  "-c:a s302m -strict -2 -f mpegts",
+  "-ac 1 -f mxf_opatom",
   ...[
     "flac -f matroska",
     "pcm_s24le -f mov",

@@ -10,6 +10,7 @@ export const ROOT = fileURLToPath(new URL("../../", import.meta.url));
 export const SHARED_AUDIO = `${ROOT}../shared/audio/`;
 export const SHARED_CASES = `${ROOT}../shared/cases/`;
 export const SHARED_CLOCK_CASES = `${ROOT}../shared/cases-clock/`;
+export const SHARED_BROADCAST_CASES = `${ROOT}../shared/cases-broadcast/`;
 export const IS_DENO = "Deno" in globalThis;
 
 export interface Need {
