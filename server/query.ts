@@ -11,7 +11,7 @@ export const PARAMETERS = {
   listStreams: { type: "boolean", description: "List the file's audio streams instead of measuring." },
   streams: { type: "string", description: "Audio streams such as 7,8 or 1-6, side by side as one programme." },
   select: { type: "string", description: "Only these channels, such as 7,8 or 1-6." },
-  start: { type: "string", description: "Only from this time on, such as 30 or 1:02:03.5." },
+  start: { type: "string", description: "Only from this time on, such as 30, 1:02:03.5 or the timecode 10:00:00:00." },
   end: { type: "string", description: "Only up to this time." },
   channels: { type: "string", description: "Positions such as L,R,C, a layout such as 5.1, or a count." },
   dualMono: { type: "boolean", description: "Count mono as it sounds from two loudspeakers." },

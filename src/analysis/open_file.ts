@@ -10,6 +10,7 @@ import { UnreadableError } from "../formats/bytes/refusals.ts";
 import { type Block, type Blocks, framesIn, sliceBlock } from "../formats/codecs/audio.ts";
 import { type AudioStream, type Container, ONLY_STREAM } from "../formats/containers/container.ts";
 import { decode, openContainer } from "../formats/decode.ts";
+import type { Times } from "../formats/programme/selection.ts";
 import { Pacer, type PacerOptions } from "../io/pacer.ts";
 import { type ByteSource, memorySource, NO_BYTES } from "../io/reader.ts";
 import { openInput } from "../io/sources.ts";
@@ -57,6 +58,8 @@ export class OpenFile {
   readonly decoding: Decoding;
   /** The streams that are decoded. Audio that was already decoded has none. */
   streams: AudioStream[] = [];
+  /** The start and the end that were asked for. They are known once the blocks have been asked for. */
+  times: Times = {};
   readonly #opened: Opened;
   #source: ByteSource | undefined;
   #container: Container | undefined;
@@ -69,7 +72,7 @@ export class OpenFile {
     this.#source = "read" in this.#opened ? this.#opened : memorySource(NO_BYTES);
     this.pacer = new Pacer({ ...watch, onStep: (busyMs) => watch.onCost?.(this.#costOf(busyMs)) });
     const wanted = {
-      range: request.range ?? { start: options.start ?? 0, end: options.end ?? Infinity },
+      range: request.range,
       part,
       isLive,
       hasOwnLayout: options.channels !== undefined || options.weights !== undefined,
@@ -91,10 +94,16 @@ export class OpenFile {
   /** The audio of the chosen streams, between the chosen times. It can be called once. */
   async blocks(): Promise<Blocks> {
     const { options } = this.request;
-    this.#blocks = "samples" in this.#opened ? this.#inSteps(this.#opened) : await this.#decode();
-    if (options.start === undefined && options.end === undefined) return this.#blocks;
+    const opened = this.#opened;
+    if (!("samples" in opened)) {
+      await this.container();
+    }
+    const isWhole = options.start === undefined && options.end === undefined;
+    if (!isWhole) await this.#resolveTimes();
+    this.#blocks ??= "samples" in opened ? this.#inSteps(opened) : await this.#decode();
+    if (isWhole) return this.#blocks;
     const { keepStretch } = await import("../formats/programme/stretch.ts");
-    this.#blocks = keepStretch(this.#blocks, options, this.decoding);
+    this.#blocks = keepStretch(this.#blocks, this.times, this.decoding);
     return this.#blocks;
   }
 
@@ -111,6 +120,13 @@ export class OpenFile {
     const samplesASecond = this.streams.reduce((sum, each) => sum + each.sampleRate * each.channelCount, 0);
     const seconds = samplesASecond > 0 ? samples / samplesASecond : 0;
     return { busyMs, samples, seconds, codecs: this.streams.map((stream) => stream.codec) };
+  }
+
+  /** It is called once the file has described its streams, since that is where it states its timecode. */
+  async #resolveTimes(): Promise<void> {
+    const { resolveTimes } = await import("../formats/programme/timecodes.ts");
+    this.times = resolveTimes(this.request.options, this.decoding.findings.timecode);
+    this.decoding.request.range ??= { start: this.times.start ?? 0, end: this.times.end ?? Infinity };
   }
 
   async #decode(): Promise<Blocks> {

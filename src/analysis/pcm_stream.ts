@@ -96,14 +96,14 @@ export class PcmStream {
 
   /** What has been found so far. */
   get notes(): StreamNotes {
-    const { decoding, streams } = this.file;
+    const { decoding, streams, times } = this.file;
     const { complete, warnings, decoder, dialnorm, timecode } = decoding.findings;
     const findings: Findings = { complete, warnings };
     if (streams.length > 0) Object.assign(findings, { streams: streams.map((stream) => stream.number), decoder });
     if (streams.length > 0 && this.#options.codec) Object.assign(findings, describeCoding(streams, this.format));
     if (timecode) findings.timecode = timecode;
     if (dialnorm !== undefined) findings.dialnorm = dialnorm;
-    if (this.#options.start !== undefined) findings.start = this.#options.start;
+    if (times.start !== undefined) findings.start = times.start;
     return { findings, unrendered: this.#treatment.plan.unrendered, optionNames: this.#options.optionNames };
   }
 
@@ -155,8 +155,8 @@ export class PcmStream {
   }
 
   async *#checked(decoded: Blocks): AsyncGenerator<TreatedBlock, void> {
-    const { decoding, pacer, streams } = this.file;
-    const { start = 0, maxSeconds = Infinity } = this.#options;
+    const { decoding, pacer, streams, times: { start = 0 } } = this.file;
+    const { maxSeconds = Infinity } = this.#options;
     const mayCarry = streams.some(({ codec }) => !LOSSY_CODECS.includes(codec));
     const guardFor = ({ setup }: Treatment): CarriedAudioGuard | undefined =>
       mayCarry ? new CarriedAudioGuard(setup.channels.length) : undefined;
@@ -219,7 +219,7 @@ export class PcmStream {
     let first: Block | undefined;
     for (let next = await decoded.next(); !next.done; next = await decoded.next()) {
       first = next.value;
-      if (!this.#options.start || framesIn(first) > 0) break;
+      if (!this.file.times.start || framesIn(first) > 0) break;
       await this.file.pacer.share();
     }
     return first;

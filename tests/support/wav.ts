@@ -57,3 +57,10 @@ export function wav(
 ): Uint8Array<ArrayBuffer> {
   return riff(fmt(planes.length, sampleRate, width, mask), chunk("data", pcm(planes, width)));
 }
+
+/** A Broadcast WAV file that starts so many frames after midnight. */
+export function broadcastWav(planes: Float32Array[], timeReference: number) {
+  const bext = new Uint8Array(602);
+  bext.set(u32(timeReference % 2 ** 32, Math.floor(timeReference / 2 ** 32)), 338);
+  return riff(chunk("bext", bext), fmt(planes.length, 48000, "s24"), chunk("data", pcm(planes, "s24")));
+}

@@ -12,7 +12,7 @@ import { Decoding } from "../../formats/bytes/decoding.ts";
 import type { UnreadableError } from "../../formats/bytes/refusals.ts";
 import { findAc3Run } from "../../formats/codecs/ac3/header.ts";
 import type { AudioFormat } from "../../formats/codecs/audio.ts";
-import type { Piece, Pieces } from "../../formats/containers/container.ts";
+import type { Container, Piece, Pieces } from "../../formats/containers/container.ts";
 import { openMatroska } from "../../formats/containers/matroska/matroska.ts";
 import { ByteReader } from "../../io/reader.ts";
 import { streamSource } from "../../io/sources.ts";
@@ -164,13 +164,15 @@ export async function openWithFfmpeg(path: string, refusal: UnreadableError): Pr
   if (!listing) throw refusal;
   const facts = await readHeaderFacts(path);
   return {
-    container: (decoding) => ({
-      streams: listing.streams,
-      read(wanted): Pieces {
-        const streams = wanted.map((number) => listing.streams[number - 1]);
-        decoding.findings.timecode = listing.timecode;
-        return readStreams({ path, listing, streams, ...facts }, decoding, refusal);
-      },
-    }),
+    container(decoding): Container {
+      decoding.findings.timecode = listing.timecode;
+      return {
+        streams: listing.streams,
+        read(wanted): Pieces {
+          const streams = wanted.map((number) => listing.streams[number - 1]);
+          return readStreams({ path, listing, streams, ...facts }, decoding, refusal);
+        },
+      };
+    },
   };
 }

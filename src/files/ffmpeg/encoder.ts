@@ -49,11 +49,11 @@ async function findAudioDelay(path: string, index: number): Promise<number> {
 }
 
 export async function videoSourceOf(path: string, track: Track, settings: Settings): Promise<VideoSource | undefined> {
-  const { start, end, raw } = settings.fileOptions;
+  const { end, raw } = settings.fileOptions;
   const listing = raw ? undefined : await listWithFfmpeg(path);
   if (!listing) return undefined;
   const hasVideo = listing.videoIndices.length > 0;
-  if (start || end !== undefined) {
+  if (track.report.start || end !== undefined) {
     if (!hasVideo) return undefined;
     const message = "A picture that is copied cannot be cut at a time. Write a format that holds audio alone.";
     throw new LoudnessError("invalid-option", message);

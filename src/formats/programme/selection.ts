@@ -9,11 +9,20 @@ export interface SelectionOptions {
   streams?: readonly number[];
   /** Only these channels, from 1, in this order. The others are in no figure. `channels` then names these. */
   select?: readonly number[];
-  /** Seconds into the audio at which to start. */
+  /** Seconds into the audio at which to start; or a timecode such as `"10:00:00:00"`, if the file states its start. */
+  start?: number | string;
+  /** Seconds into the audio at which to stop, or a timecode. */
+  end?: number | string;
+}
+
+/** The times of a selection, in seconds. */
+export interface Times {
   start?: number;
-  /** Seconds into the audio at which to stop. */
   end?: number;
 }
+
+/** Hours, minutes, seconds and frames. A semicolon before the frames is usual where frame numbers are dropped. */
+export const TIMECODE = /^([01]?\d|2[0-3])[:;]([0-5]\d)[:;]([0-5]\d)[:;](\d{2,3})$/;
 
 /** No list of streams or of channels is longer. */
 const MAX_LISTED = MAX_CHANNELS;
@@ -30,10 +39,10 @@ function checkNumbers(name: string, value: unknown): number[] | undefined {
   return numbers;
 }
 
-function checkTime(name: string, value: unknown): number | undefined {
-  if (value === undefined) return undefined;
-  if (typeof value !== "number" || !(value >= 0)) throw invalidOption(name, "0 or more seconds", value);
-  return value;
+function checkTime(name: string, value: unknown): number | string | undefined {
+  if (value === undefined || (typeof value === "string" && TIMECODE.test(value))) return value;
+  if (typeof value === "number" && value >= 0) return value;
+  throw invalidOption(name, "0 or more seconds, or a timecode such as 10:00:00:00", value);
 }
 
 /** Checks all that can be checked without the audio. */
@@ -41,7 +50,9 @@ export function checkSelection(selection: SelectionOptions): SelectionOptions {
   const start = checkTime("start", selection.start);
   const end = checkTime("end", selection.end);
   if (start === Infinity) throw invalidOption("start", "a finite time", start);
-  if (end !== undefined && end <= (start ?? 0)) throw invalidOption("end", `later than ${start ?? 0} s`, end);
+  if (typeof end === "number" && typeof start !== "string" && end <= (start ?? 0)) {
+    throw invalidOption("end", `later than ${start ?? 0} s`, end);
+  }
   return {
     streams: checkNumbers("streams", selection.streams),
     select: checkNumbers("select", selection.select),
@@ -60,11 +71,11 @@ function parseNumbers(name: string, text: string | undefined): number[] | undefi
   });
 }
 
-/** Reads `30`, `2:03` or `1:02:03.5` as seconds. */
-function parseTime(name: string, text: string | undefined): number | undefined {
-  if (text === undefined) return undefined;
+/** Reads `30`, `2:03` or `1:02:03.5` as seconds. A timecode stays as it is, until the file's start is known. */
+function parseTime(name: string, text: string | undefined): number | string | undefined {
+  if (text === undefined || TIMECODE.test(text)) return text;
   if (!/^(\d+(:[0-5]?\d){0,2}(\.\d*)?|\.\d+)$/.test(text)) {
-    throw invalidOption(name, "a time such as 30 or 1:02:03.5", text);
+    throw invalidOption(name, "a time such as 30 or 1:02:03.5, or a timecode such as 10:00:00:00", text);
   }
   return text.split(":").reduce((total, part) => total * SECONDS_A_MINUTE + Number(part), 0);
 }

@@ -3,12 +3,12 @@
 import type { Decoding } from "../bytes/decoding.ts";
 import { startTooLate } from "../bytes/refusals.ts";
 import { type Blocks, framesIn, sliceBlock } from "../codecs/audio.ts";
-import type { SelectionOptions } from "./selection.ts";
+import type { Times } from "./selection.ts";
 
 /** It stops reading at `end`. A format that has `seekableFrames` starts at `start` by itself. */
 export async function* keepStretch(
   blocks: Blocks,
-  { start = 0, end = Infinity }: SelectionOptions,
+  { start = 0, end = Infinity }: Times,
   decoding: Decoding,
 ): Blocks {
   /** The time is `seconds`, and then `position` frames at `sampleRate`. */

@@ -56,8 +56,8 @@ function depthFor(track: Track, { name, depths }: Capacity, { bits, bitrate }: S
 
 /** `metadata` is all of the source's. */
 export function specify(track: Track, metadata: Metadata, capacity: Capacity, settings: Settings): Specification {
-  const { sampleRate, frames, channels } = track.report;
-  const { start, end, select, channels: named } = settings.fileOptions;
+  const { sampleRate, frames, channels, start } = track.report;
+  const { end, select, channels: named } = settings.fileOptions;
   if (channels.length > capacity.maxChannels) throw cannotHold(capacity.name, `${channels.length} channels`);
   const arrangement = arrange(channels, metadata.channelMask);
   const keepsChannels = !select && !named && arrangement.order.every((channel, n) => channel === n);
