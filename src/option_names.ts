@@ -7,6 +7,7 @@ export type AdvisedOption =
   | "album"
   | "channels"
   | "force"
+  | "join"
   | "limit"
   | "select"
   | "splitLinks"

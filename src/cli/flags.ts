@@ -77,6 +77,7 @@ export const FLAG_NAMES: OptionNames = {
   album: "--album",
   channels: "--channels",
   force: "--force",
+  join: "--join",
   limit: "--limit",
   select: "--select",
   splitLinks: "--split-links",

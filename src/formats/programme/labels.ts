@@ -12,6 +12,11 @@ const SPEAKER_NAMES = new Map(Object.entries({
   Rb: "rb br rrs backright rearright rightrear", Lt: "lt lefttotal", Rt: "rt righttotal",
 }).flatMap(([position, names]) => names.split(" ").map((name) => [name, position])));
 
+/** The loudspeaker that some words stand for, such as "Left Surround". */
+export function speakerNamed(words: readonly string[]): string | undefined {
+  return SPEAKER_NAMES.get(words.join("").toLowerCase());
+}
+
 function wordsOf({ name = "" }: AudioStream): string[] {
   return name.toLowerCase().match(/\p{L}+/gu) ?? [];
 }
@@ -20,7 +25,7 @@ function wordsOf({ name = "" }: AudioStream): string[] {
 function splitName(stream: AudioStream): { subject: string; speaker?: string } {
   const words = wordsOf(stream);
   for (const count of [2, 1]) {
-    const speaker = SPEAKER_NAMES.get(words.slice(-count).join(""));
+    const speaker = speakerNamed(words.slice(-count));
     if (speaker) return { subject: words.slice(0, -count).join(" "), speaker };
   }
   return { subject: words.join(" ") };
