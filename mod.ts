@@ -5,7 +5,7 @@
  */
 
 export * from "./src/meter/mod.ts";
-export { type AlbumReport, analyze, analyzeAlbum } from "./src/batch/analyze.ts";
+export { type AlbumReport, analyze, analyzeAlbum, type JoinOptions } from "./src/batch/analyze.ts";
 export { listStreams, type StreamDescription } from "./src/analysis/list_streams.ts";
 export type { FileOptions } from "./src/analysis/options.ts";
 export type { AnalyzeOptions, GpuDeviceLike, GpuLike, Progress } from "./src/batch/options.ts";

@@ -3,12 +3,14 @@
 import { invalidOption } from "../errors.ts";
 import type { Decoding } from "../formats/bytes/decoding.ts";
 import type { UnreadableError } from "../formats/bytes/refusals.ts";
-import type { Block } from "../formats/codecs/audio.ts";
+import type { Block, Blocks } from "../formats/codecs/audio.ts";
 import { blockOf, type PlanarAudio } from "../formats/codecs/registered.ts";
-import type { Container } from "../formats/containers/container.ts";
+import type { AudioStream, Container } from "../formats/containers/container.ts";
+import type { PacerOptions } from "../io/pacer.ts";
 import type { ByteSource } from "../io/reader.ts";
 import { type ByteInput, type FileBytes, toByteInput } from "../io/sources.ts";
 import { usualLayout } from "../standard/channels.ts";
+import type { FileOptions } from "./options.ts";
 
 /** The part of the Web Audio API's `AudioBuffer` that is used. */
 export interface AudioBufferLike {
@@ -43,8 +45,19 @@ export interface ForeignFile {
   container(decoding: Decoding): Container;
 }
 
-/** Bytes, audio that is already decoded, or a file that another program reads. */
-export type Opened = ByteSource | Block | ForeignFile;
+/** Mono files that are the channels of one programme. */
+export interface SplitFiles {
+  /** Opens the files. What is found in them goes to `decoding`. */
+  join(
+    decoding: Decoding,
+    options: FileOptions,
+    watch: PacerOptions,
+  ): Promise<{ streams: AudioStream[]; blocks: Blocks }>;
+  close(): Promise<void>;
+}
+
+/** Bytes, audio that is already decoded, a file that another program reads, or a set of files. */
+export type Opened = ByteSource | Block | ForeignFile | SplitFiles;
 
 function decodedInput(audio: PlanarAudio): Input {
   const block = blockOf(audio);

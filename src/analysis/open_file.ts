@@ -86,6 +86,7 @@ export class OpenFile {
   async container(): Promise<Container> {
     const opened = this.#opened;
     if ("samples" in opened) throw new LoudnessError("invalid-option", "Audio that is already decoded has no streams.");
+    if ("join" in opened) throw new LoudnessError("invalid-option", "Files that are joined have no streams.");
     const { raw } = this.request.options;
     this.#container ??= "read" in opened ? await openContainer(this.decoding, raw) : opened.container(this.decoding);
     return this.#container;
@@ -93,9 +94,13 @@ export class OpenFile {
 
   /** The audio of the chosen streams, between the chosen times. It can be called once. */
   async blocks(): Promise<Blocks> {
-    const { options } = this.request;
+    const { options, watch: { signal, onBytes } } = this.request;
     const opened = this.#opened;
-    if (!("samples" in opened)) {
+    if ("join" in opened) {
+      const { streams, blocks } = await opened.join(this.decoding, options, { signal, onBytes });
+      this.streams = streams;
+      this.#blocks = blocks;
+    } else if (!("samples" in opened)) {
       await this.container();
     }
     const isWhole = options.start === undefined && options.end === undefined;
@@ -113,6 +118,7 @@ export class OpenFile {
     this.#source = undefined;
     await this.#blocks?.return();
     await source?.close?.();
+    if ("join" in this.#opened) await this.#opened.close();
   }
 
   #costOf(busyMs: number): Cost {

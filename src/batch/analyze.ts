@@ -1,10 +1,24 @@
-import { type Source, toInput } from "../analysis/input.ts";
-import { invalidOption, LoudnessError } from "../errors.ts";
+import { type Input, type Source, toInput } from "../analysis/input.ts";
+import { booleanOption, invalidOption, LoudnessError } from "../errors.ts";
 import { closeUnread } from "../io/sources.ts";
 import { combine } from "../loudness/combine.ts";
 import type { Levels, Report } from "../loudness/report.ts";
 import { type AnalyzeOptions, checkOptions } from "./options.ts";
 import { type Measured, scan } from "./scheduler.ts";
+
+/** The settings of {@linkcode analyze} for split mono files. */
+export interface JoinOptions extends AnalyzeOptions {
+  /** Takes the sources as the channels of one programme. Their positions come from their names, or from `channels`. */
+  join: true;
+}
+
+async function joinedInput(sources: readonly Source[], options: AnalyzeOptions): Promise<Input> {
+  if (!Array.isArray(sources) || sources.length === 0) throw invalidOption("The source", "a list, with join", sources);
+  const { checkJoinOptions, splitFilesInput } = await import("../analysis/split_files.ts");
+  checkJoinOptions(options);
+  const nameOf = (source: Source, index: number): string => (source as Partial<File>).name ?? `source ${index + 1}`;
+  return splitFilesInput(sources.map((source, index) => ({ input: toInput(source), name: nameOf(source, index) })));
+}
 
 /**
  * Measures a whole file, whose format is told by its content, or audio that is already decoded.
@@ -19,8 +33,13 @@ import { type Measured, scan } from "./scheduler.ts";
  * assert.equal(report.integrated?.toFixed(2), "-3.01");
  * ```
  */
-export async function analyze(source: Source, options: AnalyzeOptions = {}): Promise<Report> {
-  const [result] = await scan([toInput(source)], options);
+export function analyze(source: Source, options?: AnalyzeOptions): Promise<Report>;
+/** Measures mono files, such as `Mix.L.wav` and `Mix.R.wav`, as the channels of one programme. */
+export function analyze(sources: readonly Source[], options: JoinOptions): Promise<Report>;
+export async function analyze(source: Source | readonly Source[], options: AnalyzeOptions = {}): Promise<Report> {
+  const isJoined = booleanOption("join", (options as Partial<JoinOptions> | null)?.join, false);
+  const input = isJoined ? await joinedInput(source as Source[], options) : toInput(source as Source);
+  const [result] = await scan([input], options);
   if (result instanceof LoudnessError) throw result;
   return result;
 }
