@@ -39,8 +39,9 @@ Checking:
 Input:
   --exclude GLOB    Leave out the files and folders that match; it may be repeated
   --streams 7,8     These audio streams, side by side, as one programme; or 1-6
+  --join            Mono files such as Mix.L.wav and Mix.R.wav, as one programme
   --select 7,8      Only these channels; or 1-6
-  --start TIME      Only from this time on, such as 30 or 1:02:03.5
+  --start TIME      Only from this time on, such as 30, 1:02:03.5 or the timecode 10:00:00:00
   --end TIME        Only up to this time
   --cue             Measure a disc image as its tracks and as an album
   --channels L,R,...  Channel positions, a layout such as 5.1, or a count
@@ -64,7 +65,7 @@ Exit status: 0; 1 if a --target check failed; 2 if the call or any file was bad.
 // deno-fmt-ignore
 const SWITCHES = [
   "help", "version", "album", "albums", "cue", "json", "csv", "timeline", "live", "list-streams", "dual-mono",
-  "dialogue", "no-ffmpeg", "no-true-peak", "benchmark",
+  "dialogue", "no-ffmpeg", "no-true-peak", "benchmark", "join",
 ] as const;
 const VALUES = [
   ...INPUT_VALUES,
@@ -87,6 +88,7 @@ export interface Call {
   albums: boolean;
   albumsBy?: typeof ALBUMS_BY[number];
   cue: boolean;
+  join: boolean;
   listStreams: boolean;
   benchmark: boolean;
   /** Whether the timeline is printed. It is also recorded for a plot or a report. */
@@ -120,6 +122,9 @@ export function parseCall(args: readonly string[]): Call | "help" | "version" {
   if (albums && (flags.album || flags.live || flags.plot || flags.report)) {
     throw usageError("--albums goes folder by folder, without --album, --live, --plot or --report.");
   }
+  if (flags.join && (albums || flags.cue || flags.live || flags["list-streams"])) {
+    throw usageError("--join makes one programme of files, without --albums, --cue, --live or --list-streams.");
+  }
   if (flags["list-streams"] && (flags.live || flags.csv || flags.target || flags.plot || flags.report)) {
     throw usageError("--list-streams measures nothing, and prints a table or --json.");
   }
@@ -147,6 +152,7 @@ export function parseCall(args: readonly string[]): Call | "help" | "version" {
     albums,
     albumsBy,
     cue: !!flags.cue,
+    join: !!flags.join,
     listStreams: !!flags["list-streams"],
     benchmark: !!flags.benchmark,
     timeline: !!flags.timeline,

@@ -6,9 +6,9 @@ import { deliver } from "./output.ts";
 import { progressBar } from "./terminal.ts";
 
 export async function runMeasure(call: Call): Promise<number> {
-  const { paths, options, album, cue, ffmpeg, exclude } = call;
+  const { paths, options, album, cue, join, ffmpeg, exclude } = call;
   const bar = progressBar();
-  const results = await scanFiles(paths, { ...options, album, cue, ffmpeg, exclude, onProgress: bar?.update })
+  const results = await scanFiles(paths, { ...options, album, cue, join, ffmpeg, exclude, onProgress: bar?.update })
     .finally(bar?.clear);
   return deliver(results, call);
 }

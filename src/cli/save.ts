@@ -32,7 +32,7 @@ async function documentOf(results: Results, call: Call): Promise<string> {
 function save(path: string, text: string | undefined, { tracks }: Results): boolean {
   try {
     const identity = identityOf(path);
-    if (tracks.some((track) => identityOf(track.file) === identity)) {
+    if (tracks.flatMap(({ file, files }) => files ?? [file]).some((file) => identityOf(file) === identity)) {
       complain(`${path}: It is one of the inputs, so it is not written over.`);
       return false;
     }

@@ -27,6 +27,8 @@ export interface AlbumName {
 export interface TrackName extends Partial<AlbumName> {
   /** The path or the name of the file. */
   file: string;
+  /** For mono files that were joined, their paths. `file` is then one name for them, such as `Mix.*.wav`. */
+  files?: string[];
   /** For a track of a disc image, its number in the cue sheet. Sound before the first track is track 0. */
   track?: number;
   /** Its title there. */

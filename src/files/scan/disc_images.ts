@@ -17,12 +17,17 @@ export async function withTracksOfImages(found: Found[], given: readonly string[
 
 /** What comes before the first track of an image is a track only if it holds sound. */
 export function resultsOf(
-  { path: file, tracks, warning }: Found,
+  { path: file, tracks, members, warning }: Found,
   measured: Measured,
 ): FileResult[] {
-  if (measured instanceof LoudnessError) return [{ file, ...failureOf(measured) }];
+  const whole: TrackName = members ? { file, files: members.map(({ path }) => path) } : { file };
+  if (measured instanceof LoudnessError) return [{ ...whole, ...failureOf(measured) }];
   if (!tracks) {
-    return measured.map((report) => ({ file, ...report, warnings: [...report.warnings, ...warning ? [warning] : []] }));
+    return measured.map((report) => ({
+      ...whole,
+      ...report,
+      warnings: [...report.warnings, ...warning ? [warning] : []],
+    }));
   }
   const [before, ...reports] = measured;
   const named = tracks.map(({ number, title }, n) => {

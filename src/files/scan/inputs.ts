@@ -56,8 +56,9 @@ export function pathInput(path: string, ffmpeg: boolean, cuts?: number[]): Input
 }
 
 /** A disc image is cut where each of its tracks starts, so its first stretch is what comes before them. */
-export function inputOf({ path, error, tracks }: Found, ffmpeg: boolean): Input {
-  return error ? failingInput(error) : pathInput(path, ffmpeg, tracks?.map((track) => track.start));
+export function inputOf({ path, error, input, tracks }: Found, ffmpeg: boolean): Input {
+  if (error) return failingInput(error);
+  return input ?? pathInput(path, ffmpeg, tracks?.map((track) => track.start));
 }
 
 /**

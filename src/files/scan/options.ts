@@ -18,6 +18,8 @@ export interface ScanFilesOptions extends Omit<AnalyzeOptions, "onProgress"> {
   albumsBy?: "folder" | "tags";
   /** Measures a disc image as its tracks, by a cue sheet inside it or beside it. A path may be the sheet itself. */
   cue?: boolean;
+  /** Measures the mono files that are named, or each set in a folder, as the channels of one programme. */
+  join?: boolean;
   /** Gives each track and the album a verdict: on a preset, a target of your own, or LUFS with ±1 LU and -1 dBTP. */
   target?: TargetChoice;
   /** Leaves out the files and folders whose name or path matches one of these globs, such as `"*.mp3"` or `"Live"`. */
@@ -39,6 +41,7 @@ export const ALBUMS_BY = ["folder", "tags"] as const;
 /** The options that are not the meter's, checked. */
 export interface ScanSettings extends AlbumOptions {
   cue: boolean;
+  join: boolean;
   target?: Target;
 }
 
@@ -49,9 +52,17 @@ export function checkScanOptions(options: ScanFilesOptions): ScanSettings {
   if (cue && (options.start !== undefined || options.end !== undefined)) {
     throw new LoudnessError("invalid-option", "A cue sheet gives the times, so start and end cannot be given with it.");
   }
+  const join = booleanOption("join", options.join, false);
+  if (join && (cue || options.albums || options.albumsBy)) {
+    throw new LoudnessError(
+      "invalid-option",
+      "Files that are joined are one programme, so cue and albums cannot be given.",
+    );
+  }
   const ffmpeg = booleanOption("ffmpeg", options.ffmpeg, true);
   return {
     cue,
+    join,
     ffmpeg,
     probeOf: probing(ffmpeg),
     target: options.target === undefined ? undefined : resolveTarget(options.target),

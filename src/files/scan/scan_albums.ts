@@ -1,5 +1,6 @@
 /** A library, album by album. */
 
+import { hintAtSplitFiles } from "../../analysis/split_hint.ts";
 import type { Measured } from "../../batch/scheduler.ts";
 import {
   type AlbumName,
@@ -58,7 +59,7 @@ function gatherAlbumResults(
  */
 export async function* scanAlbums(
   paths: string | Iterable<string>,
-  options: Omit<ScanFilesOptions, "album" | "albums"> = {},
+  options: Omit<ScanFilesOptions, "album" | "albums" | "join"> = {},
 ): AsyncGenerator<AlbumResults, void, undefined> {
   const settings = checkScanOptions(options);
   const { cue, ffmpeg, target } = settings;
@@ -66,7 +67,12 @@ export async function* scanAlbums(
   const found = await withTracksOfImages(await findEveryName(given, settings), given, cue);
   const folders = await findAlbums(found, given, settings);
   const measuring = measureFiles(folders, measuredFiles, { ...options, ffmpeg, keep: (result) => result });
+  let hasHinted = false;
   for await (const { group, results } of measuring) {
-    for (const album of group.albums) yield gatherAlbumResults(album, results, target);
+    for (const album of group.albums) {
+      const gathered = gatherAlbumResults(album, results, target);
+      hasHinted ||= await hintAtSplitFiles(gathered.tracks, options.optionNames);
+      yield gathered;
+    }
   }
 }

@@ -6,6 +6,7 @@
  * then given its file's name and its verdict, and the albums are combined from their tracks' summaries.
  */
 
+import { hintAtSplitFiles } from "../../analysis/split_hint.ts";
 import { type FileResult, gatherResults, judgeAlbum, type Results } from "../../delivery/results.ts";
 import type { Target } from "../../delivery/targets.ts";
 import { booleanOption, LoudnessError } from "../../errors.ts";
@@ -49,14 +50,19 @@ async function gatherWithoutVideos(found: Found[], byFile: FileResult[][], targe
  */
 export async function scanFiles(paths: string | Iterable<string>, options: ScanFilesOptions = {}): Promise<Results> {
   const settings = checkScanOptions(options);
-  const { cue, ffmpeg, target } = settings;
+  const { cue, join, ffmpeg, target } = settings;
   if (booleanOption("albums", options.albums, options.albumsBy !== undefined)) return scanByFolder(paths, options);
   const album = booleanOption("album", options.album, cue);
   const given = checkPaths(paths);
-  const found = await withTracksOfImages(await findTracks(given, settings), given, cue);
+  let found = await withTracksOfImages(await findTracks(given, settings), given, cue);
+  if (join) {
+    const { joinSplitFiles } = await import("./split_sets.ts");
+    found = joinSplitFiles(found, options);
+  }
   let byFile: FileResult[][] = [];
   const measuring = measureFiles([found], (files) => files, { ...options, ffmpeg, keep: (result) => result });
   for await (const { results } of measuring) byFile = found.map((file) => resultsOf(file, results.get(file)!));
+  await hintAtSplitFiles(byFile.flat(), options.optionNames);
   if (album && found.some(({ content }) => content === "video")) return gatherWithoutVideos(found, byFile, target);
   return gatherResults(byFile.flat(), album, target);
 }

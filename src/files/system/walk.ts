@@ -2,6 +2,7 @@
  * Finds the tracks in and below folders, in natural order. It passes over what is no track, and follows no link twice.
  */
 
+import type { Input } from "../../analysis/input.ts";
 import { naturalOrder } from "../../display/text.ts";
 import { LoudnessError } from "../../errors.ts";
 import { hasAudioName } from "../../formats/extensions.ts";
@@ -33,6 +34,10 @@ export interface Found {
   isNamed?: boolean;
   /** Set for a disc image. */
   tracks?: CueTrack[];
+  /** Set for split mono files that are one programme. `path` is then a name for them all. */
+  members?: Found[];
+  /** What is measured in place of the file at `path`. */
+  input?: Input;
   /** A sentence to add to its report, on something that was found beside it. */
   warning?: string;
 }
