@@ -53,7 +53,8 @@ function savingControls(track: Track, report: Report, { target }: Verdict): HTML
 
 function verdictPart(track: Track, report: Report, verdict: Verdict): HTMLElement {
   const notes = noteOnAim(report, verdict.target).map((note) => element("p", {}, note));
-  const parts = [...notes, ...breachList(track, report, verdict), savingControls(track, report, verdict)];
+  const saving = track.members ? [] : [savingControls(track, report, verdict)];
+  const parts = [...notes, ...breachList(track, report, verdict), ...saving];
   return element("div", { class: "under-plot" }, ...parts);
 }
 

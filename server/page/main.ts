@@ -2,6 +2,7 @@
 
 import { gatherResults, type Results, type TrackResult } from "../../src/delivery/results.ts";
 import { messageOf } from "../../src/errors.ts";
+import { parseSplitName } from "../../src/formats/programme/split_names.ts";
 import { offerBenchmark } from "./benchmark.ts";
 import { showCards } from "./cards.ts";
 import { byId } from "./dom.ts";
@@ -14,6 +15,7 @@ import { chosenTarget, watchTarget } from "./target.ts";
 import { inTurn, inWorker, setStatus, stopAll } from "./work.ts";
 
 const dialogueBox = byId<HTMLInputElement>("dialogue");
+const joinBox = byId<HTMLInputElement>("join");
 let tracks: Track[] = [];
 
 function isSameFile(one: Dropped, other: Dropped): boolean {
@@ -21,12 +23,26 @@ function isSameFile(one: Dropped, other: Dropped): boolean {
     one.blob.lastModified === other.blob.lastModified;
 }
 
+function filesOf(track: Dropped | Track): Dropped[] {
+  return (track as Track).members ?? [{ path: track.path, blob: track.blob }];
+}
+
+function sharesFile(one: Track, other: Track): boolean {
+  return filesOf(one).some((file) => filesOf(other).some((otherFile) => isSameFile(file, otherFile)));
+}
+
+/** The tracks that the Join box makes a difference to. */
+function splitTracks(): Track[] {
+  return tracks.filter(({ path, members }) => members || parseSplitName(path));
+}
+
 /** Dialogue that was measured is kept, but it counts only while it is asked for. */
-function resultOf({ path, result }: Track): TrackResult {
-  if ("error" in result || dialogueBox.checked) return { file: path, ...result };
+function resultOf({ path, members, result }: Track): TrackResult {
+  const name = members ? { file: path, files: members.map((member) => member.path) } : { file: path };
+  if ("error" in result || dialogueBox.checked) return { ...name, ...result };
   const { dialogue: _dialogue, summary, timeline, ...rest } = result;
   return {
-    file: path,
+    ...name,
     ...rest,
     summary: { ...summary, dialogue: undefined },
     timeline: { ...timeline!, speech: undefined },
@@ -54,17 +70,20 @@ function describeRun(measured: readonly Track[], seconds: number): string {
 }
 
 /** A file that is in the list keeps its place there. Others are added, if they are new. */
-async function measure(files: readonly Dropped[], areNew: boolean, streams?: number[]): Promise<void> {
+async function measure(given: readonly Dropped[], areNew: boolean, streams?: number[]): Promise<void> {
   setStatus("Measuring…");
   const started = performance.now();
   const backend = byId<HTMLSelectElement>("backend").value as Orders["measure"]["options"]["backend"];
   const options = { backend, streams, dialogue: dialogueBox.checked };
-  const measured = await inWorker("measure", { files: files.map(({ path, blob }) => ({ path, blob })), options });
-  for (const track of measured) {
-    const index = tracks.findIndex((other) => isSameFile(track, other));
-    if (index >= 0) tracks[index] = track;
-    else if (areNew) tracks.push(track);
-  }
+  const all = given.flatMap(filesOf);
+  const files = all.filter((file, index) => all.findIndex((other) => isSameFile(file, other)) === index);
+  const measured = await inWorker("measure", { files, join: joinBox.checked && !streams, options });
+  const unlisted = measured.filter((track) => !tracks.some((listed) => sharesFile(track, listed)));
+  const renewed = tracks.flatMap((listed) => {
+    const successors = measured.filter((track) => sharesFile(track, listed));
+    return successors.length > 0 ? successors : [listed];
+  });
+  tracks = [...new Set(renewed), ...areNew ? unlisted : []];
   show();
   setStatus(describeRun(measured, (performance.now() - started) / 1000));
 }
@@ -85,6 +104,16 @@ async function findMissingDialogue(): Promise<void> {
   for (const track of lacking.filter((track) => track.chosen)) await measure([track], false, track.chosen);
 }
 
+async function regroup(): Promise<void> {
+  if (splitTracks().length > 0) await measure(splitTracks(), false);
+}
+
+/** A file that is added may complete a set that is already listed. */
+function add(files: readonly Dropped[]): Promise<void> {
+  const mayComplete = joinBox.checked && files.some(({ path }) => parseSplitName(path));
+  return measure([...mayComplete ? splitTracks() : [], ...files], true);
+}
+
 function followSettings(): void {
   dialogueBox.disabled = chosenTarget()?.dialogue === true;
   dialogueBox.checked ||= dialogueBox.disabled;
@@ -94,6 +123,7 @@ function followSettings(): void {
 
 watchTarget(followSettings);
 dialogueBox.onchange = followSettings;
+joinBox.onchange = () => inTurn(regroup);
 offerResults(results, () => tracks);
 offerBenchmark(() => tracks);
 byId("clear").onclick = (): void => {
@@ -110,7 +140,7 @@ addEventListener("resize", () => {
 
 acceptFiles((dropped) =>
   dropped.then(
-    (files) => inTurn(() => measure(files, true)),
+    (files) => inTurn(() => add(files)),
     (error) => setStatus(`The files cannot be read: ${messageOf(error)}`),
   )
 );

@@ -74,6 +74,7 @@ function load(track: Track | undefined): void {
 
 /** Plays a track, with a new measurement. Matched tracks take over at the same time, so that they can be compared. */
 export async function play(track: Track, seconds?: number): Promise<void> {
+  if (track.members) return say("Files that are joined cannot be played here.");
   const takesOver = match.checked && track !== playing && !audio.ended;
   const start = seconds ?? (takesOver ? audio.currentTime : 0);
   setMicrophone(undefined);

@@ -19,10 +19,12 @@ export interface Track extends Dropped {
   streams: StreamDescription[];
   /** Those that the user chose. */
   chosen?: number[];
+  /** Set for mono files that were joined. Its path is then one name for them all, and its blob is the first. */
+  members?: Dropped[];
 }
 
 export interface Orders {
-  measure: { files: Dropped[]; options: Pick<AnalyzeOptions, "backend" | "dialogue" | "streams"> };
+  measure: { files: Dropped[]; join: boolean; options: Pick<AnalyzeOptions, "backend" | "dialogue" | "streams"> };
   normalize: { blob: Blob; options: NormalizeOptions };
   benchmark: { blobs: Blob[] };
 }

@@ -2,6 +2,8 @@
 
 import { type Input, toInput } from "../../src/analysis/input.ts";
 import { listStreams } from "../../src/analysis/list_streams.ts";
+import { splitFilesInput } from "../../src/analysis/split_files.ts";
+import { hintAtSplitFiles } from "../../src/analysis/split_hint.ts";
 import { scan } from "../../src/batch/scheduler.ts";
 import { serveJobs } from "../../src/batch/threads/serve.ts";
 import { benchmark, type Work } from "../../src/benchmark/benchmark.ts";
@@ -11,6 +13,7 @@ import { settle } from "../../src/delivery/results.ts";
 import { naturalOrder } from "../../src/display/text.ts";
 import { messageOf } from "../../src/errors.ts";
 import { contentInFolder } from "../../src/formats/is_track.ts";
+import { findSets, nameOfSet } from "../../src/formats/programme/split_names.ts";
 import { isStrayFolder } from "../../src/formats/strays.ts";
 import type { ByteSource } from "../../src/io/reader.ts";
 import type { Answers, Dropped, Orders, Reply, Track } from "./protocol.ts";
@@ -19,10 +22,11 @@ const reply: (message: Reply) => void = (message) => postMessage(message);
 const onProgress = ({ fraction }: { fraction: number | null }): void => reply({ fraction: fraction ?? 0 });
 const worker = { url: (): URL => new URL(`${location.href}#job`) };
 /**
- * The page has a box for the limiter. It cannot choose channels or join streams, so for those it points to the command.
+ * The page has boxes for the first two. It cannot choose channels or join streams, so for those it points to the command.
  */
 const optionNames = {
   limit: "the Limit box",
+  join: "the Join box",
   channels: "the command's --channels",
   select: "the command's --select",
   streams: "the command's --streams",
@@ -41,25 +45,35 @@ async function tracksAmong(files: Dropped[]): Promise<Dropped[]> {
   return tracks;
 }
 
-async function measure({ files, options }: Orders["measure"]): Promise<Answers["measure"]> {
-  const found = await tracksAmong(files);
+/** With `join`, each set of split mono files stands in the place of its first. */
+function groupsOf(files: Dropped[], join: boolean): Pick<Track, keyof Dropped | "members">[] {
+  const sets = join ? findSets(files, ({ path }) => path) : [];
+  return files.flatMap((file) => {
+    const members = sets.find((set) => set.includes(file));
+    if (!members) return [file];
+    return members[0] === file ? [{ ...file, path: nameOfSet(members.map(({ path }) => path)), members }] : [];
+  });
+}
+
+function inputOfSet(members: readonly Dropped[]): Input {
+  return splitFilesInput(members.map(({ blob }) => ({ name: blob.name, input: toInput(blob) })));
+}
+
+async function measure({ files, join, options }: Orders["measure"]): Promise<Answers["measure"]> {
+  const found = groupsOf(await tracksAmong(files), join);
   const results = await scan(
-    found.map(({ blob }) => inputOf(blob)),
+    found.map(({ blob, members }) => members ? inputOfSet(members) : inputOf(blob)),
     { ...options, timeline: true, codec: true, optionNames, onProgress },
     { worker },
   );
   const tracks: Track[] = [];
-  for (const [index, { path, blob }] of found.entries()) {
+  for (const [index, file] of found.entries()) {
     // Whatever is wrong with the file is in its result.
-    const streams = await listStreams(blob).catch(() => []);
-    tracks.push({
-      path,
-      blob,
-      streams,
-      chosen: options.streams?.slice(),
-      result: settle(results[index]),
-    });
+    const streams = file.members ? [] : await listStreams(file.blob).catch(() => []);
+    tracks.push({ ...file, streams, chosen: options.streams?.slice(), result: settle(results[index]) });
   }
+  // These copies share their lists of warnings with the tracks.
+  await hintAtSplitFiles(tracks.map(({ path, result }) => ({ file: path, ...result })), optionNames);
   return tracks;
 }
 

@@ -7,6 +7,7 @@ import { near } from "../support/assert.ts";
 import { CHROMIUM, listenToTab, openBrowser } from "../support/browser.ts";
 import { eventually } from "../support/command.ts";
 import { convert, ffmpeg } from "../support/encode.ts";
+import { mxf } from "../support/mxf.ts";
 import { FFMPEG, itWith } from "../support/needs.ts";
 import { download, drop, measuring, saved } from "../support/page.ts";
 import { tone } from "../support/signals.ts";
@@ -71,6 +72,23 @@ describe("the page", () => {
       0,
       [],
     ]);
+  });
+
+  itWith(CHROMIUM, FFMPEG)("measures broadcast files, and joins split mono files when it is asked to", async () => {
+    const { page, errors } = await browser.open("/");
+    const plane = tone([[2, -23]]);
+    const names = () => page.locator("tbody .name").allTextContents();
+    const transport = await ffmpeg(stereo([[2, -23]]), "-c:a s302m -strict -2 -f mpegts");
+    await drop(page, { "a.mxf": mxf([{ planes: [plane, plane] }]), "b.ts": transport });
+    await drop(page, { "Mix.L.wav": wav([plane]), "Mix.R.wav": wav([plane]) });
+    await page.getByText(/one programme.*Join box/).waitFor();
+    await measuring(page, () => page.getByLabel("Join mono files").check());
+    assert.deepEqual(await names(), ["a.mxf", "b.ts", "Mix.*.wav"]);
+    assert.deepEqual(await cells(page, "Loudness"), ["-23.0", "-23.0", "-23.0"]);
+    await drop(page, { "Mix.C.wav": wav([plane]) });
+    assert.deepEqual((await download(page)).tracks[2].channels, ["L", "R", "C"]);
+    await measuring(page, () => page.getByLabel("Join mono files").uncheck());
+    assert.deepEqual([await names(), errors], [["a.mxf", "b.ts", "Mix.C.wav", "Mix.L.wav", "Mix.R.wav"], []]);
   });
 
   it("and the element read a typed target as every other entry does", async () => {
