@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import { execFileSync, spawnSync } from "node:child_process";
 import { once } from "node:events";
-import { readFileSync, truncateSync, writeFileSync } from "node:fs";
+import { closeSync, openSync, readFileSync, truncateSync, writeFileSync, writeSync } from "node:fs";
 import { basename } from "node:path";
 import { describe, it } from "node:test";
 import { scanFiles } from "../../src/files/scan/scan_files.ts";
@@ -13,6 +13,7 @@ import { matchesReference, near, sameLevels } from "../support/assert.ts";
 import { CLI, DENO, kweight, start } from "../support/command.ts";
 import { inFolder } from "../support/encode.ts";
 import { GPU } from "../support/gpu.ts";
+import { FRAME_SAMPLES, klvHead, mxfHead, partition, PICTURE_KEY, soundKey } from "../support/mxf.ts";
 import { FFMPEG, itWith, ROOT, SHARED, SHARED_AUDIO, tool } from "../support/needs.ts";
 import { tone } from "../support/signals.ts";
 import { chunk, fmt, pcm, riff, text, u32 } from "../support/wav.ts";
@@ -100,6 +101,46 @@ describe("audio past 4 GiB", () => {
       assert.equal(track.duration, SECONDS);
       assert.match(track.warnings[0], /past the size/);
     }));
+});
+
+describe("an MXF file of 5 GiB", () => {
+  const planes = [tone([[0.04, -23]]), tone([[0.04, -23]])];
+  const sound = pcm(planes, "s24");
+
+  /** Writes bytes, and for each number so many zeros, which take no room on the disk. */
+  function writeSparse(path: string, parts: (Uint8Array | number)[]) {
+    const descriptor = openSync(path, "w");
+    let position = 0;
+    for (const part of parts) {
+      position += typeof part === "number" ? part : writeSync(descriptor, part, 0, part.length, position);
+    }
+    writeSync(descriptor, partition("0404", position), 0, undefined, position);
+    closeSync(descriptor);
+  }
+
+  const PICTURE_BYTES = 2 ** 20;
+  const CLIP_FRAMES = Math.ceil(5 * 2 ** 30 / sound.length);
+  const frame = [klvHead(PICTURE_KEY, PICTURE_BYTES), PICTURE_BYTES, klvHead(soundKey(0), sound.length), sound];
+  const wrappings = {
+    frame: { storedFrames: 5120, body: new Array(5120).fill(frame).flat() },
+    clip: {
+      storedFrames: CLIP_FRAMES,
+      body: [klvHead(soundKey(0, true), CLIP_FRAMES * sound.length), (CLIP_FRAMES - 1) * sound.length, sound],
+    },
+  };
+  for (const [name, { storedFrames, body }] of Object.entries(wrappings)) {
+    itWith(GNU_TIME)(`is measured whole in under 150 MB, wrapped by ${name}`, () =>
+      inFolder((folder) => {
+        writeSparse(`${folder}/a.mxf`, [mxfHead([{ planes }], { storedFrames, isClip: name === "clip" }), ...body]);
+        const run = kweight(["--json", "--backend", "cpu", `${folder}/a.mxf`], {
+          under: ["/usr/bin/time", "-f", "%M"],
+        });
+        const [{ frames, warnings, samplePeak }] = run.json().tracks;
+        assert.deepEqual([frames, warnings], [storedFrames * FRAME_SAMPLES, []]);
+        near(samplePeak, -23, 0.01);
+        assert.ok(Number(run.stderr) * 1024 < 150e6, `${run.stderr} kB`);
+      }));
+  }
 });
 
 describe("sixteen mono streams", () => {

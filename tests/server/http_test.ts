@@ -91,6 +91,8 @@ describe("the server", () => {
             "-c:a aac -f ipod",
             "-c:a alac -f ipod",
             "-c:a ac3 -f mp4",
+            "-c:a aac -mpegts_flags latm -f mpegts",
+            "-f lavfi -i color=s=64x48:d=3 -f mxf",
           ]
         ) {
           const encoded = await ffmpeg(file, args);
