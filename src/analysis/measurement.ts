@@ -93,7 +93,10 @@ function asMono(outcome: Outcome, monoSetup: Setup): Outcome {
   return { ...outcome, peaks: peaks.slice(0, 1), speech: monoSpeech };
 }
 
-function addChanges(report: Report, pool: StretchPool, clock: Clock, isMono: boolean): void {
+/** Puts a report's times on the file's clock, and lists any changes of format. */
+export function addTimes(report: Report, pool: StretchPool, clock: Clock, isMono = false): void {
+  clock.apply(report);
+  if (pool.stretchCount === 1) return;
   const { channels, start = 0 } = report;
   report.changes = pool.stretches.map((stretch) => ({
     at: toMicrosecond(start + clock.timeOf(stretch.at)),
@@ -124,7 +127,6 @@ export async function measureStream(stream: PcmStream, options: MeasureStreamOpt
   const report = isMono
     ? reportOf({ ...monoSetup, sampleRate: setup.sampleRate }, monoProgramme!, asMono(outcome, monoSetup), notes)
     : reportOf(setup, programme, outcome, notes);
-  clock.apply(report);
-  if (pool.stretchCount > 1) addChanges(report, pool, clock, isMono);
+  addTimes(report, pool, clock, isMono);
   return report;
 }

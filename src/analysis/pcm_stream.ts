@@ -238,12 +238,11 @@ export class PcmStream {
   /** The treatment for audio that changes to `format` at `time`, unless it must be of one format throughout. */
   #change({ format: before }: Treatment, format: AudioFormat, time: number): Treatment {
     const { select, channels, weights, optionNames } = this.#options;
-    const { isLive, part } = this.file.request;
     const [given] = Object.entries({ select, channels, weights }).find(([_name, value]) => value !== undefined) ?? [];
     if (given) {
       throw changeError(before, format, time, `measured with ${nameOption(optionNames, given as AdvisedOption)}`);
     }
-    if (isLive || part) throw changeError(before, format, time, isLive ? "metered live" : "measured in parts");
+    if (this.file.request.part) throw changeError(before, format, time, "measured in parts");
     checkFormat(format);
     return this.#treatmentOf(format);
   }

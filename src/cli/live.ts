@@ -1,34 +1,22 @@
 /** `--live`: a stream that may never end. */
 
-import { Clock } from "../analysis/clock.ts";
-import { reportOf } from "../analysis/notes.ts";
+import { LiveMeasurement } from "../analysis/live.ts";
 import { checkFileOptions } from "../analysis/options.ts";
-import { type PcmStream, withStream } from "../analysis/pcm_stream.ts";
+import { withStream } from "../analysis/pcm_stream.ts";
 import { gatherResults } from "../delivery/results.ts";
 import { targets } from "../delivery/targets.ts";
-import type { DialogueMeter } from "../dialogue/dialogue_meter.ts";
 import { scalePosition, zoneOf } from "../display/scale.ts";
 import { formatLevel, formatTime } from "../display/text.ts";
 import { LoudnessError } from "../errors.ts";
 import { pathInput } from "../files/scan/inputs.ts";
 import { host, nodeProcess } from "../files/system/host.ts";
-import { CELLS_PER_STEP, cellStart, toAll } from "../loudness/cells.ts";
-import { withLoss } from "../loudness/report.ts";
-import { LiveStream, type Snapshot } from "../meter/live_stream.ts";
-import { pushSamples } from "../meter/reducer.ts";
+import type { Snapshot } from "../meter/live_stream.ts";
 import type { Call } from "./arguments.ts";
 import { deliver } from "./output.ts";
 import { EXIT_STATUS } from "./status.ts";
 import { CLEAR_LINE, complain, print, toJson } from "./terminal.ts";
 
 const COLOURS = { below: 32, near: 33, above: 31 };
-
-interface Metering {
-  stream: PcmStream;
-  live: LiveStream;
-  dialogue: DialogueMeter | undefined;
-  clock: Clock;
-}
 
 /** The meter on the EBU +18 scale, with a mark at the target. */
 function drawBars(now: Snapshot, target: number, isFirst: boolean): string {
@@ -55,19 +43,13 @@ function drawBars(now: Snapshot, target: number, isFirst: boolean): string {
 
 /** Prints what `format` makes of the levels, every 100 ms of audio. It gives false if nothing reads them any more. */
 async function showLevels(
-  { stream, live, dialogue, clock }: Metering,
+  metering: LiveMeasurement,
   format: (now: Snapshot, isFirst: boolean) => string,
 ): Promise<boolean> {
-  const sink = toAll(live.programme, dialogue);
-  for (let step = 1;; step++) {
-    const due = cellStart(step * CELLS_PER_STEP, stream.setup.sampleRate);
-    await stream.readUntil(due, (block) => {
-      if (block.gap) clock.addGap(live.reducer.frames / stream.setup.sampleRate, block.gap);
-      dialogue?.push(block);
-      pushSamples(live.reducer, block.samples, sink);
-    });
-    if (stream.position < due) return true;
-    if (!print(format(live.snapshot(), step === 1))) return false;
+  for (let isFirst = true;; isFirst = false) {
+    const now = await metering.step();
+    if (!now) return true;
+    if (!print(format(now, isFirst))) return false;
   }
 }
 
@@ -81,12 +63,11 @@ export async function runLive(call: Call): Promise<number> {
   nodeProcess().on("SIGINT", interrupt).on("SIGTERM", interrupt);
   const { signal } = controller;
   const request = { input: pathInput(file, false), options: checkFileOptions(call.options), watch: { signal } };
-  let metering: Metering | undefined;
+  let metering: LiveMeasurement | undefined;
   let failure: LoudnessError | undefined;
   try {
     const isRead = await withStream({ ...request, isLive: true }, async (stream) => {
-      const dialogue = await stream.startDialogue();
-      metering = { stream, live: new LiveStream(stream.setup), dialogue, clock: new Clock() };
+      metering = await LiveMeasurement.start(stream);
       return showLevels(metering, asBars ? (now, isFirst) => drawBars(now, target, isFirst) : toJson);
     });
     if (!isRead) return EXIT_STATUS.ok;
@@ -100,10 +81,7 @@ export async function runLive(call: Call): Promise<number> {
   if (!metering) return EXIT_STATUS.error;
 
   // Hours of metering are not lost to one bad sample.
-  const { stream: { notes }, live, dialogue, clock } = metering;
-  if (failure) notes.findings = withLoss(notes.findings, `Metering stopped early. ${failure.message}`);
-  const report = reportOf(live.setup, live.programme, { ...live.outcome(), speech: dialogue?.finish() }, notes);
-  clock.apply(report);
+  const report = metering.finish(failure ? `Metering stopped early. ${failure.message}` : undefined);
   if (asBars) print(`${CLEAR_LINE}\n`);
   const status = await deliver(gatherResults([{ file, ...report }], false, call.check?.target), {
     ...call,

@@ -30,7 +30,8 @@ export interface Snapshot extends GatedLevels, Peaks {
 export class LiveStream implements CellSink {
   readonly setup: Setup;
   readonly reducer: Reducer;
-  readonly programme: Programme;
+  /** It may be replaced by that of earlier audio, to go on from there. */
+  programme: Programme;
   paused = false;
   /** The frame after the last one that was pushed in a pause. */
   #pauseEnd = 0;

@@ -238,6 +238,27 @@ describe("kweight", () => {
     near(lines[10].tracks[0].integrated, -23, 0.01);
   });
 
+  itWith(FFMPEG)("meters a channel from a pipe, through a change of its format", async () => {
+    const source = wav(steady(-23, 3));
+    const parts = [
+      await ffmpeg(source, "-c:a ac3 -f mpegts"),
+      await ffmpeg(source, "-af volume=0.5 -c:a ac3 -ac 6 -ar 32000 -f mpegts"),
+    ];
+    const { child, output, exited, printed } = start(DENO, ["run", "--allow-read", CLI, "--live", "-"], { cwd: ROOT });
+    child.stdin.write(concat(parts));
+    await printed(/"time":4.5/);
+    child.stdin.end();
+    assert.equal(await exited, 0);
+    const lines = output.stdout.trim().split("\n").map((line) => JSON.parse(line));
+    const [report] = lines.pop().tracks;
+    const expected = await analyze(concat(parts));
+    assert.deepEqual([report.changes, report.complete, lines.length], [expected.changes, true, 60]);
+    for (const level of ["integrated", "truePeak"]) {
+      near(report[level], expected[level], 1e-6, level);
+      near(lines.at(-1)[level], expected[level], 0.05, level);
+    }
+  });
+
   itWith(tool("script"))("draws bars on a terminal", () =>
     withFiles({ "q.wav": quiet }, async (_, cwd) => {
       const { output, exited } = start("script", [
