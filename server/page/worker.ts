@@ -22,7 +22,8 @@ const reply: (message: Reply) => void = (message) => postMessage(message);
 const onProgress = ({ fraction }: { fraction: number | null }): void => reply({ fraction: fraction ?? 0 });
 const worker = { url: (): URL => new URL(`${location.href}#job`) };
 /**
- * The page has boxes for the first two. It cannot choose channels or join streams, so for those it points to the command.
+ * The page has boxes for the first two. It cannot choose channels or join streams, so for those it points to the
+ * command.
  */
 const optionNames = {
   limit: "the Limit box",

@@ -91,7 +91,9 @@ function describeStart({ file, next }: Member): string {
   return `${formatTimecode({ start: timecode.start }, 0)} (sample ${sample})`;
 }
 
-/** Gives the block of whichever file is furthest behind. Once one has ended, the others are read only for their lengths. */
+/**
+ * Gives the block of whichever file is furthest behind. Once one has ended, the others are read only for their lengths.
+ */
 async function* readByTurns(members: readonly Member[], { findings, budget }: Decoding): Blocks {
   try {
     for (let going = members; going.length > 0; going = going.filter((member) => member.next)) {

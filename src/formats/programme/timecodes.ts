@@ -4,10 +4,14 @@ import { invalidOption, LoudnessError } from "../../errors.ts";
 import { formatTimecode, parseTimecode, type Timecode } from "../../timecode.ts";
 import { type SelectionOptions, TIMECODE, type Times } from "./selection.ts";
 
-/** A recording may begin within a frame, and that frame's label still names its start. This is less than a whole one. */
+/**
+ * A recording may begin within a frame, and that frame's label still names its start. This is less than a whole one.
+ */
 const MOST_OF_A_FRAME = 0.999;
 
-/** The seconds from midnight to a label. The file says whether frame numbers are dropped, however the label is typed. */
+/**
+ * The seconds from midnight to a label. The file says whether frame numbers are dropped, however the label is typed.
+ */
 function secondsOfLabel(clock: readonly string[], frames: string, { frameRate = 1, dropFrame }: Timecode): number {
   return parseTimecode(`${clock.join(":")}${dropFrame ? ";" : ":"}${frames}`, frameRate)!.start;
 }

@@ -43,7 +43,9 @@ export class EssenceReader {
   readonly #decoding: Decoding;
   #bodySid: number;
   #hasFooter = false;
-  /** Set if something was met that a lost element would explain: a key of no known kind, or a partition out of place. */
+  /**
+   * Set if something was met that a lost element would explain: a key of no known kind, or a partition out of place.
+   */
   #isSuspect = false;
   #takesTurns = false;
 
@@ -142,7 +144,9 @@ export class EssenceReader {
     return undefined;
   }
 
-  /** Reads the elements that have been found, the earliest audio first. With `inStep`, only while every track has some. */
+  /**
+   * Reads the elements that have been found, the earliest audio first. With `inStep`, only while every track has some.
+   */
   async *#readWaiting(inStep: boolean): Pieces {
     const { reader } = this.#decoding;
     for (;;) {

@@ -1,9 +1,9 @@
 /**
  * The sound of an MXF file (SMPTE ST 377-1), in the operational patterns OP1a (ST 378) and OP-Atom (ST 390).
  *
- * The file is a run of keyed values (klv.ts) in partitions (partitions.ts). Its metadata (metadata.ts) says which tracks
- * are played (packages.ts), how their sound is stored (sound.ts) and which loudspeakers it feeds (labels.ts). The body
- * is then walked from key to key (essence.ts), so that no index is needed and the picture is passed over.
+ * The file is a run of keyed values (klv.ts) in partitions (partitions.ts). Its metadata (metadata.ts) says which
+ * tracks are played (packages.ts), how their sound is stored (sound.ts) and which loudspeakers it feeds (labels.ts).
+ * The body is then walked from key to key (essence.ts), so that no index is needed and the picture is passed over.
  */
 
 import type { ByteReader } from "../../../io/reader.ts";

@@ -1,6 +1,6 @@
 /**
- * How a track's sound is stored, by its descriptor (SMPTE ST 377-1, annex F): Broadcast Wave and AES3 sound (ST 382), or
- * the eight channels of D-10 (ST 386, with the element of ST 331).
+ * How a track's sound is stored, by its descriptor (SMPTE ST 377-1, annex F): Broadcast Wave and AES3 sound (ST 382),
+ * or the eight channels of D-10 (ST 386, with the element of ST 331).
  */
 
 import type { Samples } from "../../../standard/pcm.ts";

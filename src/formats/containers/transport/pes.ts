@@ -1,4 +1,6 @@
-/** Joins the transport packets of one stream into PES packets (ISO/IEC 13818-1, sections 2.4.3.3, 2.4.3.6 and 2.4.3.7). */
+/**
+ * Joins the transport packets of one stream into PES packets (ISO/IEC 13818-1, sections 2.4.3.3, 2.4.3.6 and 2.4.3.7).
+ */
 
 import { areEqual } from "../../../io/reader.ts";
 import { BitFields } from "../../bytes/bits.ts";
