@@ -49,10 +49,25 @@ export const CHAPTERS = "chapters";
 /** What describes the old level or the old coding, beside gains. */
 const STALE_NAME =
   /^(itunnorm|itunsmpb|itunes_cddb_ids|(mp3gain|replaygain)_\w+|encoder|waveformatextensible_channel_mask)$/i;
-const TIMED_CHUNKS = ["cue ", "plst", "smpl", "cart", "axml", "chna", "dbmd", "iXML"];
-const TIMED_TAG = /^(cuesheet|chapter\d+\w*)$/i;
+const TIMED_CHUNKS = ["cue ", "plst", "smpl", "acid", "cart", "axml", "chna", "dbmd", "iXML"];
+const TIMED_TAG = /^(cuesheet|chapter\d+\w*|loop[_ ]?(start|end|length|point)?s?)$/i;
 const TIMED_FRAMES = /\b(CHAP|CTOC|SYLT|ETCO)\b/;
 const CHANNEL_CHUNKS = ["axml", "chna", "dbmd", "iXML"];
+
+/** The elements that state the old level: in iXML, with its BEXT and ASWG parts, and in ADM (ITU-R BS.2076). */
+const LEVEL_NAMES = [
+  "(BWF_)?LOUDNESS(_VALUE|_RANGE)?",
+  "(BWF_)?MAX_(TRUE_PEAK_LEVEL|MOMENTARY_LOUDNESS|SHORT_TERM_LOUDNESS)",
+  "loudnessRange|maxPeak|rmsPower",
+  "loudnessMetadata",
+];
+const LEVEL_ELEMENT = new RegExp(
+  String.raw`<(?<name>(\w+:)?(${LEVEL_NAMES.join("|")}))(\s[^<>]*)?(?<!/)>[^]{0,8192}?</\k<name>\s*>`,
+  "gi",
+);
+const XML_CHUNKS = ["iXML", "axml"];
+/** ADM that is compressed, whose levels cannot be taken out. */
+const COMPRESSED_XML_CHUNK = "bxml";
 
 export function isStale(name: string): boolean {
   return isGainName(name) || STALE_NAME.test(name) || name.toUpperCase() === NOTE_NAME;
@@ -89,19 +104,32 @@ export function lostOutside(metadata: Metadata, families: readonly Family[]): st
   return [...metadata.unread, ...lost];
 }
 
-/** Without what speaks of times or of channels that the new file does not have. */
+/** The elements become spaces, so that no other byte moves or needs to be decoded. */
+function withoutLevels(chunk: Metadata["chunks"][number]): Metadata["chunks"][number] {
+  if (!XML_CHUNKS.includes(chunk.id)) return chunk;
+  const body = chunk.body.slice();
+  const oneCharacterAByte = new TextDecoder().decode(body.map((byte) => Math.min(byte, 0x7f)));
+  for (const { index, 0: element } of oneCharacterAByte.matchAll(LEVEL_ELEMENT)) {
+    body.fill(" ".charCodeAt(0), index, index + element.length);
+  }
+  return { ...chunk, body };
+}
+
+/** Without the old level, and without what speaks of times or of channels that the new file does not have. */
 export function stillTrue(metadata: Metadata, { keepsTimes, keepsChannels }: Record<string, boolean>): Metadata {
   const isFalse = (chunk: Metadata["chunks"][number]): boolean => {
     const isTimed = TIMED_CHUNKS.includes(chunk.id) || (chunk.id === "LIST" && !isInfoList(chunk));
+    if (chunk.id === COMPRESSED_XML_CHUNK) return true;
     return (isTimed && !keepsTimes) || (CHANNEL_CHUNKS.includes(chunk.id) && !keepsChannels);
   };
-  const kept = { ...metadata, chunks: metadata.chunks.filter((chunk) => !isFalse(chunk)) };
+  const kept = { ...metadata, chunks: metadata.chunks.filter((chunk) => !isFalse(chunk)).map(withoutLevels) };
   kept.unread = [...metadata.unread, ...metadata.chunks.filter(isFalse).map(({ id }) => nameOfChunk(id))];
   if (keepsTimes) return kept;
   const timedTags = metadata.tags.filter(({ name }) => TIMED_TAG.test(name));
   kept.tags = metadata.tags.filter((tag) => !timedTags.includes(tag));
   kept.unread.push(...timedTags.map(({ name }) => name), ...metadata.cuesheet ? [CUE_SHEET] : []);
   kept.cuesheet = undefined;
-  if (!metadata.id3Extras.some((name) => TIMED_FRAMES.test(name))) return kept;
+  const isId3True = timedTags.length === 0 && !metadata.id3Extras.some((name) => TIMED_FRAMES.test(name));
+  if (isId3True) return kept;
   return { ...kept, id3: undefined, id3Extras: [], outsideId3: [], unread: [...kept.unread, ...metadata.id3Extras] };
 }
