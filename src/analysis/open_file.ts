@@ -37,7 +37,7 @@ export interface Watch extends Omit<PacerOptions, "onStep"> {
 }
 
 /** A file to open, and how to read it. */
-export interface FileRequest extends Pick<DecodingRequest, "range" | "part" | "isLive"> {
+export interface FileRequest extends Pick<DecodingRequest, "range" | "part" | "isLive" | "keepsStep"> {
   input: Input;
   options: FileOptions;
   watch: Watch;
@@ -66,7 +66,7 @@ export class OpenFile {
   #blocks: Blocks | undefined;
 
   constructor(request: FileRequest) {
-    const { input, options, watch, part, isLive } = request;
+    const { input, options, watch, part, isLive, keepsStep } = request;
     this.request = request;
     this.#opened = openInput(input);
     this.#source = "read" in this.#opened ? this.#opened : memorySource(NO_BYTES);
@@ -75,6 +75,7 @@ export class OpenFile {
       range: request.range,
       part,
       isLive,
+      keepsStep,
       hasOwnLayout: options.channels !== undefined || options.weights !== undefined,
       hasFallback: input.fallback !== undefined,
       optionNames: options.optionNames,

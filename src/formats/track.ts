@@ -5,9 +5,9 @@ import type { Decoding } from "./bytes/decoding.ts";
 import { type Block, type Blocks, checkFormat, framesIn, sliceBlock } from "./codecs/audio.ts";
 import type { Codec, CodecConfig } from "./codecs/codec.ts";
 import { copyBlock } from "./codecs/planes.ts";
-import type { Cut, End, Packets, Start, UnitConfig } from "./containers/container.ts";
+import { type Cut, type End, OUT_OF_STEP, type Packets, type Start, type UnitConfig } from "./containers/container.ts";
 import { PacketBatch } from "./packet_batch.ts";
-import { MIN_GAP_SECONDS, Timestamps } from "./timestamps.ts";
+import { MIN_GAP_IN_STEP, MIN_GAP_SECONDS, Timestamps } from "./timestamps.ts";
 import { Trimmer } from "./trimmer.ts";
 
 /** Seconds of padding are believed up to this, which is longer than any packet. */
@@ -17,6 +17,8 @@ const EDIT_SLACK = 0.002;
 /** These may still hold back up to so many seconds of the packets that they have been given. That is no gap. */
 const LAGGING_DECODERS = ["webcodecs", "registered"];
 const MAX_LAG_SECONDS = 0.5;
+/** A packet that is no longer than this is silence, and says nothing of the encoder's bit rate. */
+const SILENT_PACKET_BYTES = 12;
 
 const EDIT_CUTS_AUDIO = "The packets' durations add up to less than their audio, and the edit list cuts off the rest.";
 
@@ -123,12 +125,14 @@ export class Track {
   /** Takes the timestamp of the audio that is to be trimmed next. */
   #follow(timestamp: number): void {
     const trimmer = this.#trimmer;
+    const { request: { keepsStep }, findings } = this.#decoding;
     if (!this.#timestamps) {
       // Edits that end before the first packet were not written for these timestamps.
       if (this.#start.editsFollowTimestamps && timestamp < trimmer.editsEnd) trimmer.startAt(timestamp);
-      this.#timestamps = new Timestamps(timestamp, trimmer.time);
+      this.#timestamps = new Timestamps(timestamp, trimmer.time, keepsStep ? MIN_GAP_IN_STEP : MIN_GAP_SECONDS);
     }
-    trimmer.skip(this.#timestamps.gapBefore(timestamp, trimmer.time, this.#mayLag ? MAX_LAG_SECONDS : MIN_GAP_SECONDS));
+    trimmer.skip(this.#timestamps.gapBefore(timestamp, trimmer.time, this.#mayLag ? MAX_LAG_SECONDS : undefined));
+    if (keepsStep && this.#timestamps.hasFallenBehind) findings.warn(OUT_OF_STEP);
   }
 
   /** Only padding may be cut off the end, and that is in the last packet. Durations that end sooner are wrong. */
@@ -168,8 +172,20 @@ export class Track {
   async *#decode(packets: readonly Uint8Array[], cut?: Cut, endTime?: number): Blocks {
     if (packets.length === 0) return;
     this.#decodedPackets += packets.length;
+    let channelSeconds = 0;
     for await (const block of this.#codec.decode(packets)) {
+      channelSeconds += block.format.channelCount * framesIn(block) / block.format.sampleRate;
       for (const kept of this.#trim(block, cut, endTime)) yield kept;
+    }
+    if (!("units" in this.#start.config)) this.#countCoded(packets, channelSeconds);
+  }
+
+  #countCoded(packets: readonly Uint8Array[], channelSeconds: number): void {
+    const { coded } = this.#decoding;
+    for (const { length } of packets) {
+      if (length <= SILENT_PACKET_BYTES) continue;
+      coded.bits += 8 * length;
+      coded.channelSeconds += channelSeconds / packets.length;
     }
   }
 

@@ -23,6 +23,8 @@ export interface DecodingRequest {
   part?: { from?: Landmark };
   /** Set if results are wanted as the audio arrives, so that no audio may wait for later bytes. */
   isLive?: boolean;
+  /** Set if the audio is to be put beside a picture, so that even a short gap matters. */
+  keepsStep?: boolean;
   /** Set if the caller has given the channels' positions or weights, so that the file's own are not needed. */
   hasOwnLayout?: boolean;
   /** Set if another program may be tried on what is refused here. */
@@ -30,11 +32,21 @@ export interface DecodingRequest {
   optionNames?: OptionNames;
 }
 
+/** What has been decoded of compressed audio. Packets that are only silence are left out. */
+export interface Coded {
+  bits: number;
+  /** The seconds of each of its channels, added up. */
+  channelSeconds: number;
+  /** The bit rate that its header states for a channel, in bits a second. */
+  nominalRate?: number;
+}
+
 export class Decoding {
   readonly reader: ByteReader;
   readonly request: DecodingRequest;
   readonly budget: Budget;
   readonly findings: FindingsLog;
+  readonly coded: Coded = { bits: 0, channelSeconds: 0 };
 
   constructor(reader: ByteReader, request: DecodingRequest = {}, budget: Budget = new Budget({})) {
     this.reader = reader;

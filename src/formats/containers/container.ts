@@ -139,6 +139,10 @@ const MAX_STREAMS = 256;
 /** The loss in a chain of files whose streams differ. */
 export const LINK_LACKS_STREAM = "The file is a chain, and a part of it that lacks a measured stream was left out.";
 
+/** The warning, for a request that `keepsStep`, of timestamps that go back or start anew. */
+export const OUT_OF_STEP = "The sound's timestamps go back or start anew, as where recordings were joined, so it may " +
+  "be out of step with the picture from there on.";
+
 /** The number of the stream of a container that holds only one. */
 export const ONLY_STREAM = 1;
 

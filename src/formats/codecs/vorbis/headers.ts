@@ -21,6 +21,14 @@ export function parseIdentification(header: Uint8Array): AudioFormat {
   return { sampleRate, channelCount, positions: vorbisOrder(channelCount) };
 }
 
+/** In bits a second, or 0 if the encoder has not said. */
+export function nominalBitrateOf(identification: Uint8Array): number {
+  const fields = new Fields(identification, "Vorbis header", "le");
+  fields.skip({ commonHeader: IDENTIFICATION_MAGIC.length, vorbis_version: 4, audio_channels: 1 });
+  fields.skip({ audio_sample_rate: 4, bitrate_maximum: 4 });
+  return Math.max(0, fields.i32());
+}
+
 /** The three headers, Xiph-laced, with the comment header left empty. */
 export function vorbisDescription(identification: Uint8Array, setup: Uint8Array): Uint8Array {
   const countLessOne = 2;

@@ -7,7 +7,7 @@ import { type Block, checkFormat } from "../audio.ts";
 import type { Codec, CodecConfig } from "../codec.ts";
 import { startDecoder } from "../library.ts";
 import { PlaneGatherer } from "../planes.ts";
-import { parseIdentification, splitVorbisDescription } from "./headers.ts";
+import { nominalBitrateOf, parseIdentification, splitVorbisDescription } from "./headers.ts";
 
 takeBackRequire();
 
@@ -46,6 +46,7 @@ export async function openVorbis({ description }: CodecConfig, decoding: Decodin
   if (setup.length > MAX_PACKET) throw corrupt("its Vorbis headers are not valid");
   const format = parseIdentification(identification);
   checkFormat(format);
+  decoding.coded.nominalRate = nominalBitrateOf(identification) / format.channelCount || undefined;
   const library = await startVorbis();
   const decoder = (library as unknown as { _decoder: PacketDecoder })._decoder;
   decoder.sendSetupHeader(identification);

@@ -7,7 +7,7 @@
 
 import type { Decoding } from "../../bytes/decoding.ts";
 import { has } from "../../bytes/fields.ts";
-import type { Piece } from "../container.ts";
+import { OUT_OF_STEP, type Piece } from "../container.ts";
 import { latenessOf, type Stamp, type Step, StreamClock, type TimeBase } from "./clock.ts";
 import { type Coding, S302M_CODING, type Settings, type Unpacked, type Unpacker } from "./codings.ts";
 import { type Frame, FrameCutter } from "./frame_cutter.ts";
@@ -166,6 +166,7 @@ export class ElementaryStream implements PesListener {
     // Before the first frame, there is no timestamp to compare with.
     if (cause && (!this.#settings || showsLoss(step, cause, frameSeconds))) this.#reportDoubt(this.time);
     else if (step.kind === "unexplained jump") this.#decoding.findings.warn(JUMPS);
+    if (step.kind !== "on the clock" && this.#decoding.request.keepsStep) this.#decoding.findings.warn(OUT_OF_STEP);
     this.#doubt = undefined;
     this.#openPackets = undefined;
   }
