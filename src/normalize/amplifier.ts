@@ -1,4 +1,4 @@
-/** Applies a gain to block after block. */
+/** Applies a gain to block after block, and goes on from one track of an album to the next. */
 
 import { dbToLinear } from "../standard/units.ts";
 import type { GainCurve, Limiter, Limiting } from "./limiter/limiter.ts";
@@ -26,11 +26,9 @@ export class Amplifier {
     this.#to = this.#curve?.next() ?? this.#from;
   }
 
-  /** What the limiter has done so far, if there is one. */
-  get limiting(): Limiting | undefined {
-    if (!this.#curve) return undefined;
-    const { deepestReduction, limitedCells, cells } = this.#curve;
-    return { deepestReduction, limitedShare: limitedCells / cells };
+  /** What the limiter has done since the last call, if there is one. */
+  takeLimiting(): Limiting | undefined {
+    return this.#curve?.takeLimiting();
   }
 
   /** The result is valid until the next call. */

@@ -14,7 +14,7 @@ import { emptyMetadata } from "../tags/metadata/metadata.ts";
 import { readMetadata } from "../tags/metadata/read.ts";
 import { type CommonNormalizeOptions, type Normalized, resolveSettings } from "./options.ts";
 import type { Track } from "./passes.ts";
-import { reachTarget } from "./reach.ts";
+import { planTarget, reachTarget } from "./reach.ts";
 import { FORMATS, type OutputFormat, specify } from "./writers/formats.ts";
 import { type Destination, type Sink, type Writer, writerOf } from "./writers/writer.ts";
 
@@ -114,6 +114,6 @@ export async function normalize(source: Source, options: NormalizeOptions): Prom
     };
   }
 
-  const [result] = await reachTarget([{ input, destination }], settings);
+  const [result] = await reachTarget(await planTarget([{ origin: { input }, destination }], settings));
   return { ...result, verdict: check(result.report, settings.target), bytes: sink.bytes.slice() };
 }

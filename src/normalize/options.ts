@@ -30,8 +30,12 @@ export interface CommonNormalizeOptions
   limit?: boolean;
   /** For lossless output. Default: the source's, at least 16; 24 for a source that has none. */
   bits?: Depth;
-  /** For lossy output, in kb/s. Default: 128 a channel, and 96 for Vorbis and Opus. */
+  /** For lossy output, in kb/s. Default: the source's, in its own codec; else 128 a channel, and 96 for Vorbis and Opus. */
   bitrate?: number;
+  /** Never raises the level. Audio that is under the target keeps its own. */
+  onlyLower?: boolean;
+  /** LU. Audio that is this close to the target, and under its ceiling, keeps its level. */
+  within?: number;
   /** Called as the audio is read. */
   onProgress?: (progress: NormalizeProgress) => void;
 }
@@ -85,6 +89,8 @@ export interface Settings extends Pick<CommonNormalizeOptions, "bits" | "bitrate
   /** dBTP. */
   ceiling: number;
   limit: boolean;
+  onlyLower: boolean;
+  within: number;
   /** How the sources are read. */
   fileOptions: FileOptions;
 }
@@ -99,10 +105,16 @@ export function resolveSettings(options: CommonNormalizeOptions): Settings {
   if (lowest <= LOWEST_LUFS) throw invalidOption("The target", `above ${LOWEST_LUFS} LUFS`, lowest);
   if (bits !== undefined && !DEPTHS.includes(bits)) throw invalidOption("bits", `one of ${DEPTHS.join(", ")}`, bits);
   if (bitrate !== undefined) integerOption("bitrate", bitrate, 8, 6144);
+  const { within = 0 } = options;
+  if (typeof within !== "number" || !(within >= 0 && within < Infinity)) {
+    throw invalidOption("within", "0 or more LU", within);
+  }
   return {
     target,
     ceiling: Math.min(target.truePeak ?? 0, 0),
     limit: booleanOption("limit", options.limit, false),
+    onlyLower: booleanOption("onlyLower", options.onlyLower, false),
+    within,
     bits,
     bitrate,
     signal,

@@ -7,30 +7,46 @@ import type { Watch } from "../analysis/open_file.ts";
 import type { FileOptions } from "../analysis/options.ts";
 import { withStream } from "../analysis/pcm_stream.ts";
 import { LoudnessError } from "../errors.ts";
-import { type Block, framesIn } from "../formats/codecs/audio.ts";
+import type { Block } from "../formats/codecs/audio.ts";
 import { PlanePicker } from "../formats/codecs/planes.ts";
+import type { Coded } from "../formats/bytes/decoding.ts";
+import type { AudioStream } from "../formats/containers/container.ts";
 import type { Report } from "../loudness/report.ts";
 import type { Summary } from "../loudness/summary.ts";
 import { Meter } from "../meter/meter.ts";
 import { linearToDb } from "../standard/units.ts";
-import { Amplifier, type Drive } from "./amplifier.ts";
+import type { Amplifier } from "./amplifier.ts";
 import type { Centring } from "./limiter/centring.ts";
 import { FinePeaks } from "./limiter/fine_peaks.ts";
-import { Limiter } from "./limiter/limiter.ts";
+import type { Limiter } from "./limiter/limiter.ts";
 import { Offset } from "./limiter/offset.ts";
 import type { Depth } from "./options.ts";
 
-/** A source that has been measured. */
-export interface Track {
+/** Audio that is to be normalised. */
+export interface Origin {
   input: Input;
+  /** In place of those that the settings give. */
+  streams?: readonly number[];
+  /** Set if it is to be put beside a picture. */
+  keepsStep?: boolean;
+  /** Seconds of silence to write before it. */
+  leadIn?: number;
+}
+
+/** A source that has been measured. */
+export interface Track extends Origin {
   /** These give the audio of `report` every time. */
   fileOptions: FileOptions;
   report: Report;
+  /** The length that is written: the audio, with silence for its lead-in and its dropouts. */
+  frames: number;
+  /** All the audio streams of its file. */
+  fileStreams: readonly AudioStream[];
   /** Absent for lossy audio. */
   depth?: Depth;
+  /** For lossy audio that was decoded here. */
+  kilobitsAChannel?: number;
   centring?: Centring;
-  /** It is made for the centred audio. */
-  limiter?: Limiter;
 }
 
 /** Tells how much of one track has been gone through, from 0 to 1. */
@@ -44,6 +60,14 @@ export interface Inspection {
   report: Report;
   /** dBTP, by the ideal reconstruction and by ffmpeg's, if that was asked for. */
   finePeak: number;
+}
+
+/** A timestamp can claim any time, and the disk must not be filled for that. */
+const MAX_SILENT_SECONDS = 3 * 3600;
+const SILENCE = new Float32Array(16384);
+
+function changedError(): LoudnessError {
+  return new LoudnessError("io", "The source changed while it was being read.");
 }
 
 function planesOf(picker: PlanePicker, block: Block, channelCount: number): readonly Float32Array[] {
@@ -68,64 +92,117 @@ function depthOf({ codec, bitDepth }: Report): Depth | undefined {
   return ([16, 24] as const).find((depth) => bitDepth <= depth) ?? 32;
 }
 
-export function measureTrack(input: Input, options: FileOptions, pass: Pass): Promise<Track> {
-  return withStream({ input, options, watch: watchOf(input, pass) }, async (stream) => {
-    const report = await measureStream(stream);
-    if (report.changes) {
-      const [before, after] = report.changes.map(({ sampleRate, channels }) => ({
-        sampleRate,
-        channelCount: channels.length,
-        positions: channels,
-      }));
-      throw changeError(before, after, report.changes[1].at, "normalised");
+/** Gives the frames of silence that go before each block. A late start is no dropout, and gets none. */
+function silenceCounter({ leadIn = 0 }: Origin): (block: Block) => number {
+  let isFirst = true;
+  return ({ gap = 0, format }) => {
+    const seconds = isFirst ? leadIn : gap;
+    isFirst = false;
+    return Math.round(seconds * format.sampleRate);
+  };
+}
+
+function checkOneFormat({ changes }: Report): void {
+  if (!changes) return;
+  const [before, after] = changes.map(({ sampleRate, channels }) => ({
+    sampleRate,
+    channelCount: channels.length,
+    positions: channels,
+  }));
+  throw changeError(before, after, changes[1].at, "normalised");
+}
+
+function kilobitsAChannelOf({ bits, channelSeconds, nominalRate }: Coded): number | undefined {
+  return (nominalRate ?? bits / channelSeconds) / 1000 || undefined;
+}
+
+export function measureTrack(origin: Origin, given: FileOptions, pass: Pass): Promise<Track> {
+  const { input, keepsStep, streams = given.streams } = origin;
+  const options = { ...given, streams };
+  return withStream({ input, options, keepsStep, watch: watchOf(input, pass) }, async (stream) => {
+    const silenceBefore = silenceCounter(origin);
+    let silentFrames = 0;
+    const report = await measureStream(stream, {
+      onBlock(block): void {
+        silentFrames += silenceBefore(block);
+      },
+    });
+    checkOneFormat(report);
+    if (silentFrames > MAX_SILENT_SECONDS * report.sampleRate) {
+      const hours = (silentFrames / report.sampleRate / 3600).toFixed(1);
+      throw new LoudnessError(
+        "limit-exceeded",
+        `The timestamps have gaps of ${hours} hours, too long to fill with silence.`,
+      );
     }
-    const fileOptions = { ...options, streams: report.streams };
-    return { input, fileOptions, report, depth: depthOf(report) };
+    const depth = depthOf(report);
+    return {
+      ...origin,
+      fileOptions: { ...options, streams: report.streams },
+      report,
+      frames: report.frames + silentFrames,
+      fileStreams: report.streams ? (await stream.file.container()).streams : [],
+      depth,
+      kilobitsAChannel: depth === undefined ? kilobitsAChannelOf(stream.file.decoding.coded) : undefined,
+    };
   });
 }
 
-/** Gives `use` the track's audio, centred if it is to be, in planes that are valid only until `use` has finished. */
+/**
+ * Gives `use` the track's audio, with its dropouts as silence, and centred if it is to be. The planes are valid only
+ * until `use` has finished.
+ */
 export function readTrack(
-  { input, fileOptions, report, centring }: Track,
+  track: Track,
   { signal, onFraction }: Pass,
   use: (planes: readonly Float32Array[]) => void | Promise<void>,
 ): Promise<void> {
-  return withStream({ input, options: fileOptions, watch: { signal } }, async (stream) => {
+  const { input, fileOptions, keepsStep, report, centring } = track;
+  return withStream({ input, options: fileOptions, keepsStep, watch: { signal } }, async (stream) => {
     const picker = new PlanePicker();
+    const silenceBefore = silenceCounter(track);
+    let position = 0;
+
+    async function give(planes: readonly Float32Array[]): Promise<void> {
+      const firstFrame = position;
+      position += planes[0].length;
+      if (position > track.frames) throw changedError();
+      await use(centring?.apply(planes, firstFrame) ?? planes);
+      onFraction(position / track.frames);
+    }
+
     await stream.readUntil(report.frames, async (block) => {
+      for (let left = silenceBefore(block); left > 0; left -= SILENCE.length) {
+        await give(report.channels.map(() => SILENCE.subarray(0, left)));
+        await stream.file.pacer.share();
+      }
       // Mono that its decoder gives twice is taken once.
-      const planes = planesOf(picker, block, report.channels.length);
-      await use(centring?.apply(planes, stream.position - framesIn(block)) ?? planes);
-      onFraction(stream.position / report.frames);
+      await give(planesOf(picker, block, report.channels.length));
     });
-    const hasChanged = stream.position < report.frames || await stream.hasMore();
-    if (hasChanged) throw new LoudnessError("io", "The source changed while it was being read.");
+    if (position < track.frames || await stream.hasMore()) throw changedError();
   });
 }
 
 export async function findOffset(track: Track, cellFrames: number, pass: Pass): Promise<Offset> {
-  const { frames, sampleRate, channels } = track.report;
-  const offset = new Offset(frames, sampleRate, channels.length, cellFrames);
+  const { sampleRate, channels } = track.report;
+  const offset = new Offset(track.frames, sampleRate, channels.length, cellFrames);
   await readTrack(track, pass, (planes) => offset.add(planes));
   return offset;
 }
 
-export async function makeLimiter(track: Track, cellFrames: number, pass: Pass): Promise<Limiter> {
-  const { frames, sampleRate, channels } = track.report;
-  const limiter = new Limiter(frames, sampleRate, cellFrames);
-  const finder = new FinePeaks(channels.length, ["ideal"], (peaks, firstFrame) => limiter.addPeaks(peaks, firstFrame));
+/** Gives `limiter` the peaks of a track that starts at its frame `start`. They include the ringing at the file's ends. */
+export async function findPeaks(track: Track, limiter: Limiter, start: number, pass: Pass): Promise<void> {
+  const addPeaks = (peaks: Float32Array, firstFrame: number): void => limiter.addPeaks(peaks, start + firstFrame);
+  const finder = new FinePeaks(track.report.channels.length, ["ideal"], addPeaks);
   await readTrack(track, pass, (planes) => finder.push(planes));
   finder.finish();
-  limiter.prepare();
-  return limiter;
 }
 
-/** Measures the loudness that `drive` would give, and writes nothing. */
-export async function rehearse(track: Track, drive: Drive, pass: Pass): Promise<Summary> {
+/** Measures the loudness that `amplifier` would give, and writes nothing. */
+export async function rehearse(track: Track, amplifier: Amplifier, pass: Pass): Promise<Summary> {
   const { sampleRate, channels } = track.report;
   const { dualMono } = track.fileOptions;
   const meter = new Meter({ sampleRate, channels, dualMono, truePeak: false, range: false });
-  const amplifier = new Amplifier(drive, track.limiter);
   await readTrack(track, pass, (planes) => meter.pushPlanar(amplifier.apply(planes)));
   return meter.report().summary;
 }

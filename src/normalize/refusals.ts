@@ -10,6 +10,8 @@ import { TargetError } from "./options.ts";
 export interface Goal extends Aim {
   /** dBTP. */
   ceiling: number;
+  /** dB. */
+  maxGain: number;
   maxShortTerm?: number;
   optionNames?: OptionNames;
 }

@@ -13,16 +13,19 @@ export interface Point {
   loudness: number;
 }
 
-/**
- * By the secant method, from `firstGain` on. It gives the nearest point that it met, which falls short of `wanted` if
- * `maxGain` does.
- */
+/** The point that is nearest to a loudness. */
+export interface Solution extends Point {
+  /** Whether no gain that was tried is loud enough. More gain may only be limited away, and even lower the loudness. */
+  isSpent: boolean;
+}
+
+/** By the secant method, from `firstGain` on. */
 export async function solveGain(
   loudnessAt: (gain: number) => Promise<number>,
   wanted: number,
   firstGain: number,
   maxGain: number,
-): Promise<Point> {
+): Promise<Solution> {
   const points: Point[] = [];
   let gain = Math.min(firstGain, maxGain);
   while (points.length < MAX_STEPS) {
@@ -35,5 +38,7 @@ export async function solveGain(
     gain = Math.min(gain + error / Math.min(Math.max(slope, MIN_SLOPE), 1), maxGain);
   }
   const distance = (point: Point): number => Math.abs(wanted - point.loudness);
-  return points.sort((a, b) => distance(a) - distance(b))[0];
+  const [nearest] = points.sort((a, b) => distance(a) - distance(b));
+  const isShort = points.every(({ loudness }) => loudness < wanted - TOLERANCE);
+  return { ...nearest, isSpent: isShort || (nearest.gain === maxGain && nearest.loudness < wanted) };
 }

@@ -94,7 +94,7 @@ function argumentsOf({ format, specification, settings, file, source }: FfmpegOr
     ...source ? sourceArguments(source) : [],
     ...["-map", `${INPUT.audio}:a`, "-map_metadata", String(INPUT.tags), ...tagArguments],
     ...covers.flatMap((_, n) => ["-map", `${firstCover + n}:v`, `-disposition:v:${videoCount + n}`, "attached_pic"]),
-    ...["-c:v", "copy", ...format.codec(specification, settings), ...format.muxing?.(specification) ?? []],
+    ...["-c:v", "copy", ...format.encoding(specification, settings), ...format.muxing?.(specification) ?? []],
     `file:${file.draftPath}`,
   ];
 }

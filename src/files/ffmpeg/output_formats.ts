@@ -10,7 +10,7 @@ import type { Specification } from "../../normalize/writers/writer.ts";
 import { MAX_CHANNELS } from "../../standard/channels.ts";
 
 export interface FfmpegFormat extends Capacity {
-  codec(specification: Specification, settings: Settings): string[];
+  encoding(specification: Specification, settings: Settings): string[];
   /** Options of the muxer. */
   muxing?(specification: Specification): string[];
   holdsVideo?: boolean;
@@ -23,25 +23,28 @@ const INTEGER_DEPTHS: readonly Depth[] = [16, 24];
 /** The range of AC-3's dialnorm. */
 const DIALNORM = { min: -31, max: -1 };
 
-function lossy(encoder: string, kilobitsAChannel: number): Pick<FfmpegFormat, "depths" | "codec"> {
+function lossy(encoder: string, kilobitsAChannel: number): Pick<FfmpegFormat, "depths" | "encoding"> {
   const kilobits = ({ bitrate, positions }: Specification): number => bitrate ?? kilobitsAChannel * positions.length;
-  return { depths: [], codec: (specification) => ["-c:a", encoder, "-b:a", `${kilobits(specification)}k`] };
+  return { depths: [], encoding: (specification) => ["-c:a", encoder, "-b:a", `${kilobits(specification)}k`] };
 }
 
-function lossless(encoder: string): Pick<FfmpegFormat, "depths" | "codec"> {
-  return { depths: INTEGER_DEPTHS, codec: () => ["-c:a", encoder] };
+function lossless(encoder: string): Pick<FfmpegFormat, "depths" | "encoding"> {
+  return { depths: INTEGER_DEPTHS, encoding: () => ["-c:a", encoder] };
 }
 
-function pcm(order: ByteOrder, depths: readonly Depth[] = DEPTHS): Pick<FfmpegFormat, "depths" | "codec"> {
-  return { depths, codec: ({ depth }) => ["-c:a", `pcm_${depth === "float" ? "f32" : `s${depth}`}${order}`] };
+function pcm(order: ByteOrder, depths: readonly Depth[] = DEPTHS): Pick<FfmpegFormat, "depths" | "encoding"> {
+  return { depths, encoding: ({ depth }) => ["-c:a", `pcm_${depth === "float" ? "f32" : `s${depth}`}${order}`] };
 }
 
 /** A player lowers AC-3 by how far its dialnorm is above -31, so that must be true. */
-function dolby(encoder: string): Pick<FfmpegFormat, "depths" | "codec"> {
-  const { depths, codec } = lossy(encoder, 96);
+function dolby(encoder: string): Pick<FfmpegFormat, "depths" | "encoding"> {
+  const { depths, encoding } = lossy(encoder, 96);
   const dialnorm = ({ target }: Settings): number =>
     Math.max(DIALNORM.min, Math.min(Math.round(target.integrated), DIALNORM.max));
-  return { depths, codec: (audio, settings) => [...codec(audio, settings), "-dialnorm", String(dialnorm(settings))] };
+  return {
+    depths,
+    encoding: (audio, settings) => [...encoding(audio, settings), "-dialnorm", String(dialnorm(settings))],
+  };
 }
 
 type Row = Omit<FfmpegFormat, "name" | "maxChannels">;
@@ -57,7 +60,7 @@ const ROWS: [extensions: string, Row][] = [
   ["opus", { ...lossy("libopus", 96), covers: "comment" }],
   ["ogg oga", {
     depths: [],
-    codec: (audio) => ["-c:a", "libvorbis", "-q:a", `${vorbisQualityOf(audio)}`],
+    encoding: (audio) => ["-c:a", "libvorbis", "-q:a", `${vorbisQualityOf(audio)}`],
     covers: "comment",
   }],
   ["webm", { ...lossy("libopus", 96), holdsVideo: true }],
@@ -76,7 +79,7 @@ const ROWS: [extensions: string, Row][] = [
 ];
 
 /** ffmpeg's own choice of codec. */
-const ANY_OTHER: Row = { depths: [], codec: ({ bitrate }) => bitrate ? ["-b:a", `${bitrate}k`] : [] };
+const ANY_OTHER: Row = { depths: [], encoding: ({ bitrate }) => bitrate ? ["-b:a", `${bitrate}k`] : [] };
 
 /** MP4 holds ALAC if the source is that, or if a depth is asked for. */
 export function ffmpegFormatFor(extension: string, { report }: Track, { bits, bitrate }: Settings): FfmpegFormat {

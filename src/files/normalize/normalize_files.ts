@@ -17,7 +17,8 @@ import {
   type Settings,
 } from "../../normalize/options.ts";
 import type { Track } from "../../normalize/passes.ts";
-import { reachTarget, type Task } from "../../normalize/reach.ts";
+import { planTarget, reachTarget } from "../../normalize/reach.ts";
+import type { Task } from "../../normalize/trials.ts";
 import { type Capacity, FORMATS, type OutputFormat, specify } from "../../normalize/writers/formats.ts";
 import {
   type Destination,
@@ -205,13 +206,13 @@ export async function normalizeFiles(
   const stamps = sources.map(stampOf);
   const tasks = sources.map((path, n): Task => ({
     name: path,
-    input: pathInput(path, ffmpeg),
+    origin: { input: pathInput(path, ffmpeg) },
     destination: (track) => destinationOf(path, track, files[n], settings, ffmpeg),
   }));
 
   const removeEmptyFolders = makeFolders(isAlbum ? files : []);
   try {
-    const results = await reachTarget(tasks, settings);
+    const results = await reachTarget(await planTarget(tasks, settings));
     const losses: string[] = [];
     for (const file of files) losses.push(...await file.flush());
     results[0].warnings.push(...new Set(losses));

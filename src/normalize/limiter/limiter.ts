@@ -59,7 +59,7 @@ export function smoothingWeights(length: number): number[] {
   return weights.map((weight) => weight / sum);
 }
 
-/** The limiter of one track. Its gain is set where each cell starts, and goes in a straight line from there. */
+/** The limiter of tracks that are played one after another. Its gain is set where each cell starts, and goes in a straight line from there. */
 export class Limiter {
   readonly cellFrames: number;
   readonly #cellSeconds: number;
@@ -77,10 +77,15 @@ export class Limiter {
   /** Takes what `FinePeaks` gives. */
   addPeaks(blocks: Float32Array, firstFrame: number): void {
     const peaks = this.#peaks;
+    const raise = (frame: number, peak: number): void => {
+      const cell = Math.max(0, Math.min(Math.floor(frame / this.cellFrames), peaks.length - 1));
+      peaks[cell] = Math.max(peaks[cell], peak);
+    };
     for (let block = 0; block < blocks.length; block++) {
-      const unbounded = Math.floor((firstFrame + block * BLOCK_FRAMES) / this.cellFrames);
-      const cell = Math.max(0, Math.min(unbounded, peaks.length - 1));
-      peaks[cell] = Math.max(peaks[cell], blocks[block]);
+      // The blocks of a track that starts inside a cell may lie in two.
+      const start = firstFrame + block * BLOCK_FRAMES;
+      raise(start, blocks[block]);
+      raise(start + BLOCK_FRAMES - 1, blocks[block]);
     }
   }
 
@@ -102,9 +107,11 @@ export class Limiter {
 
 /** Gives the gain at the start of one cell after another. */
 export class GainCurve {
-  deepestReduction = 0;
-  limitedCells = 0;
-  cells = 0;
+  #cell = 0;
+  /** These count from the last call of `takeLimiting`. */
+  #countedFrom = 0;
+  #limitedCells = 0;
+  #deepestReduction = 0;
   readonly #peaks: Float32Array;
   readonly #weights: number[];
   readonly #decay: number;
@@ -133,13 +140,23 @@ export class GainCurve {
       recent[age] = recent[age - 1];
       reduction += this.#weights[age] * recent[age];
     }
-    recent[0] = Math.max(this.#neededAt(this.cells), released);
+    recent[0] = Math.max(this.#neededAt(this.#cell), released);
     reduction += this.#weights[0] * recent[0];
-    this.cells++;
+    this.#cell++;
     if (reduction === 0) return this.#gain;
-    this.limitedCells++;
-    this.deepestReduction = Math.max(this.deepestReduction, reduction);
+    this.#limitedCells++;
+    this.#deepestReduction = Math.max(this.#deepestReduction, reduction);
     return this.#gain * dbToLinear(-reduction);
+  }
+
+  /** What has been done since the last call. */
+  takeLimiting(): Limiting {
+    const limitedShare = this.#limitedCells / Math.max(1, this.#cell - this.#countedFrom);
+    const limiting = { deepestReduction: this.#deepestReduction, limitedShare };
+    this.#countedFrom = this.#cell;
+    this.#limitedCells = 0;
+    this.#deepestReduction = 0;
+    return limiting;
   }
 
   #neededAt(cell: number): number {

@@ -18,6 +18,8 @@ export type OutputFormat = "wav" | "flac" | "mp3" | "ogg";
 /** What a format can hold. */
 export interface Capacity {
   name: string;
+  /** As a report names it, if it is known. */
+  codec?: string;
   /** The depths that it stores, from the least. A lossy format has none. */
   depths: readonly Depth[];
   maxChannels: number;
@@ -29,9 +31,15 @@ interface Format extends Capacity {
 
 export const FORMATS: Record<OutputFormat, Format> = {
   wav: { name: "WAV", depths: DEPTHS, maxChannels: MAX_CHANNELS, open: (...given) => new WavEncoder(...given) },
-  flac: { name: "FLAC", depths: [16, 24], maxChannels: 8, open: (...given) => new FlacEncoder(...given) },
-  mp3: { name: "MP3", depths: [], maxChannels: 2, open: openMp3Encoder },
-  ogg: { name: "Vorbis without ffmpeg", depths: [], maxChannels: 2, open: openVorbisEncoder },
+  flac: {
+    name: "FLAC",
+    codec: "flac",
+    depths: [16, 24],
+    maxChannels: 8,
+    open: (...given) => new FlacEncoder(...given),
+  },
+  mp3: { name: "MP3", codec: "mp3", depths: [], maxChannels: 2, open: openMp3Encoder },
+  ogg: { name: "Vorbis without ffmpeg", codec: "vorbis", depths: [], maxChannels: 2, open: openVorbisEncoder },
 };
 
 /** For a source that was lossy. It holds all that such a source has, with no dither. */
@@ -56,7 +64,7 @@ function depthFor(track: Track, { name, depths }: Capacity, { bits, bitrate }: S
 
 /** `metadata` is all of the source's. */
 export function specify(track: Track, metadata: Metadata, capacity: Capacity, settings: Settings): Specification {
-  const { sampleRate, frames, channels, start } = track.report;
+  const { frames, kilobitsAChannel = NaN, report: { sampleRate, channels, start, codec } } = track;
   const { end, select, channels: named } = settings.fileOptions;
   if (channels.length > capacity.maxChannels) throw cannotHold(capacity.name, `${channels.length} channels`);
   const arrangement = arrange(channels, metadata.channelMask);
@@ -68,6 +76,7 @@ export function specify(track: Track, metadata: Metadata, capacity: Capacity, se
     frames,
     depth: depthFor(track, capacity, settings),
     bitrate: settings.bitrate,
+    sourceBitrate: codec === capacity.codec ? kilobitsAChannel * channels.length || undefined : undefined,
     metadata: stillTrue(metadata, { keepsChannels, keepsTimes }),
     skippedFrames: Math.round((start ?? 0) * sampleRate),
     optionNames: settings.fileOptions.optionNames,

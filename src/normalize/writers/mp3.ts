@@ -10,7 +10,7 @@ import { concat } from "../../io/reader.ts";
 import { id3Of } from "../../tags/metadata/id3.ts";
 import { lostOutside } from "../../tags/metadata/metadata.ts";
 import { encodeInSteps, startEncoder } from "./library.ts";
-import { cannotHold, type Encoder, type Sink, type Specification } from "./writer.ts";
+import { bitrateFor, cannotHold, type Encoder, type Sink, type Specification } from "./writer.ts";
 
 type Lame = WasmMediaEncoder<"audio/mpeg">;
 type LameOptions = Parameters<Lame["configure"]>[0];
@@ -37,11 +37,11 @@ const BITRATE_INDEX_STEP = 0x10;
 const CRC_POLYNOMIAL = 0xa001;
 
 /** Refuses audio or a bit rate that MP3 has no room for. */
-export function mp3BitrateOf({ sampleRate, positions, bitrate }: Specification): number {
+export function mp3BitrateOf({ sampleRate, positions, bitrate, sourceBitrate }: Specification): number {
   if (positions.length > 2) throw cannotHold("MP3", `${positions.length} channels`);
   const bitrates = FAMILIES.find(({ rates }) => rates.includes(sampleRate))?.bitrates;
   if (!bitrates) throw cannotHold("MP3", `audio at ${sampleRate} Hz`);
-  if (bitrate === undefined) return Math.min(KILOBITS_A_CHANNEL * positions.length, bitrates.at(-1)!);
+  if (bitrate === undefined) return bitrateFor(sourceBitrate ?? KILOBITS_A_CHANNEL * positions.length, bitrates);
   if (bitrates.includes(bitrate)) return bitrate;
   throw invalidOption("bitrate", `one of ${bitrates.join(", ")} for MP3 at ${sampleRate} Hz`, bitrate);
 }

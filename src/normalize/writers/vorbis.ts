@@ -9,20 +9,28 @@ import { ByteReader, concat, memorySource } from "../../io/reader.ts";
 import { commentHeaderOf, misnamed, pictureTag } from "../../tags/metadata/comments.ts";
 import { lostOutside } from "../../tags/metadata/metadata.ts";
 import { encodeInSteps, startEncoder } from "./library.ts";
-import { cannotHold, type Encoder, type Sink, type Specification } from "./writer.ts";
+import { bitrateFor, cannotHold, type Encoder, type Sink, type Specification } from "./writer.ts";
 
 type Libvorbis = WasmMediaEncoder<"audio/ogg">;
 
 /** About the kb/s of 44.1 kHz stereo at each quality from 0 on. */
 const STEREO_KILOBITS = [64, 80, 96, 112, 128, 160, 192, 224, 256, 320, 500];
+/** The same of mono, which gains nothing from coupling. */
+const MONO_KILOBITS = [48, 60, 70, 80, 86, 96, 110, 120, 140, 160, 240];
+const LISTED_RATE = 44100;
 const USUAL_QUALITY = 6;
 /** The page that starts with the comment header. */
 const COMMENT_SEQUENCE = 1;
 const FRAMING_BIT = Uint8Array.of(1);
 
-export function vorbisQualityOf({ bitrate, positions }: Specification): number {
-  if (bitrate === undefined) return USUAL_QUALITY;
-  return Math.max(0, STEREO_KILOBITS.findLastIndex((kilobits) => kilobits <= 2 * bitrate / positions.length));
+export function vorbisQualityOf({ bitrate, sourceBitrate, positions, sampleRate }: Specification): number {
+  const isMono = positions.length === 1;
+  const listed = isMono ? MONO_KILOBITS : STEREO_KILOBITS;
+  const asListed = (kilobits: number): number => isMono ? kilobits : 2 * kilobits / positions.length;
+  if (bitrate !== undefined) return Math.max(0, listed.findLastIndex((kilobits) => kilobits <= asListed(bitrate)));
+  if (sourceBitrate === undefined) return USUAL_QUALITY;
+  // A quality takes fewer bits at a low rate.
+  return listed.indexOf(bitrateFor(asListed(sourceBitrate) * Math.max(1, LISTED_RATE / sampleRate), listed));
 }
 
 class VorbisEncoder implements Encoder {

@@ -6,7 +6,10 @@ import type { Report } from "../../loudness/report.ts";
 import { nameOption, type OptionNames } from "../../option_names.ts";
 import type { Metadata } from "../../tags/metadata/metadata.ts";
 import type { Depth } from "../options.ts";
+import type { Track } from "../passes.ts";
 import type { Arrangement } from "./arrangement.ts";
+
+const ABOUT_AS_HIGH = 0.95;
 
 /** Where a file's bytes go. */
 export interface Sink {
@@ -22,6 +25,8 @@ export interface Specification extends Arrangement {
   depth: Depth;
   /** kb/s, if one was asked for. */
   bitrate?: number;
+  /** The kb/s that the source has for these channels, if it is in the codec that is written. */
+  sourceBitrate?: number;
   metadata: Metadata;
   /** The frames of the source that come before these. */
   skippedFrames: number;
@@ -64,6 +69,16 @@ export function cannotHold(format: string, what: string): LoudnessError {
   return new LoudnessError("unsupported-format", `${format} cannot hold ${what}. Write another format.`);
 }
 
+/** The lowest of `choices` that is about as high as the mean bit rate of a source, or else the highest. */
+export function bitrateFor(kilobits: number, choices: readonly number[]): number {
+  return choices.find((choice) => choice >= ABOUT_AS_HIGH * kilobits) ?? choices.at(-1)!;
+}
+
+/** The sentence on what a file lacks of its source, if it lacks anything. */
+export function droppedWarnings(dropped: readonly string[]): string[] {
+  return dropped.length > 0 ? [`These were not carried over: ${[...new Set(dropped)].join(", ")}.`] : [];
+}
+
 /** `readBack` is called when the encoder has finished. */
 export function writerOf(encoder: Encoder, specification: Specification, readBack: () => Input): Writer {
   const { order, positions, isStated, optionNames } = specification;
@@ -71,8 +86,7 @@ export function writerOf(encoder: Encoder, specification: Specification, readBac
     write: (planes) => encoder.write(order.map((channel) => planes[channel])),
     async finish(): Promise<Written> {
       await encoder.finish();
-      const dropped = [...new Set(encoder.dropped)];
-      const warnings = dropped.length > 0 ? [`These were not carried over: ${dropped.join(", ")}.`] : [];
+      const warnings = droppedWarnings(encoder.dropped);
       if (!isStated) {
         warnings.push(
           `The file cannot state its layout, so measure it with ${nameOption(optionNames, "channels", positions)}.`,
@@ -85,7 +99,7 @@ export function writerOf(encoder: Encoder, specification: Specification, readBac
 }
 
 /** Refuses a written file that is not the source's audio, and gives a sentence for what its format could not keep. */
-export function checkWritten(source: Report, written: Report): string[] {
+export function checkWritten({ report: source, frames }: Track, written: Report): string[] {
   const layoutOf = ({ channels }: Report): string =>
     channels.length > 2 ? [...channels].sort().join() : `${channels.length}`;
   if (!written.complete) throw new LoudnessError("io", `The new file does not read back whole. ${written.warnings[0]}`);
@@ -96,7 +110,7 @@ export function checkWritten(source: Report, written: Report): string[] {
   if (written.sampleRate !== source.sampleRate) {
     warnings.push(`The format has no rate of ${source.sampleRate} Hz, so the file's is ${written.sampleRate} Hz.`);
   }
-  const surplus = written.frames - source.frames * written.sampleRate / source.sampleRate;
+  const surplus = written.frames - frames * written.sampleRate / source.sampleRate;
   if (Math.abs(surplus) >= 1) {
     const difference = `${Math.abs(Math.round(surplus))} frames ${surplus > 0 ? "longer" : "shorter"}`;
     warnings.push(`The format does not keep the exact length, so the file is ${difference} than its source.`);
