@@ -1,7 +1,7 @@
 /** What ffmpeg's log says of the audio. */
 
 import { LoudnessError } from "../../errors.ts";
-import type { Listing } from "./listing.ts";
+import { type Listing, streamsOfKind } from "./listing.ts";
 
 /** Makes ffmpeg print its warnings and errors, each with its level. */
 export const LOG_ARGUMENTS = ["-v", "repeat+level+warning"];
@@ -16,7 +16,8 @@ const OF_TIMESTAMPS = /non monotonically increasing dts to muxer/;
 const SPEAKER = /^\[(\w+) @ /;
 
 /** The first line that tells of lost audio. ffmpeg tries the first pictures too, and what it says of them does not. */
-export function firstComplaint(log: string, { videoCodecs }: Listing): string | undefined {
+export function firstComplaint(log: string, listing: Listing): string | undefined {
+  const videoCodecs = streamsOfKind(listing, "Video", "Cover").map(({ codec }) => codec);
   const isOfPictures = (line: string): boolean => [...videoCodecs, "NULL"].includes(SPEAKER.exec(line)?.[1] ?? "");
   // What follows a change of format is only the run giving up, which loses nothing.
   const lines = log.split(/\r?\n/);

@@ -22,8 +22,8 @@ import { ChangingStream, type Given } from "./changes.ts";
 import { firstComplaint, LOG_ARGUMENTS, mayEndInsideFrame, runError, stoppedAtChange } from "./complaints.ts";
 import { type HeaderFacts, readHeaderFacts } from "./header.ts";
 import { DECODES_CUT_FRAMES, withoutCutFrames } from "./last_frame.ts";
-import { type FfmpegStream, type Listing, listWithFfmpeg } from "./listing.ts";
-import { askFfmpeg, inputArguments, runFfmpeg, startFfmpeg } from "./process.ts";
+import { type FfmpegStream, type Listing, listWithFfmpeg, streamsOfKind } from "./listing.ts";
+import { askFfmpeg, FROM_START_OF_FILE, inputArguments, runFfmpeg, startFfmpeg } from "./process.ts";
 
 /** DSD is brought to this rate. Above half of it lies the modulator's noise, which K-weighting would count in full. */
 const DSD_RATE = 48000;
@@ -47,8 +47,7 @@ interface Order extends HeaderFacts {
 function readingArguments({ path, listing, streams, audioEnd }: Order, options: string[] = []): string[] {
   const keepRange = ["-drc_scale", "0"];
   const checksums = ["-err_detect", "crccheck"];
-  // In MPEG's streams, ffmpeg starts its clock with the streams that it decodes, unless it is given any offset.
-  const keepStart = listing.videoIndices.length > 0 ? ["-itsoffset", "0.000001"] : [];
+  const keepStart = streamsOfKind(listing, "Video").length > 0 ? FROM_START_OF_FILE : [];
   const input = [...keepRange, ...checksums, ...keepStart, ...options, ...inputArguments(path, audioEnd)];
   const maps = streams.flatMap((stream) => ["-map", `0:${stream.index}`]);
   return [...input, ...maps, "-map_metadata", "-1", "-map_chapters", "-1"];

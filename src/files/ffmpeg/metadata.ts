@@ -1,16 +1,29 @@
 /** Tags in the text that ffmpeg reads and writes with `-f ffmetadata`, for the formats whose tags are not read here. */
 
 import { utf8 } from "../../formats/bytes/build.ts";
-import { CHAPTERS, COVER_ART, isStale, type Metadata, type Tag } from "../../tags/metadata/metadata.ts";
+import {
+  CHAPTERS,
+  COVER_ART,
+  FRONT_COVER,
+  isStale,
+  type Metadata,
+  mimeOf,
+  type Picture,
+  type Tag,
+} from "../../tags/metadata/metadata.ts";
 import { commonNameOfKey, nameIn } from "../../tags/metadata/names.ts";
 import { FOREIGN_TAGS, readMetadata } from "../../tags/metadata/read.ts";
 import { openFile } from "../system/file.ts";
-import { listWithFfmpeg } from "./listing.ts";
+import { type ListedStream, type Listing, streamsOfKind } from "./listing.ts";
 import { inputArguments, runFfmpeg } from "./process.ts";
 
 const SIGNATURE = ";FFMETADATA1\n";
 /** What a muxer or a demuxer says of itself. */
-const CONTAINER_KEY = /^(major_brand|minor_version|compatible_brands|handler_name|vendor_id|duration)$/i;
+const CONTAINER_KEY = new RegExp(
+  "^(major_brand|minor_version|compatible_brands|handler_name|vendor_id|duration|software|" +
+    "(generation_)?uid|\\w+_(umid|ul)|company_name|product_\\w+|toolkit_\\w+|application_platform|modification_date)$",
+  "i",
+);
 
 function escaped(text: string): string {
   return text.replace(/[=;#\\\n\r]/g, "\\$&");
@@ -41,8 +54,16 @@ function parseTags(text: string): Tag[] {
   return lines.slice(0, firstSection < 0 ? undefined : firstSection).flatMap((line) => {
     const [, key, value] = /^((?:\\[^]|[^\\=])+)=([^]*)$/.exec(line)?.map((part) => part.replace(/\\([^])/g, "$1")) ??
       [];
-    return key && !CONTAINER_KEY.test(key) && !isStale(key) ? [{ name: commonNameOfKey(key), value }] : [];
+    const isIdle = key === "timecode" && !/[1-9]/.test(value);
+    return key && !CONTAINER_KEY.test(key) && !isStale(key) && !isIdle ? [{ name: commonNameOfKey(key), value }] : [];
   });
+}
+
+async function readCover(path: string, { index, tags }: ListedStream): Promise<Picture[]> {
+  const copy = ["-map", `0:${index}`, "-c", "copy", "-frames:v", "1", "-f", "image2pipe", "pipe:1"];
+  const { output: data } = await runFfmpeg([...inputArguments(path), ...copy]);
+  const picture = { type: FRONT_COVER, mime: mimeOf(data), description: "", data, fileName: tags.get("filename") };
+  return data.length > 0 ? [picture] : [];
 }
 
 /** A file's metadata, with ffmpeg's help for a container whose own tags are not read here. */
@@ -52,9 +73,16 @@ export async function readFileMetadata(path: string, mayUseFfmpeg: boolean): Pro
   const { output } = await runFfmpeg([...inputArguments(path), "-f", "ffmetadata", "pipe:1"]);
   const text = new TextDecoder().decode(output);
   if (!text.startsWith(SIGNATURE)) return metadata;
-  const listing = await listWithFfmpeg(path);
   const unread = metadata.unread.filter((name) => name !== FOREIGN_TAGS);
   if (text.includes("\n[CHAPTER]\n")) unread.push(CHAPTERS);
-  if (listing && listing.videoCodecs.length > listing.videoIndices.length) unread.push(COVER_ART);
   return { ...metadata, tags: parseTags(text), unread };
+}
+
+/** Adds the cover art that ffmpeg lists, if none was read with the tags. */
+export async function withListedCovers(metadata: Metadata, path: string, listing: Listing): Promise<Metadata> {
+  if (metadata.pictures.length > 0) return metadata;
+  const covers = streamsOfKind(listing, "Cover").filter(({ details }) => !details.includes("(timed thumbnails)"));
+  const pictures: Picture[] = [];
+  for (const cover of covers) pictures.push(...await readCover(path, cover));
+  return { ...metadata, pictures, unread: [...metadata.unread, ...pictures.length < covers.length ? [COVER_ART] : []] };
 }

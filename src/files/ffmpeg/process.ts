@@ -16,6 +16,9 @@ export interface FfmpegRun {
   stop(): void;
 }
 
+/** In MPEG's streams, ffmpeg starts its clock with the streams that it reads, unless it is given any offset. */
+export const FROM_START_OF_FILE: string[] = ["-itsoffset", "0.000001"];
+
 /**
  * The arguments that name `path` as the input, up to the byte `end` if that is given. The protocol keeps a name from
  * being taken for an option or a URL.

@@ -18,6 +18,8 @@ export interface Picture {
   data: Uint8Array;
   /** FLAC's width, height, colour depth and number of colours, if they are known. */
   geometry?: Uint8Array;
+  /** Where it is an attached file, as in Matroska. */
+  fileName?: string;
 }
 
 /** The formats that can hold more than tags and pictures. */
