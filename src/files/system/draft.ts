@@ -23,7 +23,7 @@ function secondsOf(milliseconds: number): number {
 export class Draft {
   readonly path: string;
   readonly #target: string;
-  #buffer = takeBuffer();
+  #buffer = NO_BYTES;
   #descriptor: number | undefined;
   #buffered = 0;
   #written = 0;
@@ -41,16 +41,16 @@ export class Draft {
   async prepareToInherit(): Promise<void> {
     if (!await attributesNeedWholeCopy()) return;
     const fs = nodeFs();
-    const { mode } = fs.fstatSync(this.#descriptor!);
+    const { mode } = fs.fstatSync(this.#file);
     this.#closeFile();
     this.#hasAttributes = await copyWithAttributes(this.#target, this.path);
     // The copy has brought the old file's mode, which may not let its new owner write.
     if (this.#hasAttributes) fs.chmodSync(this.path, mode);
-    this.#descriptor = fs.openSync(this.path, "r+");
-    fs.ftruncateSync(this.#descriptor, 0);
+    fs.ftruncateSync(this.#file, 0);
   }
 
   append(bytes: Uint8Array): void {
+    if (this.#buffer === NO_BYTES) this.#buffer = takeBuffer();
     if (this.#buffered + bytes.length >= this.#buffer.length) this.drain();
     if (bytes.length >= this.#buffer.length) {
       this.#writeAt(bytes, this.#written);
@@ -68,6 +68,12 @@ export class Draft {
     this.#buffered = 0;
   }
 
+  /** Lets go of its descriptor and its buffer until they are needed, so that any number of drafts can wait. */
+  rest(): void {
+    this.drain();
+    this.#close();
+  }
+
   overwrite(position: number, bytes: Uint8Array): void {
     this.drain();
     this.#writeAt(bytes, position);
@@ -80,9 +86,9 @@ export class Draft {
   async inherit({ keepTimes = false, takeOwnership = false }: Inheritance = {}): Promise<boolean> {
     const { atimeMs, mtimeMs } = nodeFs().statSync(this.#target);
     this.drain();
-    if (keepTimes) nodeFs().futimesSync(this.#descriptor!, secondsOf(atimeMs), secondsOf(mtimeMs));
+    if (keepTimes) nodeFs().futimesSync(this.#file, secondsOf(atimeMs), secondsOf(mtimeMs));
     this.#hasAttributes ||= await copyAttributes(this.#target, this.path, keepTimes);
-    inheritOwnership(this.#descriptor!, this.#target, takeOwnership);
+    inheritOwnership(this.#file, this.#target, takeOwnership);
     return this.#hasAttributes;
   }
 
@@ -90,7 +96,7 @@ export class Draft {
   async flush(): Promise<void> {
     this.drain();
     await new Promise<void>((resolve, reject) => {
-      nodeFs().fsync(this.#descriptor!, (error) => error ? reject(error) : resolve());
+      nodeFs().fsync(this.#file, (error) => error ? reject(error) : resolve());
     });
     this.#close();
   }
@@ -120,6 +126,11 @@ export class Draft {
     }
   }
 
+  get #file(): number {
+    this.#descriptor ??= nodeFs().openSync(this.path, "r+");
+    return this.#descriptor;
+  }
+
   #remove(): void {
     try {
       nodeFs().unlinkSync(this.path);
@@ -140,7 +151,7 @@ export class Draft {
 
   #writeAt(bytes: Uint8Array, position: number): void {
     for (let done = 0; done < bytes.length;) {
-      done += nodeFs().writeSync(this.#descriptor!, bytes, done, bytes.length - done, position + done);
+      done += nodeFs().writeSync(this.#file, bytes, done, bytes.length - done, position + done);
     }
   }
 }

@@ -5,37 +5,48 @@ import type { Sink } from "../../normalize/writers/writer.ts";
 import { nameOption, type OptionNames } from "../../option_names.ts";
 import { ATTRIBUTES_NOT_KEPT } from "./attributes.ts";
 import { Draft } from "./draft.ts";
-import { removeDraftsBeside } from "./draft_names.ts";
+import { newDraftName } from "./draft_names.ts";
 import { fileError } from "./file.ts";
-import { nodePath } from "./host.ts";
+import { nodeFs, nodePath } from "./host.ts";
 import { realPathOf } from "./paths.ts";
 import { identityOf, statsOf } from "./stamp.ts";
 
 /** Less the user's mask. */
 const NEW_FILE_MODE = 0o666;
 
+/** Refuses a path that may not be written, and tells whether a file is there. `inputs` are identities. */
+export function checkOutput(path: string, inputs: ReadonlySet<string>, force: boolean, names?: OptionNames): boolean {
+  const refusal = (reason: string): LoudnessError => new LoudnessError("io", `${path} ${reason}.`);
+  const stats = statsOf(path);
+  if (inputs.has(identityOf(path))) throw refusal("is an input, which is never written to");
+  if (stats && !stats.isFile()) throw refusal("is not a regular file");
+  if (stats && !force) throw refusal(`exists. Use ${nameOption(names, "force")} to replace it`);
+  return stats !== undefined;
+}
+
+/** In lower case, without its dot. */
+export function extensionOf(path: string): string {
+  return nodePath().extname(path).slice(1).toLowerCase();
+}
+
 export class OutputFile implements Sink {
   readonly path: string;
-  /** In lower case, without its dot. */
   readonly extension: string;
   readonly #target: string;
   readonly #replaces: boolean;
   #draft: Draft | undefined;
   #helpers: Draft[] = [];
+  /** Another name of the file that was replaced, for as long as that may be undone. */
+  #backup: string | undefined;
   /** Called before the drafts are removed. */
   onDiscard: (() => Promise<unknown>) | undefined;
 
-  /** `inputs` are the identities of the files that are read. */
-  constructor(path: string, inputs: ReadonlySet<string>, force: boolean, optionNames?: OptionNames) {
-    const refusal = (reason: string): LoudnessError => new LoudnessError("io", `${path} ${reason}.`);
-    const stats = statsOf(path);
-    if (inputs.has(identityOf(path))) throw refusal("is an input, which is never written to");
-    if (stats && !stats.isFile()) throw refusal("is not a regular file");
-    if (stats && !force) throw refusal(`exists. Use ${nameOption(optionNames, "force")} to replace it`);
+  /** A draft that is never to be committed may have another `extension` than the path. */
+  constructor(path: string, replaces: boolean, extension: string = extensionOf(path)) {
     this.path = path;
-    this.extension = nodePath().extname(path).slice(1).toLowerCase();
+    this.extension = extension;
     this.#target = realPathOf(path);
-    this.#replaces = stats !== undefined;
+    this.#replaces = replaces;
   }
 
   /** The path of the draft, with all that has been appended in it. */
@@ -47,7 +58,6 @@ export class OutputFile implements Sink {
   /** Starts an empty draft in place of any other. */
   async restart(): Promise<void> {
     await this.discard();
-    removeDraftsBeside([this.#target]);
     this.#draft = this.#newDraft(`.${this.extension}`);
     if (this.#replaces) await this.#writeLater((draft) => draft.prepareToInherit());
   }
@@ -60,11 +70,19 @@ export class OutputFile implements Sink {
     this.#write((draft) => draft.overwrite(position, bytes));
   }
 
+  /** Closes the draft until it is next written to. */
+  rest(): void {
+    this.#write((draft) => draft.rest());
+  }
+
   /** Writes a file that ffmpeg is to read, which goes when the draft does, and gives its path. */
   addHelper(bytes: Uint8Array): string {
     const helper = this.#newDraft("");
     this.#helpers.push(helper);
-    this.#write(() => helper.overwrite(0, bytes));
+    this.#write(() => {
+      helper.overwrite(0, bytes);
+      helper.rest();
+    });
     return helper.path;
   }
 
@@ -81,11 +99,29 @@ export class OutputFile implements Sink {
     return this.#writeLater((draft) => this.#replaces ? draft.commit() : draft.commitAsNew());
   }
 
+  /** As `commit`, but `undo` can then put back the file that was there, where the file system has hard links. */
+  commitForNow(): Promise<void> {
+    try {
+      const backup = nodePath().join(nodePath().dirname(this.#target), newDraftName(""));
+      if (this.#replaces) nodeFs().linkSync(this.#target, backup);
+      this.#backup = this.#replaces ? backup : undefined;
+    } catch { /* The new file then stays, which is whole and right. */ }
+    return this.commit();
+  }
+
+  undo(): void {
+    try {
+      if (this.#backup) nodeFs().renameSync(this.#backup, this.#target);
+      else if (!this.#replaces) nodeFs().unlinkSync(this.#target);
+    } catch { /* The failure that called for this is the one to report. */ }
+  }
+
   async discard(): Promise<void> {
     await this.onDiscard?.();
     this.onDiscard = undefined;
     this.#draft?.discard();
     for (const helper of this.#helpers.splice(0)) helper.discard();
+    if (this.#backup) nodeFs().rmSync(this.#backup, { force: true });
   }
 
   #newDraft(extension: string): Draft {
