@@ -15,6 +15,7 @@ import { readMetadata } from "../tags/metadata/read.ts";
 import { type CommonNormalizeOptions, type Normalized, resolveSettings } from "./options.ts";
 import type { Track } from "./passes.ts";
 import { planTarget, reachTarget } from "./reach.ts";
+import { Trials } from "./trials.ts";
 import { FORMATS, type OutputFormat, specify } from "./writers/formats.ts";
 import { type Destination, type Sink, type Writer, writerOf } from "./writers/writer.ts";
 
@@ -107,6 +108,7 @@ export async function normalize(source: Source, options: NormalizeOptions): Prom
     const specification = specify(track, metadata, format, settings);
     return {
       isLossy: format.depths.length === 0,
+      specification,
       async open(): Promise<Writer> {
         sink.clear();
         return writerOf(await format.open(sink, specification), specification, () => toInput(sink.bytes));
@@ -114,6 +116,7 @@ export async function normalize(source: Source, options: NormalizeOptions): Prom
     };
   }
 
-  const [result] = await reachTarget(await planTarget([{ origin: { input }, destination }], settings));
+  const trials = await Trials.measure([{ origin: { input }, destination }], settings);
+  const [result] = await reachTarget(planTarget(trials));
   return { ...result, verdict: check(result.report, settings.target), bytes: sink.bytes.slice() };
 }

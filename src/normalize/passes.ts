@@ -29,8 +29,6 @@ export interface Origin {
   streams?: readonly number[];
   /** Set if it is to be put beside a picture. */
   keepsStep?: boolean;
-  /** Seconds of silence to write before it. */
-  leadIn?: number;
 }
 
 /** A source that has been measured. */
@@ -38,8 +36,12 @@ export interface Track extends Origin {
   /** These give the audio of `report` every time. */
   fileOptions: FileOptions;
   report: Report;
-  /** The length that is written: the audio, with silence for its lead-in and its dropouts. */
+  /** The length that is written: the audio, with silence before it, after it and in its dropouts. */
   frames: number;
+  /** The frames of silence that are written before it. If it is negative, so many of its first are left out. */
+  leadIn: number;
+  /** Those that are written after it. */
+  leadOut: number;
   /** All the audio streams of its file. */
   fileStreams: readonly AudioStream[];
   /** Absent for lossy audio. */
@@ -92,14 +94,25 @@ function depthOf({ codec, bitDepth }: Report): Depth | undefined {
   return ([16, 24] as const).find((depth) => bitDepth <= depth) ?? 32;
 }
 
-/** Gives the frames of silence that go before each block. A late start is no dropout, and gets none. */
-function silenceCounter({ leadIn = 0 }: Origin): (block: Block) => number {
+/** Gives the frames of silence that go before each block. A late start is no dropout, and gets only `leadIn`. */
+function silenceCounter(leadIn: number): (block: Block) => number {
   let isFirst = true;
   return ({ gap = 0, format }) => {
-    const seconds = isFirst ? leadIn : gap;
+    const frames = isFirst ? leadIn : Math.round(gap * format.sampleRate);
     isFirst = false;
-    return Math.round(seconds * format.sampleRate);
+    return frames;
   };
+}
+
+/**
+ * Makes the track start so many seconds sooner, and last for at least `minSeconds`, by adding silence. It must be called
+ * before the track is read again.
+ */
+export function extendTrack(track: Track, seconds: number, minSeconds: number): void {
+  const { sampleRate } = track.report;
+  track.leadIn = Math.round(seconds * sampleRate);
+  track.leadOut = Math.max(0, Math.ceil(minSeconds * sampleRate) - track.leadIn - track.frames);
+  track.frames += track.leadIn + track.leadOut;
 }
 
 function checkOneFormat({ changes }: Report): void {
@@ -120,7 +133,7 @@ export function measureTrack(origin: Origin, given: FileOptions, pass: Pass): Pr
   const { input, keepsStep, streams = given.streams } = origin;
   const options = { ...given, streams };
   return withStream({ input, options, keepsStep, watch: watchOf(input, pass) }, async (stream) => {
-    const silenceBefore = silenceCounter(origin);
+    const silenceBefore = silenceCounter(0);
     let silentFrames = 0;
     const report = await measureStream(stream, {
       onBlock(block): void {
@@ -141,6 +154,8 @@ export function measureTrack(origin: Origin, given: FileOptions, pass: Pass): Pr
       fileOptions: { ...options, streams: report.streams },
       report,
       frames: report.frames + silentFrames,
+      leadIn: 0,
+      leadOut: 0,
       fileStreams: report.streams ? (await stream.file.container()).streams : [],
       depth,
       kilobitsAChannel: depth === undefined ? kilobitsAChannelOf(stream.file.decoding.coded) : undefined,
@@ -160,25 +175,32 @@ export function readTrack(
   const { input, fileOptions, keepsStep, report, centring } = track;
   return withStream({ input, options: fileOptions, keepsStep, watch: { signal } }, async (stream) => {
     const picker = new PlanePicker();
-    const silenceBefore = silenceCounter(track);
-    let position = 0;
+    const silenceBefore = silenceCounter(Math.max(0, track.leadIn));
+    let position = Math.min(0, track.leadIn);
 
-    async function give(planes: readonly Float32Array[]): Promise<void> {
-      const firstFrame = position;
-      position += planes[0].length;
+    async function give(all: readonly Float32Array[]): Promise<void> {
+      const planes = position < 0 ? all.map((plane) => plane.subarray(-position)) : all;
+      const firstFrame = Math.max(0, position);
+      position += all[0].length;
+      if (position <= 0) return;
       if (position > track.frames) throw changedError();
       await use(centring?.apply(planes, firstFrame) ?? planes);
       onFraction(position / track.frames);
     }
 
-    await stream.readUntil(report.frames, async (block) => {
-      for (let left = silenceBefore(block); left > 0; left -= SILENCE.length) {
+    async function giveSilence(frames: number): Promise<void> {
+      for (let left = frames; left > 0; left -= SILENCE.length) {
         await give(report.channels.map(() => SILENCE.subarray(0, left)));
         await stream.file.pacer.share();
       }
+    }
+
+    await stream.readUntil(report.frames, async (block) => {
+      await giveSilence(silenceBefore(block));
       // Mono that its decoder gives twice is taken once.
       await give(planesOf(picker, block, report.channels.length));
     });
+    await giveSilence(track.leadOut);
     if (position < track.frames || await stream.hasMore()) throw changedError();
   });
 }

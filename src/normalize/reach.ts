@@ -9,11 +9,14 @@
 
 import { aimOf } from "../delivery/aim.ts";
 import { combine } from "../loudness/combine.ts";
-import type { Normalized, Settings } from "./options.ts";
-import { checkShortTerm, type Goal, type Loud, loudOf, overCeiling } from "./refusals.ts";
-import { levelsOf, reachByGain, reachWithLimiter, TOLERANCE } from "./search.ts";
-import { type Task, Trials } from "./trials.ts";
+import type { Report } from "../loudness/report.ts";
+import type { Normalized } from "./options.ts";
+import { checkShortTerm, type Goal, type Loud, loudOf, overCeiling, UnsettledError } from "./refusals.ts";
+import { LAST_TOLERANCE, levelsOf, reachByGain, type Reached, reachWithLimiter, TOLERANCE } from "./search.ts";
+import type { Trials } from "./trials.ts";
 import { checkWritten } from "./writers/writer.ts";
+
+const OTHER_BITRATE = "The encoder could not meet the target at the source's bit rate, so it was given its usual one.";
 
 /** What is to be done to tracks that have been measured. */
 export interface Plan {
@@ -28,10 +31,9 @@ export interface Plan {
   needsNoChange: boolean;
 }
 
-/** Measures the tracks, and refuses what cannot be done. Nothing is written. */
-export async function planTarget(tasks: readonly Task[], settings: Settings): Promise<Plan> {
-  const { target, ceiling, limit, onlyLower, within, fileOptions: { optionNames } } = settings;
-  const trials = await Trials.measure(tasks, settings);
+/** It refuses what cannot be done. Nothing is written. */
+export function planTarget(trials: Trials): Plan {
+  const { target, ceiling, limit, onlyLower, within, fileOptions: { optionNames } } = trials.settings;
   const levels = combine(trials.tracks.map(({ report }) => report.summary));
   const aim = aimOf(levels, target);
   const source = loudOf(levels, aim);
@@ -55,10 +57,25 @@ export async function planTarget(tasks: readonly Task[], settings: Settings): Pr
   return { trials, source, goal, gain, breaksCeiling, needsNoChange: holdsCeilings && Math.abs(gain) <= TOLERANCE };
 }
 
-/** When it returns, each task's destination holds its file. */
-export async function reachTarget({ trials, source, goal }: Plan): Promise<Normalized[]> {
+/** At a low bit rate, an encoder's level can jump right over the target. One that was only the source's is then given up. */
+async function reachAtSomeBitrate({ trials, source, goal }: Plan): Promise<Reached> {
   const reach = trials.settings.limit ? reachWithLimiter : reachByGain;
-  const { gain, attempts, warnings: ofAll } = await reach(trials, source, goal);
+  try {
+    return await reach(trials, source, goal);
+  } catch (error) {
+    const specifications = trials.destinations.map(({ specification }) => specification);
+    const inherited = specifications.filter(({ bitrate, sourceBitrate }) => sourceBitrate && bitrate === undefined);
+    if (!(error instanceof UnsettledError) || inherited.length === 0) throw error;
+    for (const specification of inherited) specification.sourceBitrate = undefined;
+    const reached = await reach(trials, source, goal);
+    return { ...reached, warnings: [...reached.warnings, OTHER_BITRATE] };
+  }
+}
+
+/** When it returns, each task's destination holds its file. */
+export async function reachTarget(plan: Plan): Promise<Normalized[]> {
+  const { trials, goal } = plan;
+  const { gain, attempts, warnings: ofAll } = await reachAtSomeBitrate(plan);
   checkShortTerm(levelsOf(attempts, trials, goal), goal);
   return attempts.map(({ report, written, limiting }, index) => {
     const track = trials.tracks[index];
@@ -68,4 +85,17 @@ export async function reachTarget({ trials, source, goal }: Plan): Promise<Norma
     const centred = track.centring ? { centredShare: track.centring.share } : {};
     return { gain, ...limiting, ...centred, source: track.report, report, warnings };
   });
+}
+
+/**
+ * Audio that is copied into another container may gain its encoder's delay, which moves its blocks and so its level. If
+ * the `final` reports miss the goal of `plan`, this gives the goal to aim at instead of `aimedAt`.
+ */
+export function correctedGoal({ goal }: Plan, aimedAt: Goal, final: readonly Report[]): Goal | undefined {
+  const { loudness, truePeak } = loudOf(combine(final.map(({ summary }) => summary)), goal);
+  const isLeftQuiet = goal.maxGain === 0 && loudness < goal.limit;
+  const error = isLeftQuiet ? 0 : goal.limit - loudness;
+  const excess = Math.max(0, truePeak - goal.ceiling);
+  if (Math.abs(error) <= LAST_TOLERANCE && excess === 0) return undefined;
+  return { ...aimedAt, limit: aimedAt.limit + error, ceiling: aimedAt.ceiling - excess };
 }

@@ -62,9 +62,11 @@ export function outOfReach(level: number, { limit, ceiling }: Goal): TargetError
   );
 }
 
-export function unsettled(): LoudnessError {
-  const message = "The encoder moves the level or the peak too much to meet the target. Give it a higher bit rate.";
-  return new LoudnessError("limit-exceeded", message);
+export class UnsettledError extends LoudnessError {
+  constructor() {
+    const message = "The encoder moves the level or the peak too much to meet the target. Give it a higher bit rate.";
+    super("limit-exceeded", message);
+  }
 }
 
 export function onTheBorder(): LoudnessError {

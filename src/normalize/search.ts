@@ -3,7 +3,7 @@
 import { aimOf } from "../delivery/aim.ts";
 import { combine } from "../loudness/combine.ts";
 import { CeilingSearch } from "./ceiling_search.ts";
-import { type Goal, type Loud, loudOf, onTheBorder, outOfReach, overCeiling, unsettled } from "./refusals.ts";
+import { type Goal, type Loud, loudOf, onTheBorder, outOfReach, overCeiling, UnsettledError } from "./refusals.ts";
 import { solveGain } from "./solve.ts";
 import type { Attempt, Trials } from "./trials.ts";
 
@@ -57,7 +57,7 @@ export async function reachByGain(trials: Trials, source: Loud, goal: Goal): Pro
     if (isOver) throw overCeiling(written + room - (trials.isLossy ? LOSSY_SLACK : 0), goal);
     gain = Math.min(gain + Math.min(error, room - GAIN_SLACK), maxGain);
   }
-  throw unsettled();
+  throw new UnsettledError();
 }
 
 function deepestOf(attempts: readonly Attempt[]): number {
@@ -108,5 +108,5 @@ export async function reachWithLimiter(trials: Trials, source: Loud, goal: Goal)
     }
     loss = solved.loudness - written;
   }
-  throw loudestFit === undefined ? unsettled() : outOfReach(loudestFit - slack, goal);
+  throw loudestFit === undefined ? new UnsettledError() : outOfReach(loudestFit - slack, goal);
 }

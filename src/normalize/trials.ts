@@ -29,7 +29,7 @@ export interface Task {
   name?: string;
   origin: Origin;
   /** It refuses a track that it cannot hold, before anything is written. */
-  destination(track: Track): Promise<Destination>;
+  destination(track: Track): Destination | Promise<Destination>;
 }
 
 /** One track as it was written. */
@@ -45,6 +45,12 @@ export interface Attempt extends Inspection {
 interface Sequence {
   tracks: Track[];
   limiter?: Limiter;
+}
+
+/** Puts the name of a file before the message of its error. */
+export function withName(name: string | undefined, cause: unknown): unknown {
+  if (!(cause instanceof LoudnessError) || name === undefined) return cause;
+  return new LoudnessError(cause.code, `${name}: ${cause.message}`, { cause });
 }
 
 function mayJoin({ report: one }: Track, { report: other }: Track): boolean {
@@ -151,8 +157,7 @@ export class Trials {
         results.push(await work(index, { signal, onFraction }));
       } catch (cause) {
         signal?.throwIfAborted();
-        if (!(cause instanceof LoudnessError) || name === undefined) throw cause;
-        throw new LoudnessError(cause.code, `${name}: ${cause.message}`, { cause });
+        throw withName(name, cause);
       }
     }
     return results;

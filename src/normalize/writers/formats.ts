@@ -18,7 +18,7 @@ export type OutputFormat = "wav" | "flac" | "mp3" | "ogg";
 /** What a format can hold. */
 export interface Capacity {
   name: string;
-  /** As a report names it, if it is known. */
+  /** As `familyOfCodec` names it, if it is known. */
   codec?: string;
   /** The depths that it stores, from the least. A lossy format has none. */
   depths: readonly Depth[];
@@ -30,7 +30,13 @@ interface Format extends Capacity {
 }
 
 export const FORMATS: Record<OutputFormat, Format> = {
-  wav: { name: "WAV", depths: DEPTHS, maxChannels: MAX_CHANNELS, open: (...given) => new WavEncoder(...given) },
+  wav: {
+    name: "WAV",
+    codec: "pcm",
+    depths: DEPTHS,
+    maxChannels: MAX_CHANNELS,
+    open: (...given) => new WavEncoder(...given),
+  },
   flac: {
     name: "FLAC",
     codec: "flac",
@@ -41,6 +47,12 @@ export const FORMATS: Record<OutputFormat, Format> = {
   mp3: { name: "MP3", codec: "mp3", depths: [], maxChannels: 2, open: openMp3Encoder },
   ogg: { name: "Vorbis without ffmpeg", codec: "vorbis", depths: [], maxChannels: 2, open: openVorbisEncoder },
 };
+
+/** One name for codecs that are written by one encoder. */
+export function familyOfCodec(codec = ""): string {
+  if (/^pcm_[suf]\d/.test(codec)) return "pcm";
+  return codec === "aac_latm" ? "aac" : codec;
+}
 
 /** For a source that was lossy. It holds all that such a source has, with no dither. */
 const USUAL_DEPTH = 24;
@@ -76,7 +88,9 @@ export function specify(track: Track, metadata: Metadata, capacity: Capacity, se
     frames,
     depth: depthFor(track, capacity, settings),
     bitrate: settings.bitrate,
-    sourceBitrate: codec === capacity.codec ? kilobitsAChannel * channels.length || undefined : undefined,
+    sourceBitrate: familyOfCodec(codec) === capacity.codec
+      ? kilobitsAChannel * channels.length || undefined
+      : undefined,
     metadata: stillTrue(metadata, { keepsChannels, keepsTimes }),
     skippedFrames: Math.round((start ?? 0) * sampleRate),
     optionNames: settings.fileOptions.optionNames,

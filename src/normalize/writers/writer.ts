@@ -60,6 +60,8 @@ export interface Writer {
 /** Where one track goes. */
 export interface Destination {
   isLossy: boolean;
+  /** It is read each time that the file is started. */
+  specification: Specification;
   /** Starts the file anew. */
   open(): Promise<Writer>;
 }
