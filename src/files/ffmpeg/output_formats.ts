@@ -1,93 +1,150 @@
-/** The formats that ffmpeg writes, by their extensions. */
+/** The formats that ffmpeg writes, by their extensions, and what each can hold beside its audio. */
 
-import type { ByteOrder } from "../../formats/bytes/fields.ts";
 import { hasAudioName } from "../../formats/extensions.ts";
-import { type Depth, DEPTHS, type Settings } from "../../normalize/options.ts";
+import type { Settings } from "../../normalize/options.ts";
 import type { Track } from "../../normalize/passes.ts";
-import type { Capacity } from "../../normalize/writers/formats.ts";
-import { vorbisQualityOf } from "../../normalize/writers/vorbis.ts";
-import type { Specification } from "../../normalize/writers/writer.ts";
+import { type Capacity, familyOfCodec } from "../../normalize/writers/formats.ts";
 import { MAX_CHANNELS } from "../../standard/channels.ts";
+import { ANY_CODEC, CODECS, type FfmpegCodec, INTEGER_DEPTHS, pcm } from "./output_codecs.ts";
 
-export interface FfmpegFormat extends Capacity {
-  encoding(specification: Specification, settings: Settings): string[];
+export interface OutputContainer {
+  /** The codec that it gets, unless it keeps the source's. */
+  usual: FfmpegCodec;
+  /** It is the same for the extensions of one format. */
+  family?: string;
+  /** The codecs of the moving pictures that it is given. */
+  pictures?: RegExp;
+  /** Set if it is mostly used for sound alone, so that a picture which cannot be kept is only left out. */
+  isMostlySound?: boolean;
+  /** Set if its sound cannot start late. It then starts when the first picture is decoded, or when that is shown. */
+  startsWhen?: "decoded" | "shown";
+  /** Set if every picture must have sound: none can come late, and ffmpeg leaves out those after it ends. */
+  pairsFrames?: boolean;
+  /** The codec that subtitles of a codec get in it, if it can hold them. */
+  subtitles?(codec: string): string | undefined;
+  /** Set if its streams have titles, languages or flags of their own. */
+  namesStreams?: boolean;
+  /** How it keeps cover art. One that has attachments keeps any others too. */
+  covers?: "stream" | "comment" | "attachment";
   /** Options of the muxer. */
-  muxing?(specification: Specification): string[];
-  holdsVideo?: boolean;
-  /** How it keeps cover art. */
-  covers?: "attached" | "comment";
-  isMp4?: boolean;
+  muxing?(sampleRate: number, hasPicture: boolean): string[];
 }
 
-const INTEGER_DEPTHS: readonly Depth[] = [16, 24];
-/** The range of AC-3's dialnorm. */
-const DIALNORM = { min: -31, max: -1 };
+export interface FfmpegFormat extends Capacity, FfmpegCodec {}
 
-function lossy(encoder: string, kilobitsAChannel: number): Pick<FfmpegFormat, "depths" | "encoding"> {
-  const kilobits = ({ bitrate, positions }: Specification): number => bitrate ?? kilobitsAChannel * positions.length;
-  return { depths: [], encoding: (specification) => ["-c:a", encoder, "-b:a", `${kilobits(specification)}k`] };
-}
+const ANY = /./;
+const TEXT_SUBTITLES = ["subrip", "srt", "ass", "ssa", "webvtt", "mov_text", "text"];
 
-function lossless(encoder: string): Pick<FfmpegFormat, "depths" | "encoding"> {
-  return { depths: INTEGER_DEPTHS, encoding: () => ["-c:a", encoder] };
-}
-
-function pcm(order: ByteOrder, depths: readonly Depth[] = DEPTHS): Pick<FfmpegFormat, "depths" | "encoding"> {
-  return { depths, encoding: ({ depth }) => ["-c:a", `pcm_${depth === "float" ? "f32" : `s${depth}`}${order}`] };
-}
-
-/** A player lowers AC-3 by how far its dialnorm is above -31, so that must be true. */
-function dolby(encoder: string): Pick<FfmpegFormat, "depths" | "encoding"> {
-  const { depths, encoding } = lossy(encoder, 96);
-  const dialnorm = ({ target }: Settings): number =>
-    Math.max(DIALNORM.min, Math.min(Math.round(target.integrated), DIALNORM.max));
-  return {
-    depths,
-    encoding: (audio, settings) => [...encoding(audio, settings), "-dialnorm", String(dialnorm(settings))],
+/** Text becomes `textCodec`, and the `others` are copied. */
+function subtitlesAs(textCodec: string | undefined, ...others: string[]): OutputContainer["subtitles"] {
+  return (codec) => {
+    if (codec === textCodec || others.includes(codec)) return "copy";
+    return TEXT_SUBTITLES.includes(codec) ? textCodec : undefined;
   };
 }
 
-type Row = Omit<FfmpegFormat, "name" | "maxChannels">;
-
-/** An edit list counts in the movie's time scale, so only the audio's own gives the exact length. */
-const MOVIE: Partial<Row> = {
-  holdsVideo: true,
-  muxing: ({ sampleRate }) => ["-movie_timescale", String(sampleRate)],
+const MOVIE = {
+  subtitles: subtitlesAs("mov_text"),
+  namesStreams: true,
+  // An edit list counts in the movie's time scale, so only the audio's own gives the exact length.
+  muxing: (sampleRate: number) => ["-movie_timescale", String(sampleRate), "-strict", "experimental"],
 };
-const MP4: Partial<Row> = { ...MOVIE, covers: "attached", isMp4: true };
+const MP4: OutputContainer = { ...MOVIE, usual: CODECS.aac, family: "mp4", covers: "stream" };
+const OGG: OutputContainer = { usual: CODECS.vorbis, family: "ogg", covers: "comment" };
+const OGG_VIDEO: OutputContainer = {
+  ...OGG,
+  startsWhen: "shown",
+  // ffmpeg leaves out pictures that repeat the one before, so each of the others needs a page, which has its time.
+  muxing: (_sampleRate, hasPicture) => hasPicture ? ["-page_duration", "15000"] : [],
+};
+const MATROSKA_SUBTITLES = ["ass", "ssa", "webvtt", "dvd_subtitle", "dvb_subtitle", "hdmv_pgs_subtitle"];
+const PROGRAM_STREAM = { family: "mpeg", pictures: ANY, subtitles: subtitlesAs(undefined, "dvd_subtitle") };
 
-const ROWS: [extensions: string, Row][] = [
-  ["opus", { ...lossy("libopus", 96), covers: "comment" }],
-  ["ogg oga", {
-    depths: [],
-    encoding: (audio) => ["-c:a", "libvorbis", "-q:a", `${vorbisQualityOf(audio)}`],
-    covers: "comment",
+const CONTAINERS: [extensions: string, OutputContainer][] = [
+  ["opus", { usual: CODECS.opus, covers: "comment" }],
+  ["oga", OGG],
+  ["ogg", { ...OGG_VIDEO, pictures: /^(theora|vp8)$/, isMostlySound: true }],
+  ["ogv", { ...OGG_VIDEO, pictures: ANY }],
+  ["webm", { usual: CODECS.opus, pictures: ANY, subtitles: subtitlesAs("webvtt"), namesStreams: true }],
+  ["m4a m4b", { ...MP4, subtitles: undefined }],
+  ["mp4 m4v", { ...MP4, pictures: ANY }],
+  ["3gp", { ...MP4, pictures: ANY, covers: undefined }],
+  ["mov", { ...MOVIE, usual: pcm("le"), pictures: ANY }],
+  ["aac", { usual: CODECS.aac }],
+  ["ac3", { usual: CODECS.ac3 }],
+  ["eac3 ec3", { usual: CODECS.eac3 }],
+  ["mp2", { usual: CODECS.mp2 }],
+  ["mxf", { usual: pcm("le", INTEGER_DEPTHS), pictures: ANY, startsWhen: "shown", pairsFrames: true }],
+  ["avi", { usual: pcm("le", INTEGER_DEPTHS), pictures: ANY, startsWhen: "decoded", namesStreams: true }],
+  ["mkv mka", {
+    usual: CODECS.flac,
+    pictures: ANY,
+    subtitles: subtitlesAs("subrip", ...MATROSKA_SUBTITLES),
+    namesStreams: true,
+    covers: "attachment",
   }],
-  ["webm", { ...lossy("libopus", 96), holdsVideo: true }],
-  ["m4a m4b mp4 m4v", { ...lossy("aac", 128), ...MP4 }],
-  ["aac", lossy("aac", 128)],
-  ["ac3", dolby("ac3")],
-  ["eac3 ec3", dolby("eac3")],
-  ["mov", { ...pcm("le"), ...MOVIE }],
-  ["mxf avi", { ...pcm("le", INTEGER_DEPTHS), holdsVideo: true }],
-  ["mkv mka", { ...lossless("flac"), holdsVideo: true }],
-  ["ts m2ts", { ...lossy("aac", 128), holdsVideo: true }],
-  ["aif aiff aifc", { ...pcm("be"), muxing: () => ["-write_id3v2", "1"], covers: "attached" }],
-  ["caf w64", pcm("le")],
-  ["wv", lossless("wavpack")],
-  ["tta", lossless("tta")],
+  ["ts m2ts mts", {
+    usual: CODECS.aac,
+    pictures: ANY,
+    subtitles: subtitlesAs(undefined, "dvb_subtitle", "dvb_teletext"),
+    namesStreams: true,
+  }],
+  ["mpg mpeg", { ...PROGRAM_STREAM, usual: CODECS.mp2 }],
+  ["vob", { ...PROGRAM_STREAM, usual: CODECS.ac3 }],
+  ["flv", { usual: CODECS.aac, pictures: ANY }],
+  ["wma", { usual: CODECS.wmav2, family: "asf" }],
+  ["asf", { usual: CODECS.wmav2, family: "asf", pictures: /^(wmv\d|vc1|msmpeg4v\d|mpeg4)$/, isMostlySound: true }],
+  ["wmv", { usual: CODECS.wmav2, family: "asf", pictures: ANY }],
+  ["aif aiff aifc", { usual: pcm("be"), muxing: () => ["-write_id3v2", "1"], covers: "stream" }],
+  ["caf", { usual: pcm("le") }],
+  ["w64", { usual: pcm("le") }],
+  ["wv", { usual: CODECS.wavpack }],
+  ["tta", { usual: CODECS.tta }],
 ];
 
-/** ffmpeg's own choice of codec. */
-const ANY_OTHER: Row = { depths: [], encoding: ({ bitrate }) => bitrate ? ["-b:a", `${bitrate}k`] : [] };
+export function containerOf(extension: string): OutputContainer & { family: string } {
+  const [family = extension, container = { usual: ANY_CODEC }] =
+    CONTAINERS.find(([extensions]) => extensions.split(" ").includes(extension)) ?? [];
+  return { family, ...container };
+}
 
-/** MP4 holds ALAC if the source is that, or if a depth is asked for. */
-export function ffmpegFormatFor(extension: string, { report }: Track, { bits, bitrate }: Settings): FfmpegFormat {
-  const row = ROWS.find(([extensions]) => extensions.split(" ").includes(extension))?.[1] ?? ANY_OTHER;
-  const isAlac = row.isMp4 && bitrate === undefined && (report.codec === "alac" || bits !== undefined);
-  return { name: `A .${extension} file`, maxChannels: MAX_CHANNELS, ...row, ...isAlac ? lossless("alac") : {} };
+export function isMovie({ family }: OutputContainer): boolean {
+  return family === "mp4" || family === "mov";
 }
 
 export function isWritable(extension: string): boolean {
-  return hasAudioName(`.${extension}`) || ROWS.some(([extensions]) => extensions.split(" ").includes(extension));
+  return hasAudioName(`.${extension}`) || containerOf(extension).usual !== ANY_CODEC;
+}
+
+/** The source's own codec, if it can be written and nothing is asked for that it does not take. */
+function sourceCodecOf(
+  { report: { codec = "" } }: Track,
+  container: OutputContainer,
+  settings: Settings,
+): FfmpegCodec | undefined {
+  const family = familyOfCodec(codec);
+  if (family === container.usual.codec) return container.usual;
+  // ffmpeg writes no PCM into MP4, and no AAC into CAF.
+  if ((container.family === "mp4" && family === "pcm") || (container.family === "caf" && family !== "alac")) {
+    return undefined;
+  }
+  const own = family === "pcm" ? pcm("le") : Object.values(CODECS).find((each) => each.codec === family);
+  const unwanted = own?.depths.length === 0 ? settings.bits : settings.bitrate;
+  return unwanted === undefined ? own : undefined;
+}
+
+/** In its own format, a source keeps its codec. MP4 holds ALAC if the source is that, or if a depth is asked for. */
+export function ffmpegFormatFor(
+  extension: string,
+  track: Track,
+  isOwnFormat: boolean,
+  settings: Settings,
+): FfmpegFormat {
+  const container = containerOf(extension);
+  const { bits, bitrate } = settings;
+  const isAlac = container.family === "mp4" && bitrate === undefined &&
+    (track.report.codec === "alac" || bits !== undefined);
+  const usual = isAlac ? CODECS.alac : container.usual;
+  const kept = isOwnFormat ? sourceCodecOf(track, { ...container, usual }, settings) : undefined;
+  return { name: `A .${extension} file`, maxChannels: MAX_CHANNELS, ...kept ?? usual };
 }
