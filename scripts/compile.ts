@@ -2,7 +2,7 @@
 
 import { bundle } from "./bundle.ts";
 
-/** Writes the command as mod.js and its worker. From its source, `deno compile` would embed all of node_modules. */
+/** Writes the command as mod.js and its workers. From its source, `deno compile` would embed all of node_modules. */
 export async function bundleCommand(folder: string): Promise<void> {
   await Deno.mkdir(folder, { recursive: true });
   const alias = Object.fromEntries(["http", "http2", "stream", "crypto"].map((name) => [name, `node:${name}`]));
@@ -10,6 +10,7 @@ export async function bundleCommand(folder: string): Promise<void> {
     const [name, entry] of Object.entries({
       mod: "src/cli/mod.ts",
       kweight_file_worker: "src/files/scan/kweight_file_worker.ts",
+      kweight_normalize_worker: "src/files/normalize/kweight_normalize_worker.ts",
     })
   ) {
     const code = await bundle(entry, { alias, external: ["node:*"] });
@@ -27,6 +28,8 @@ if (import.meta.main) {
     ...permissions,
     "--include",
     "kweight_file_worker.js",
+    "--include",
+    "kweight_normalize_worker.js",
     "-o",
     `${Deno.cwd()}/build/kweight`,
     "mod.js",

@@ -21,9 +21,14 @@ export type { TagOptions } from "./tag/options.ts";
 export type { TagOutcome, TagResult } from "./tag/tag_file.ts";
 export type { TaggedAlbum } from "./tag/tag_album.ts";
 export { tagFiles } from "./tag/tag_files.ts";
-export {
-  type NormalizedFile,
-  type NormalizedFiles,
-  normalizeFiles,
-  type NormalizeFilesOptions,
-} from "./normalize/normalize_files.ts";
+export { normalizeEach, normalizeFiles } from "./normalize/normalize_files.ts";
+export type {
+  ExistingFile,
+  FailedFile,
+  NormalizedFile,
+  NormalizedFiles,
+  NormalizeFilesOptions,
+  NormalizeOutcome,
+  PlannedFile,
+  SourceAndOutput,
+} from "./normalize/results.ts";

@@ -53,7 +53,7 @@ if (globalThis.Worker) {
   };
 }
 const { analyzeAlbum } = await import("@kweight/loudness");
-for (const path of ["meter", "tags", "normalize", "crossfeed", "web", "server", "cli", "worker", "files/worker"]) await import("@kweight/loudness/" + path);
+for (const path of ["meter", "tags", "normalize", "crossfeed", "web", "server", "cli", "worker", "files/worker", "files/normalize-worker"]) await import("@kweight/loudness/" + path);
 const files = ${JSON.stringify(Object.keys(ALBUM))}.map((name) => readFileSync("../album/" + name));
 const { album, tracks } = await analyzeAlbum(files, { jobs: 2, backend: process.argv[2] });
 const libraryWorkers = workers;

@@ -1,181 +1,174 @@
 /**
  * Normalises files by their paths.
  *
- * The levels are the business of src/normalize. This file gives it the sources, and for each a destination that writes
- * a draft, with one of our own encoders or with ffmpeg. The drafts take their real names only when every one of them is
- * right.
+ * The levels are the business of src/normalize. This file checks the call, finds the sources and names their outputs. One
+ * file or an album is then written whole or not at all (write_files.ts). In a batch, each file is done so by itself
+ * (batch.ts).
  */
 
-import { check, type Verdict } from "../../delivery/check.ts";
-import { type AlbumResult, gatherAlbum } from "../../delivery/results.ts";
-import { sharedFolder } from "../../display/text.ts";
-import { booleanOption, invalidOption, LoudnessError } from "../../errors.ts";
-import {
-  type CommonNormalizeOptions,
-  type Normalized,
-  resolveSettings,
-  type Settings,
-} from "../../normalize/options.ts";
-import type { Track } from "../../normalize/passes.ts";
-import { planTarget, reachTarget } from "../../normalize/reach.ts";
-import type { Task } from "../../normalize/trials.ts";
-import { type Capacity, FORMATS, type OutputFormat, specify } from "../../normalize/writers/formats.ts";
-import {
-  type Destination,
-  type Encoder,
-  type Specification,
-  type Writer,
-  writerOf,
-} from "../../normalize/writers/writer.ts";
-import { nameOption } from "../../option_names.ts";
-import { emptyMetadata } from "../../tags/metadata/metadata.ts";
-import { FfmpegEncoder, videoSourceOf } from "../ffmpeg/encoder.ts";
-import { readFileMetadata } from "../ffmpeg/metadata.ts";
-import { ffmpegFormatFor, isWritable } from "../ffmpeg/output_formats.ts";
-import { pathInput, probing } from "../scan/inputs.ts";
-import { fileError } from "../system/file.ts";
-import { host, nodeFs, nodePath } from "../system/host.ts";
-import { OutputFile } from "../system/output_file.ts";
-import { checkPaths, kindOf, STANDARD_INPUT } from "../system/paths.ts";
-import { changedError, hasChanged, identityOf, stampOf } from "../system/stamp.ts";
-import { findTracks, type Found } from "../system/walk.ts";
+import { check } from "../../delivery/check.ts";
+import { gatherAlbum } from "../../delivery/results.ts";
+import { booleanOption, integerOption, invalidOption, LoudnessError } from "../../errors.ts";
+import { hasAudioName } from "../../formats/extensions.ts";
+import { resolveSettings, type Settings } from "../../normalize/options.ts";
+import { withName } from "../../normalize/trials.ts";
+import { probing } from "../scan/inputs.ts";
+import { removeDraftsBeside } from "../system/draft_names.ts";
+import { exclusionOf } from "../system/glob.ts";
+import { nodePath } from "../system/host.ts";
+import { checkOutput } from "../system/output_file.ts";
+import { checkPaths, kindOf, nameOf, realPathOf, STANDARD_INPUT } from "../system/paths.ts";
+import { identityOf } from "../system/stamp.ts";
+import { findTracks, type Found, isNew } from "../system/walk.ts";
+import { Batch, type Entry } from "./batch.ts";
+import { failedFile } from "./batch_job.ts";
+import type { FileSettings } from "./file_job.ts";
+import { checkExtension, NewFolders, outputsIn, rootOf } from "./outputs.ts";
+import { isWritten, type NormalizedFiles, type NormalizeFilesOptions, type NormalizeOutcome } from "./results.ts";
+import { type Order, withVerdict, writeFiles } from "./write_files.ts";
 
-/** The settings of {@linkcode normalizeFiles}. */
-export interface NormalizeFilesOptions extends CommonNormalizeOptions {
-  /** The file to write, whose extension gives its format; with `album`, the folder. */
-  output: string;
-  /** Gives all the files, and the tracks in and below folders, one gain. */
-  album?: boolean;
-  /** With `album`, the extension of the new files. Default: each source's own. */
-  format?: string;
-  /** Replaces files that exist. An input is never replaced. */
-  force?: boolean;
-  /** `false` never runs ffmpeg, to read or to write. Default `true`. */
-  ffmpeg?: boolean;
+const MAX_JOBS = 256;
+
+/** A call, checked. */
+interface Call {
+  kind: "file" | "album" | "batch";
+  paths: string[];
+  options: NormalizeFilesOptions;
+  settings: Settings;
+  fileSettings: FileSettings;
+  force: boolean;
 }
 
-/** A file that has been written. */
-export interface NormalizedFile extends Normalized {
-  /** The path of the source. */
-  file: string;
-  /** The path of the new file. */
-  output: string;
-  /** The new file's report, checked against the target. The tracks of an album have none. */
-  verdict?: Verdict;
+/** Whether each file is brought to the target by itself, into a folder. A shell's wildcard may well match only one. */
+export function isBatch(paths: readonly string[], { album, output }: NormalizeFilesOptions): boolean {
+  const isIntoFolder = nameOf(output) === "" || kindOf(output) === "folder";
+  return !album && (paths.length > 1 || kindOf(paths[0]) === "folder" || isIntoFolder);
 }
 
-/** What {@linkcode normalizeFiles} gives. */
-export interface NormalizedFiles {
-  /** In the order given. */
-  tracks: NormalizedFile[];
-  /** The new files as one album, if that was asked for. */
-  album?: AlbumResult;
+function checkCall(given: string | Iterable<string>, options: NormalizeFilesOptions): Call {
+  const settings = resolveSettings(options);
+  const paths = checkPaths(given);
+  const { output, format, jobs, streams, select, channels } = options;
+  if (typeof output !== "string" || output === "") throw invalidOption("output", "a path", output);
+  const isAlbum = booleanOption("album", options.album, false);
+  const fileSettings = {
+    ffmpeg: booleanOption("ffmpeg", options.ffmpeg, true),
+    allStreams: booleanOption("allStreams", options.allStreams, false),
+    dryRun: booleanOption("dryRun", options.dryRun, false),
+  };
+  const each = isBatch(paths, options) ? "batch" : "file";
+  const kind = isAlbum ? "album" : each;
+  if (format !== undefined && (kind === "file" || !/^\w+$/.test(format))) {
+    throw invalidOption("format", "an extension such as flac, and is only for an album or a batch", format);
+  }
+  if (format !== undefined) checkExtension(`*.${format}`);
+  if (jobs !== undefined) integerOption("jobs", jobs, 1, MAX_JOBS);
+  if (fileSettings.allStreams && (isAlbum || streams || select || channels !== undefined)) {
+    const message = "Each stream gets a gain of its own, so album, streams, select and channels cannot be given.";
+    throw new LoudnessError("invalid-option", message);
+  }
+  if (kind === "batch" && (kindOf(output) === "file" || (kindOf(output) !== "folder" && hasAudioName(output)))) {
+    throw new LoudnessError("invalid-option", `Several files go into a folder, and ${output} names a file.`);
+  }
+  return { kind, paths, options, settings, fileSettings, force: booleanOption("force", options.force, false) };
 }
 
-const OWN_FORMATS = new Map<string, OutputFormat>(
-  [["wav", "wav"], ["wave", "wav"], ["bwf", "wav"], ["rf64", "wav"], ["flac", "flac"], ["mp3", "mp3"], ["ogg", "ogg"], [
-    "oga",
-    "ogg",
-  ]],
-);
-
-function checkIsFile({ path, error }: Found): string {
-  if (error) throw new LoudnessError(error.code, `${path}: ${error.message}`);
-  if (path !== STANDARD_INPUT && kindOf(path) !== "other") return path;
+function checkIsFile({ path, error }: Found): void {
+  if (error) throw error;
+  if (path !== STANDARD_INPUT && kindOf(path) !== "other") return;
   throw new LoudnessError("invalid-option", "The audio is read several times, so it must be in a regular file.");
 }
 
-async function findSources(paths: string[], isAlbum: boolean, options: NormalizeFilesOptions): Promise<string[]> {
-  const { ffmpeg = true, signal, optionNames } = options;
-  if (isAlbum) return (await findTracks(paths, { probeOf: probing(ffmpeg), signal })).map(checkIsFile);
-  const album = nameOption(optionNames, "album");
-  if (paths.length > 1) throw new LoudnessError("invalid-option", `Give one file, or use ${album} for several.`);
-  if (kindOf(paths[0]) === "folder") {
-    throw new LoudnessError("invalid-option", `${paths[0]} is a folder, which needs ${album}.`);
-  }
-  return [checkIsFile({ path: paths[0] })];
+/** What an earlier run has written below a folder that is walked is no source. */
+function findSources({ paths, options: { output, exclude, signal }, fileSettings }: Call): Promise<Found[]> {
+  const isExcluded = exclusionOf(exclude);
+  const outputName = nodePath().basename(realPathOf(output));
+  const isOutput = (path: string): boolean =>
+    nameOf(path) === outputName && !paths.includes(path) && realPathOf(path) === realPathOf(output);
+  const excludes = (path: string): boolean => isOutput(path) || (isExcluded?.(path) ?? false);
+  return findTracks(paths, { probeOf: probing(fileSettings.ffmpeg), signal, excludes });
 }
 
-/** Each keeps its path below the folder that they share, so that the discs of an album stay apart. */
-function outputsInFolder(sources: readonly string[], folder: string, format: string | undefined): string[] {
-  const { basename, extname, join, resolve, sep } = nodePath();
-  const whole = sources.map((path) => resolve(path));
-  const shared = sharedFolder(whole, sep);
-  const outputs = whole.map((path) => {
-    const name = shared ? path.slice(shared.length) : basename(path);
-    return join(folder, format === undefined ? name : `${name.slice(0, name.length - extname(name).length)}.${format}`);
-  });
-  const twice = outputs.find((path, index) => outputs.indexOf(path) < index);
-  if (twice) throw new LoudnessError("invalid-option", `Two of the files would both be written to ${twice}.`);
-  return outputs;
+function orderOf(file: string, output: string, inputs: ReadonlySet<string>, { force, options }: Call): Order {
+  const replaces = checkOutput(output, inputs, force, options.optionNames);
+  checkExtension(output);
+  return { file, output, replaces };
 }
 
-function checkExtension({ path, extension }: OutputFile): void {
-  if (isWritable(extension)) return;
-  throw new LoudnessError("invalid-option", `${path} needs the extension of an audio format, such as .wav or .flac.`);
-}
-
-async function destinationOf(
-  path: string,
-  track: Track,
-  file: OutputFile,
-  settings: Settings,
-  ffmpeg: boolean,
-): Promise<Destination> {
-  const metadata = settings.fileOptions.raw ? emptyMetadata() : await readFileMetadata(path, ffmpeg);
-  const ownName = OWN_FORMATS.get(file.extension);
-  const isSurroundVorbis = ownName === "ogg" && ffmpeg && track.report.channels.length > FORMATS.ogg.maxChannels;
-  const destination = (
-    specification: Specification,
-    { depths }: Capacity,
-    open: () => Encoder | Promise<Encoder>,
-  ): Destination => ({
-    isLossy: depths.length === 0,
-    async open(): Promise<Writer> {
-      await file.restart();
-      return writerOf(await open(), specification, () => pathInput(file.draftPath, ffmpeg));
-    },
-  });
-  if (ownName && !isSurroundVorbis) {
-    const format = FORMATS[ownName];
-    const specification = specify(track, metadata, format, settings);
-    return destination(specification, format, () => format.open(file, specification));
+/** An album's tracks keep their paths below the folder that they share, so that its discs stay apart. */
+async function* writeTogether(call: Call): AsyncGenerator<NormalizeOutcome, void, undefined> {
+  const { kind, paths, options: { output, format }, settings, fileSettings } = call;
+  const found: Found[] = kind === "album" ? await findSources(call) : [{ path: paths[0] }];
+  for (const file of found) {
+    if (file.error) throw withName(file.path, file.error);
+    checkIsFile(file);
   }
-  const format = ffmpegFormatFor(file.extension, track, settings);
-  if (!ffmpeg) {
-    throw new LoudnessError("unsupported-format", `${format.name} is written by ffmpeg, which is turned off.`);
-  }
-  // Some of ffmpeg's encoders take surrounds only as the back pair, whatever the source calls them.
-  const channelMask = format.depths.length === 0 ? undefined : metadata.channelMask || undefined;
-  const specification = specify(track, { ...metadata, channelMask }, format, settings);
-  const source = format.holdsVideo ? await videoSourceOf(path, track, settings) : undefined;
-  return destination(specification, format, () => new FfmpegEncoder({ format, specification, settings, file, source }));
-}
-
-/** Makes the folders that `files` are to be in, and gives a function that takes away those that have stayed empty. */
-function makeFolders(files: readonly OutputFile[]): () => void {
-  const made: string[] = [];
-  function make(folder: string): void {
-    if (kindOf(folder) !== "nothing") return;
-    make(nodePath().dirname(folder));
-    nodeFs().mkdirSync(folder);
-    made.unshift(folder);
-  }
+  const sources = found.map(({ path }) => path);
+  const inputs = new Set(sources.map(identityOf));
+  const outputs = kind === "album" ? outputsIn(output, sources, rootOf(sources), format) : [output];
+  const orders = sources.map((file, index) => orderOf(file, outputs[index], inputs, call));
+  const folders = new NewFolders();
   try {
-    for (const { path } of files) make(nodePath().dirname(path));
-  } catch (error) {
-    throw fileError(error, "write");
+    if (!fileSettings.dryRun) removeDraftsBeside(outputs);
+    for (const path of kind === "album" && !fileSettings.dryRun ? outputs : []) folders.makeFor(path);
+    const results = await writeFiles(orders, settings, fileSettings, true);
+    yield* kind === "album" ? results : results.map((result) => withVerdict(result, settings));
+  } finally {
+    folders.removeEmpty();
   }
-  return () => {
-    for (const folder of made) {
-      if (host.list(folder).length === 0) nodeFs().rmdirSync(folder);
+}
+
+/** A batch's files keep their paths below what was named, so that a later run with more files gives the same names. */
+async function* writeEach(call: Call): AsyncGenerator<NormalizeOutcome, void, undefined> {
+  const { paths, options: { output, format, jobs }, settings, fileSettings, force } = call;
+  const seen = new Set<string>();
+  const found = (await findSources(call)).filter(({ path }) => isNew(nodePath().resolve(path), seen));
+  const sources = found.map(({ path }) => path);
+  const inputs = new Set(sources.map(identityOf));
+  const outputs = outputsIn(output, sources, rootOf(paths), format);
+  for (const [index, path] of outputs.entries()) {
+    if (!found[index].isFolder && inputs.has(identityOf(path))) checkOutput(path, inputs, true);
+  }
+  const entries = found.map((source, index): Entry => {
+    const names = { file: source.path, output: outputs[index] };
+    try {
+      checkIsFile(source);
+      if (!force && kindOf(names.output) === "file") return { ...names, outcome: "exists", warnings: [] };
+      return orderOf(names.file, names.output, inputs, call);
+    } catch (error) {
+      return failedFile(names, error);
     }
-  };
+  });
+  if (!fileSettings.dryRun) removeDraftsBeside(outputs);
+  yield* new Batch(entries, settings, fileSettings).run(jobs);
 }
 
 /**
- * Writes a file, or an album, at a target level, as `kweight normalize` does. No file appears until all are right. It
- * throws a `TargetError` if the target cannot be met.
+ * As {@linkcode normalizeFiles}, but it gives what became of each file in turn, so that a long batch need not be held.
+ *
+ * @example
+ * ```ts ignore
+ * import { normalizeEach } from "@kweight/loudness/files";
+ *
+ * for await (const { file, outcome } of normalizeEach("Episodes", { target: -16, limit: true, output: "Out" })) {
+ *   console.log(file, outcome);
+ * }
+ * ```
+ */
+export async function* normalizeEach(
+  paths: string | Iterable<string>,
+  options: NormalizeFilesOptions,
+): AsyncGenerator<NormalizeOutcome, void, undefined> {
+  const call = checkCall(paths, options);
+  yield* call.kind === "batch" ? writeEach(call) : writeTogether(call);
+}
+
+/**
+ * Writes a file, an album or a batch at a target level, as `kweight normalize` does.
+ *
+ * Of one file or an album, nothing appears until all is right, and it throws a `TargetError` if the target cannot be met.
+ * Several files or a folder without `album` are a batch: each goes to the target by itself, and those that fail or are
+ * passed over are in `unwritten`.
  *
  * @example
  * ```ts ignore
@@ -189,41 +182,12 @@ export async function normalizeFiles(
   paths: string | Iterable<string>,
   options: NormalizeFilesOptions,
 ): Promise<NormalizedFiles> {
-  const settings = resolveSettings(options);
-  const { output, format } = options;
-  const isAlbum = booleanOption("album", options.album, false);
-  const force = booleanOption("force", options.force, false);
-  const ffmpeg = booleanOption("ffmpeg", options.ffmpeg, true);
-  if (typeof output !== "string" || output === "") throw invalidOption("output", "a path", output);
-  if (format !== undefined && !(isAlbum && /^\w+$/.test(format))) {
-    throw invalidOption("format", "an extension such as flac, and is only for an album", format);
-  }
-  const sources = await findSources(checkPaths(paths), isAlbum, options);
-  const identities = new Set(sources.map(identityOf));
-  const outputs = isAlbum ? outputsInFolder(sources, output, format) : [output];
-  const files = outputs.map((path) => new OutputFile(path, identities, force, options.optionNames));
-  files.forEach(checkExtension);
-  const stamps = sources.map(stampOf);
-  const tasks = sources.map((path, n): Task => ({
-    name: path,
-    origin: { input: pathInput(path, ffmpeg) },
-    destination: (track) => destinationOf(path, track, files[n], settings, ffmpeg),
-  }));
-
-  const removeEmptyFolders = makeFolders(isAlbum ? files : []);
-  try {
-    const results = await reachTarget(await planTarget(tasks, settings));
-    const losses: string[] = [];
-    for (const file of files) losses.push(...await file.flush());
-    results[0].warnings.push(...new Set(losses));
-    if (sources.some((path, n) => hasChanged(path, stamps[n]))) throw changedError();
-    for (const file of files) await file.commit();
-    const tracks = results.map((result, n) => ({ file: sources[n], output: outputs[n], ...result }));
-    if (!isAlbum) return { tracks: [{ ...tracks[0], verdict: check(tracks[0].report, settings.target) }] };
-    const album = gatherAlbum(tracks.map(({ report }) => report.summary), tracks.length)!;
-    return { tracks, album: { ...album, verdict: check(album, settings.target) } };
-  } finally {
-    for (const file of files) await file.discard();
-    removeEmptyFolders();
-  }
+  const all: NormalizeOutcome[] = [];
+  for await (const outcome of normalizeEach(paths, options)) all.push(outcome);
+  const tracks = all.filter(isWritten);
+  const unwritten = all.flatMap((outcome) => isWritten(outcome) ? [] : [outcome]);
+  if (unwritten.length > 0) return { tracks, unwritten };
+  if (!options.album) return { tracks };
+  const album = gatherAlbum(tracks.map(({ report }) => report.summary), tracks.length)!;
+  return { tracks, album: { ...album, verdict: check(album, resolveSettings(options).target) } };
 }
