@@ -132,7 +132,8 @@ describe("normalizing through ffmpeg", () => {
           limit: true,
           output,
         });
-        assert.deepEqual([report.frames, warnings], [source.frames, []], output);
+        const losses = warnings.filter((warning) => !warning.startsWith("The encoder raises the peaks"));
+        assert.deepEqual([report.frames, losses], [source.frames, []], output);
         const theirs = ffmpegLevels(output);
         near(theirs.integrated, -12, 0.1, output);
         assert.ok(theirs.truePeak <= -1, `${output} ${theirs.truePeak}`);

@@ -120,6 +120,32 @@ describe("normalize, with the limiter", () => {
     assert.ok(await refusal(SOURCE, { target: error.reachable + 0.4, limit: true }) instanceof TargetError);
   });
 
+  it("refuses so too where more gain only lowers the loudness", async () => {
+    const brass = Float32Array.from({ length: 96000 }, (_, n) => {
+      const harmonics = Array.from(
+        { length: 29 },
+        (_, k) => Math.cos(220 * Math.PI * (k + 1) * n / 48000) / (k + 1) ** 0.7,
+      );
+      return 0.05 * Math.max(0, Math.sin(2 * Math.PI * n / 48000)) ** 0.2 * harmonics.reduce((sum, each) => sum + each);
+    });
+    const source = wav([brass], 48000, "f32");
+    const error = await refusal(source, { target: -14, limit: true });
+    assert.ok(error instanceof TargetError, error.message);
+    near((await normalize(source, { target: error.reachable, limit: true })).report.integrated, error.reachable, 0.05);
+  });
+
+  it("limits lossy output no more than its ceiling needs, and says if that is much more", async () => {
+    const voice = Float32Array.from({ length: 3 * 44100 }, (_, n) => {
+      const harmonics = Array.from({ length: 11 }, (_, k) => Math.sin((k + 1) * n / 58 + 0.3 * (k + 1) ** 2) / (k + 1));
+      return 0.1 * Math.sin(n / 4700) ** 2 * (0.55 + 0.45 * Math.sin(n / 7800)) *
+        harmonics.reduce((sum, each) => sum + each);
+    });
+    const { report, limitedShare } = await normalize(wav([voice], 44100), { target: -11, limit: true, format: "mp3" });
+    assert.ok(limitedShare > 0 && report.truePeak <= -1 && report.truePeak > -1.3, `${report.truePeak} dBTP`);
+    const { warnings } = await normalize(SOURCE, { target: -12, limit: true, format: "mp3", bitrate: 80 });
+    assert.match(warnings.join(), /limited by [\d.]+ dB, where lossless output needs/);
+  });
+
   // The last two tracks have a large DC offset. The benchmark has all of the album.
   if (IS_DENO) {
     itWith(FFMPEG, ALBUM)("takes at most 1 LU of music's range at -14 LUFS, and 3 at -11", async () => {

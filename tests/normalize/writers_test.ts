@@ -119,6 +119,33 @@ describe("WAV", () => {
   });
 });
 
+describe("what is no longer true", () => {
+  it("is taken out of iXML and ADM, and nothing else is", async () => {
+    const ixml = "<BWFXML><NOTE>\xc3\xa9</NOTE><LOUDNESS><LOUDNESS_VALUE>-24.5</LOUDNESS_VALUE></LOUDNESS>" +
+      "<BEXT><BWF_MAX_TRUE_PEAK_LEVEL>-24.5</BWF_MAX_TRUE_PEAK_LEVEL><BWF_UMID>1</BWF_UMID></BEXT></BWFXML>";
+    const adm = "<audioProgramme><loudnessMetadata/><x/><a:loudnessMetadata loudnessMethod='1770'>" +
+      "<integratedLoudness>-24.5</integratedLoudness></a:loudnessMetadata></audioProgramme>";
+    const source = riff(fmt(2, 44100), chunk("iXML", text(ixml)), chunk("axml", text(adm)), chunk("data", pcm(PLANES)));
+    const file = Buffer.from((await normalize(source, { target })).bytes).toString("latin1").replaceAll(" ", "");
+    assert.ok(file.includes("<BWFXML><NOTE>\xc3\xa9</NOTE><BEXT><BWF_UMID>1</BWF_UMID></BEXT></BWFXML>"));
+    assert.ok(file.includes("<audioProgramme><loudnessMetadata/><x/></audioProgramme>"));
+  });
+
+  itWith(FFMPEG)("includes loop points after a start", async () => {
+    for (const format of ["ogg", "mp3"]) {
+      const source = await ffmpeg(SOURCE, `-metadata LOOPSTART=12345 -metadata title=Kept -f ${format}`);
+      for (const start of [0, 0.5]) {
+        const { bytes, warnings } = await normalize(source, { target, format, start });
+        const facts = [
+          ...["12345", "Kept"].map((part) => Buffer.from(bytes).includes(part)),
+          /LOOPSTART/.test(warnings),
+        ];
+        assert.deepEqual(facts, [start === 0, true, start > 0], `${format} from ${start}`);
+      }
+    }
+  });
+});
+
 describe("FLAC", () => {
   itWith(tool("flac"))("decodes by the reference to WAV's samples, with its checksum right", async () => {
     const next = random(3);
