@@ -1,7 +1,7 @@
-/** Normalising: WAV to WAV against two-pass loudnorm, the memory for three hours, and what the limiter does. */
+/** Normalising: WAV to WAV against two-pass loudnorm, the memory for three hours, a batch, and what the limiter does. */
 
 import { execFileSync } from "node:child_process";
-import { mkdtempSync, rmSync } from "node:fs";
+import { mkdirSync, mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { basename } from "node:path";
 import { normalizeFiles } from "../src/files/mod.ts";
@@ -75,6 +75,34 @@ table(
   ["Work", "By", "Seconds", "ratio", "Error, LU", "Peak, dBTP", "Peak MB"],
   rows,
 );
+
+/** Twenty seconds each of the album's tracks, as MP3. */
+function makeEpisodes(count: number): string {
+  mkdirSync(`${folder}/episodes`);
+  for (let n = 0; n < count; n++) {
+    const excerpt = ["-ss", String(10 * Math.floor(n / album.length)), "-t", "20", "-i", album[n % album.length]];
+    execFileSync("ffmpeg", ["-v", "error", ...excerpt, "-b:a", "128k", `${folder}/episodes/${n}.mp3`]);
+  }
+  return `${folder}/episodes`;
+}
+
+const episodes = makeEpisodes(50);
+const batchRows: string[][] = [];
+for (const [name, runtime] of Object.entries(RUNTIMES)) {
+  const batch = ["normalize", "--force", "--target", "-16", "--limit", "-o", `${folder}/batch`, episodes];
+  const [one, two] = [
+    await run([[...runtime, CLI, ...batch, "--jobs", "1"]], 1, 1),
+    await run([[...runtime, CLI, ...batch, "--jobs", "2"]], 1, 1),
+  ];
+  batchRows.push([
+    name,
+    one.seconds.toFixed(1),
+    two.seconds.toFixed(1),
+    ratio(one.seconds / two.seconds),
+    two.megabytes.toFixed(0),
+  ]);
+}
+table("50 episodes, limited to -16", ["By", "One thread, s", "Two, s", "ratio", "Peak MB"], batchRows);
 
 const effects: string[][] = [];
 for (const target of [-14, -11]) {
