@@ -14,7 +14,7 @@ const MAX_NAMED_GAPS = 5;
 /** This bounds the memory. Any further gaps are added to the last of these. */
 const MAX_NOTED_GAPS = 100_000;
 /** Seconds. Clocks that drift add up to shorter gaps than this, and get no warning. */
-const MIN_WARNED_GAP = 0.2;
+export const MIN_WARNED_GAP = 0.2;
 /** Short gaps are warned of too once they are this share of the audio, which no clock drifts by. */
 const MIN_WARNED_SHARE = 0.05;
 /** A timestamp can claim any time, so a timeline gets no more points for gaps than these, which are six hours. */

@@ -20,6 +20,8 @@ async function joinedInput(sources: readonly Source[], options: AnalyzeOptions):
   return splitFilesInput(sources.map((source, index) => ({ input: toInput(source), name: nameOf(source, index) })));
 }
 
+/** Measures mono files, such as `Mix.L.wav` and `Mix.R.wav`, as the channels of one programme. */
+export function analyze(sources: readonly Source[], options: JoinOptions): Promise<Report>;
 /**
  * Measures a whole file, whose format is told by its content, or audio that is already decoded.
  *
@@ -34,8 +36,6 @@ async function joinedInput(sources: readonly Source[], options: AnalyzeOptions):
  * ```
  */
 export function analyze(source: Source, options?: AnalyzeOptions): Promise<Report>;
-/** Measures mono files, such as `Mix.L.wav` and `Mix.R.wav`, as the channels of one programme. */
-export function analyze(sources: readonly Source[], options: JoinOptions): Promise<Report>;
 export async function analyze(source: Source | readonly Source[], options: AnalyzeOptions = {}): Promise<Report> {
   const isJoined = booleanOption("join", (options as Partial<JoinOptions> | null)?.join, false);
   const input = isJoined ? await joinedInput(source as Source[], options) : toInput(source as Source);

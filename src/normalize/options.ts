@@ -30,7 +30,9 @@ export interface CommonNormalizeOptions
   limit?: boolean;
   /** For lossless output. Default: the source's, at least 16; 24 for a source that has none. */
   bits?: Depth;
-  /** For lossy output, in kb/s. Default: the source's, in its own codec; else 128 a channel, and 96 for Vorbis and Opus. */
+  /**
+   * For lossy output, in kb/s. Default: the source's, in its own codec; else 128 a channel, and 96 for Vorbis and Opus.
+   */
   bitrate?: number;
   /** Never raises the level. Audio that is under the target keeps its own. */
   onlyLower?: boolean;

@@ -1,6 +1,7 @@
 /** The passes over one track's audio. */
 
 import { changeError } from "../analysis/changes.ts";
+import { MIN_WARNED_GAP } from "../analysis/clock.ts";
 import type { Input } from "../analysis/input.ts";
 import { measureStream } from "../analysis/measurement.ts";
 import type { Watch } from "../analysis/open_file.ts";
@@ -94,19 +95,29 @@ function depthOf({ codec, bitDepth }: Report): Depth | undefined {
   return ([16, 24] as const).find((depth) => bitDepth <= depth) ?? 32;
 }
 
-/** Gives the frames of silence that go before each block. A late start is no dropout, and gets only `leadIn`. */
-function silenceCounter(leadIn: number): (block: Block) => number {
+/**
+ * Gives the frames of silence that go before each block. A late start is no dropout, and gets only `leadIn`. A short
+ * gap may be a clock's drift in audio that is unbroken, so it is filled only to keep in step with a picture.
+ */
+function silenceCounter({ keepsStep }: Origin, leadIn: number): (block: Block) => number {
   let isFirst = true;
   return ({ gap = 0, format }) => {
-    const frames = isFirst ? leadIn : Math.round(gap * format.sampleRate);
+    const seconds = keepsStep || gap >= MIN_WARNED_GAP ? gap : 0;
+    const frames = isFirst ? leadIn : Math.round(seconds * format.sampleRate);
     isFirst = false;
     return frames;
   };
 }
 
+/** Tells of the silence that stands for a track's gaps, if there is any. */
+export function silenceWarnings({ frames, leadIn, leadOut, report }: Track): string[] {
+  const seconds = (frames - leadIn - leadOut - report.frames) / report.sampleRate;
+  return seconds > 0 ? [`The gaps in the source's timestamps became silence, ${seconds.toFixed(2)} s in all.`] : [];
+}
+
 /**
- * Makes the track start so many seconds sooner, and last for at least `minSeconds`, by adding silence. It must be called
- * before the track is read again.
+ * Makes the track start so many seconds sooner, and last for at least `minSeconds`, by adding silence. It must be
+ * called before the track is read again.
  */
 export function extendTrack(track: Track, seconds: number, minSeconds: number): void {
   const { sampleRate } = track.report;
@@ -133,7 +144,7 @@ export function measureTrack(origin: Origin, given: FileOptions, pass: Pass): Pr
   const { input, keepsStep, streams = given.streams } = origin;
   const options = { ...given, streams };
   return withStream({ input, options, keepsStep, watch: watchOf(input, pass) }, async (stream) => {
-    const silenceBefore = silenceCounter(0);
+    const silenceBefore = silenceCounter(origin, 0);
     let silentFrames = 0;
     const report = await measureStream(stream, {
       onBlock(block): void {
@@ -175,7 +186,7 @@ export function readTrack(
   const { input, fileOptions, keepsStep, report, centring } = track;
   return withStream({ input, options: fileOptions, keepsStep, watch: { signal } }, async (stream) => {
     const picker = new PlanePicker();
-    const silenceBefore = silenceCounter(Math.max(0, track.leadIn));
+    const silenceBefore = silenceCounter(track, Math.max(0, track.leadIn));
     let position = Math.min(0, track.leadIn);
 
     async function give(all: readonly Float32Array[]): Promise<void> {
@@ -212,7 +223,9 @@ export async function findOffset(track: Track, cellFrames: number, pass: Pass): 
   return offset;
 }
 
-/** Gives `limiter` the peaks of a track that starts at its frame `start`. They include the ringing at the file's ends. */
+/**
+ * Gives `limiter` the peaks of a track that starts at its frame `start`. They include the ringing at the file's ends.
+ */
 export async function findPeaks(track: Track, limiter: Limiter, start: number, pass: Pass): Promise<void> {
   const addPeaks = (peaks: Float32Array, firstFrame: number): void => limiter.addPeaks(peaks, start + firstFrame);
   const finder = new FinePeaks(track.report.channels.length, ["ideal"], addPeaks);

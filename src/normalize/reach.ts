@@ -11,6 +11,7 @@ import { aimOf } from "../delivery/aim.ts";
 import { combine } from "../loudness/combine.ts";
 import type { Report } from "../loudness/report.ts";
 import type { Normalized } from "./options.ts";
+import { silenceWarnings } from "./passes.ts";
 import { checkShortTerm, type Goal, type Loud, loudOf, overCeiling, UnsettledError } from "./refusals.ts";
 import { LAST_TOLERANCE, levelsOf, reachByGain, type Reached, reachWithLimiter, TOLERANCE } from "./search.ts";
 import type { Trials } from "./trials.ts";
@@ -57,7 +58,10 @@ export function planTarget(trials: Trials): Plan {
   return { trials, source, goal, gain, breaksCeiling, needsNoChange: holdsCeilings && Math.abs(gain) <= TOLERANCE };
 }
 
-/** At a low bit rate, an encoder's level can jump right over the target. One that was only the source's is then given up. */
+/**
+ * At a low bit rate, an encoder's level can jump right over the target. One that was only the source's is then given
+ * up.
+ */
 async function reachAtSomeBitrate({ trials, source, goal }: Plan): Promise<Reached> {
   const reach = trials.settings.limit ? reachWithLimiter : reachByGain;
   try {
@@ -80,7 +84,12 @@ export async function reachTarget(plan: Plan): Promise<Normalized[]> {
   return attempts.map(({ report, written, limiting }, index) => {
     const track = trials.tracks[index];
     written.note?.(report);
-    const warnings = [...track.report.warnings, ...written.warnings, ...checkWritten(track, report)];
+    const warnings = [
+      ...track.report.warnings,
+      ...silenceWarnings(track),
+      ...written.warnings,
+      ...checkWritten(track, report),
+    ];
     if (index === 0) warnings.push(...ofAll);
     const centred = track.centring ? { centredShare: track.centring.share } : {};
     return { gain, ...limiting, ...centred, source: track.report, report, warnings };

@@ -18,7 +18,9 @@ const FINE_MARGIN = 0.08;
 const GAIN_SLACK = 0.005;
 /** LU. A lossy encoder's peaks move with its level, so the level that is said to fit leaves room. */
 const LOSSY_SLACK = 0.2;
-/** LU. The limiter is not given audio whose loudness is further above its ceiling, as that adds little but distortion. */
+/**
+ * LU. The limiter is not given audio whose loudness is further above its ceiling, as that adds little but distortion.
+ */
 const MAX_OVERDRIVE = 12;
 
 /** dB. So much more limiting than lossless output would need is worth a warning. */

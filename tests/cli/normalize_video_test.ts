@@ -17,7 +17,12 @@ import { wav } from "../support/wav.ts";
 const it = itWith(FFMPEG);
 const words = (text: string) => text.split(" ");
 const probe = (path: string) =>
-  JSON.parse(execFileSync("ffprobe", [...words("-v error -count_packets -show_streams -show_format -of json"), path]));
+  JSON.parse(
+    execFileSync("ffprobe", [
+      ...words("-v error -count_packets -show_streams -show_format -show_chapters -of json"),
+      path,
+    ]),
+  );
 const streamsOf = (path: string, kind: string) => probe(path).streams.filter(({ codec_type }) => codec_type === kind);
 
 describe("sound beside a picture", () => {
@@ -37,7 +42,9 @@ describe("sound beside a picture", () => {
   };
   const HOLDING_MPEG_2 = words("mp4 mkv ts mpg mov avi mxf");
 
-  /** All the pairs take two minutes, so they are tried only with KWEIGHT_ALL_PAIRS=1. Otherwise each goes to one other. */
+  /**
+   * All the pairs take two minutes, so they are tried only with KWEIGHT_ALL_PAIRS=1. Otherwise each goes to one other.
+   */
   function outputsFor(from: string, row: number) {
     const holdsMpeg2 = HOLDING_MPEG_2.includes(from);
     if (process.env.KWEIGHT_ALL_PAIRS === "1") return holdsMpeg2 ? HOLDING_MPEG_2 : [from, "mkv"];
@@ -68,6 +75,7 @@ describe("what a video holds beside its sound", () => {
     "in.wav": wav(programme(1, 48000, 2)),
     "lines.srt": "1\n00:00:00,100 --> 00:00:00,900\nHello\n",
     "font.ttf": "a font",
+    "chapters.txt": ";FFMETADATA1\n[CHAPTER]\nTIMEBASE=1/1000\nSTART=0\nEND=1000\ntitle=One\n",
   };
   const FILM = "-f lavfi -i testsrc=s=32x32:d=1 -i in.wav -i lines.srt -map 0 -map 1 -map 1 -map 2 -c:v mpeg4 " +
     "-filter:a:1 volume=-12dB -metadata:s:a:0 language=eng -metadata:s:a:1 language=fra -metadata:s:a:1 title=Director " +
@@ -161,6 +169,7 @@ describe("what a video holds beside its sound", () => {
       "a.mp4": "-c:a flac -strict -2",
       "a.m4b": "-b:a 80k -metadata media_type=2",
       "a.mka": "-c:a pcm_s24le",
+      "a.au": "-c:a pcm_s16be",
       "a.ts": "-c:a mp2 -b:a 160k",
     };
     for (const [name, args] of Object.entries(cases)) {
@@ -175,6 +184,15 @@ describe("what a video holds beside its sound", () => {
     await withFilm("a.wav", "-i in.wav -c:a pcm_alaw", async (write) => {
       assert.equal((await write("out.wav")).lost, "its codec (pcm_alaw)");
     });
+  });
+
+  it("keeps its chapters, in whatever form the new format has for them", async () => {
+    for (const [name, output] of [["in.mp3", "out.m4b"], ["in.m4b", "out.opus"]]) {
+      await withFilm(name, "-i in.wav -i chapters.txt -map_chapters 1", async (write) => {
+        const { path, lost } = await write(output);
+        assert.deepEqual([probe(path).chapters[0].tags.title, lost], ["One", undefined], output);
+      });
+    }
   });
 
   it("is refused in our own words if the format cannot hold its layout", () =>

@@ -146,6 +146,19 @@ describe("what is no longer true", () => {
   });
 });
 
+describe("a gap in sound that has no picture", () => {
+  itWith(FFMPEG)("becomes silence if it is a dropout, and not if it is a clock's drift", async () => {
+    const source = wav(programme(1, 3 * 48000, 1));
+    const withTimes = async (times: string) =>
+      normalize(await ffmpeg(source, `-af asetpts=${times} -c:a flac -f matroska`), { target });
+    const dropout = await withTimes("PTS+gte(T\\,1)*2/TB");
+    near(dropout.report.duration, 5, 0.002);
+    assert.match(dropout.warnings.join(), /became silence, 2.00 s/);
+    const drift = await withTimes("PTS*1.045");
+    assert.deepEqual([drift.source.gaps.length, drift.report.duration, /silence/.test(drift.warnings)], [1, 3, false]);
+  });
+});
+
 describe("FLAC", () => {
   itWith(tool("flac"))("decodes by the reference to WAV's samples, with its checksum right", async () => {
     const next = random(3);

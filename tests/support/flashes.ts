@@ -5,7 +5,9 @@ import { execFileSync, spawnSync } from "node:child_process";
 /** It flashes and beeps for 0.4 s from these seconds on. */
 export const MARKS = [1, 3];
 const IS_ON = MARKS.map((time) => `gte(t,${time})*lt(t,${time + 0.4})`).join("+");
-/** ffmpeg loses the time of a Theora picture that repeats another, and of those that share a pack of a program stream. */
+/**
+ * ffmpeg loses the time of a Theora picture that repeats another, and of those that share a pack of a program stream.
+ */
 const GRAIN = "noise=alls=30:allf=t";
 const PICTURE = `color=black:s=96x96:r=25:d=4,drawbox=c=white:t=fill:enable='${IS_ON}',${GRAIN}`;
 const SOUND = `aevalsrc='0.1*sin(2000*PI*t)*(${IS_ON})':s=48000:d=4:n=384`;

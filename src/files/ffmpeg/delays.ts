@@ -42,7 +42,9 @@ async function listPictures(
   await run?.ended;
 }
 
-/** The times of the first picture. With `isToEnd`, the whole file is read, and `ended` is when its last picture ends. */
+/**
+ * The times of the first picture. With `isToEnd`, the whole file is read, and `ended` is when its last picture ends.
+ */
 export async function findPictureTimes(path: string, index: number, isToEnd: boolean): Promise<PictureTimes> {
   let found: PictureTimes | undefined;
   await listPictures(path, index, isToEnd ? undefined : 1, (times) => {

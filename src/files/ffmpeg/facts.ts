@@ -46,12 +46,17 @@ async function readTrackNames(path: string): Promise<(string | undefined)[]> {
   return container?.streams.map(({ name }) => name) ?? [];
 }
 
-/** Reads a source, or a file that has been written, in the same way, so that the two can be compared. */
-export async function readFacts(path: string, mayUseFfmpeg: boolean): Promise<FileFacts> {
+/**
+ * Reads a source, or a file that has been written, in the same way, so that the two can be compared. Any file is listed
+ * if it `isCopiedFrom`, since ffmpeg may find chapters in it.
+ */
+export async function readFacts(path: string, mayUseFfmpeg: boolean, isCopiedFrom = false): Promise<FileFacts> {
   const { format, hasPicture } = await sniffFile(path);
   const isPlain = PLAIN_FORMATS.includes(format) && !hasPicture;
-  const listing = mayUseFfmpeg && !isPlain ? await listWithFfmpeg(path) : undefined;
+  const listing = mayUseFfmpeg && (!isPlain || isCopiedFrom) ? await listWithFfmpeg(path) : undefined;
   const isMovie = format === "mp4";
+  // The title of a plain file's one stream is among its tags.
+  const listedTitles = isPlain ? undefined : listing?.streams.map(({ name }) => name);
   const metadata = await readFileMetadata(path, listing !== undefined);
   return {
     path,
@@ -59,6 +64,6 @@ export async function readFacts(path: string, mayUseFfmpeg: boolean): Promise<Fi
     hasPicture: listing && !isMovie ? streamsOfKind(listing, "Video").length > 0 : hasPicture,
     listing,
     movie: isMovie ? await unlessUnreadable(() => readMovieTags(path)) : undefined,
-    titles: isMovie ? await readTrackNames(path) : listing?.streams.map(({ name }) => name) ?? [],
+    titles: isMovie ? await readTrackNames(path) : listedTitles ?? [],
   };
 }

@@ -14,6 +14,7 @@ const SHOOTING = {
   "the place of shooting": ["location", "com.apple.quicktime.location.iso6709"],
 };
 const LOCATION_ITEM = "the QuickTime item ©xyz";
+const OF_CHAPTERS = /^chapters$|^chapter\d|\b(CHAP|CTOC)$/i;
 const OTHER_KINDS = { Subtitle: "subtitle streams", Attachment: "attachments", Data: "data streams" };
 /** MP4 has its timecode and its chapters as streams. Those are compared for themselves. */
 const REMADE_DATA = /\((tmcd|text) \//;
@@ -40,13 +41,20 @@ export function missingTags(wanted: readonly Tag[], { metadata: { tags }, listin
   );
 }
 
+/** Each format has its own way to hold them. */
+function hasChapters({ unread, id3Extras, tags }: Metadata): boolean {
+  return [...unread, ...id3Extras, ...tags.map(({ name }) => name)].some((name) => OF_CHAPTERS.test(name));
+}
+
 /** What `written` lacks of `metadata`, apart from tags. */
 export function lostMetadata(metadata: Metadata, written: FileFacts): string[] {
   const { unread, pictures } = written.metadata;
   const kept = unread.filter((name) => name !== FOREIGN_TAGS);
   if (valueOf(written.listing, SHOOTING["the place of shooting"])) kept.push(LOCATION_ITEM);
+  const isKept = (name: string): boolean =>
+    kept.includes(name) || (OF_CHAPTERS.test(name) && hasChapters(written.metadata));
   return [
-    ...lostOutside(metadata, []).filter((name) => !kept.includes(name)),
+    ...lostOutside(metadata, []).filter((name) => !isKept(name)),
     ...pictures.length < metadata.pictures.length ? [COVER_ART] : [],
   ];
 }
@@ -61,7 +69,10 @@ export function lostAudio(streams: readonly AudioStream[], programmes: readonly 
   return streams.filter(({ number }) => !programmes.flat().includes(number)).map(nameAudio);
 }
 
-/** What the written stream at `index` lacks of the source's stream `number`. Of one stream, none needs to be the default. */
+/**
+ * What the written stream at `index` lacks of the source's stream `number`. Of one stream, none needs to be the
+ * default.
+ */
 function lostOfStream(source: FileFacts, number: number, written: FileFacts | undefined, index: number): string[] {
   const was: ListedStream | undefined = streamsOfKind(source.listing, "Audio")[number - 1];
   const writtenAudio = streamsOfKind(written?.listing, "Audio");
@@ -85,6 +96,10 @@ export function lostStreams(
   programmes: readonly (readonly number[])[],
 ): string[] {
   const lost = source.hasPicture && !written?.hasPicture ? ["the picture"] : [];
+  const stills = source.listing?.all.filter(({ kind, details }) =>
+    kind === "Video" || details.includes("(timed thumbnails)")
+  );
+  if (!source.hasPicture && stills?.length) lost.push("its track of still pictures");
   for (const [kind, name] of Object.entries(OTHER_KINDS)) {
     const [had, has] = [source, written].map((file) =>
       streamsOfKind(file?.listing, kind).filter(({ details }) => !REMADE_DATA.test(details)).length

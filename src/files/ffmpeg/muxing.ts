@@ -1,4 +1,6 @@
-/** Has ffmpeg put new audio into a file with all that it can hold of the source: picture, subtitles, tags and covers. */
+/**
+ * Has ffmpeg put new audio into a file with all that it can hold of the source: picture, subtitles, tags and covers.
+ */
 
 import { unlessUnreadable } from "../../formats/bytes/refusals.ts";
 import { pictureTag } from "../../tags/metadata/comments.ts";
@@ -88,7 +90,9 @@ export class Muxing {
     return [...this.#inputs.flat(), ...this.#options, ...encoding, ...muxing];
   }
 
-  /** Called once ffmpeg has written the file. It adds the tags that ffmpeg cannot, and names all that is still missing. */
+  /**
+   * Called once ffmpeg has written the file. It adds the tags that ffmpeg cannot, and names all that is still missing.
+   */
   async finish(): Promise<string[]> {
     const { source, metadata, audio } = this.#order;
     const file = this.#file;

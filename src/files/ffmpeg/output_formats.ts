@@ -10,6 +10,8 @@ import { ANY_CODEC, CODECS, type FfmpegCodec, INTEGER_DEPTHS, pcm } from "./outp
 export interface OutputContainer {
   /** The codec that it gets, unless it keeps the source's. */
   usual: FfmpegCodec;
+  /** The codecs that a file of it may have, and that ffmpeg does not write into it. */
+  refuses?: RegExp;
   /** It is the same for the extensions of one format. */
   family?: string;
   /** The codecs of the moving pictures that it is given. */
@@ -49,7 +51,7 @@ const MOVIE = {
   // An edit list counts in the movie's time scale, so only the audio's own gives the exact length.
   muxing: (sampleRate: number) => ["-movie_timescale", String(sampleRate), "-strict", "experimental"],
 };
-const MP4: OutputContainer = { ...MOVIE, usual: CODECS.aac, family: "mp4", covers: "stream" };
+const MP4: OutputContainer = { ...MOVIE, usual: CODECS.aac, refuses: /^pcm$/, family: "mp4", covers: "stream" };
 const OGG: OutputContainer = { usual: CODECS.vorbis, family: "ogg", covers: "comment" };
 const OGG_VIDEO: OutputContainer = {
   ...OGG,
@@ -74,7 +76,7 @@ const CONTAINERS: [extensions: string, OutputContainer][] = [
   ["ac3", { usual: CODECS.ac3 }],
   ["eac3 ec3", { usual: CODECS.eac3 }],
   ["mp2", { usual: CODECS.mp2 }],
-  ["mxf", { usual: pcm("le", INTEGER_DEPTHS), pictures: ANY, startsWhen: "shown", pairsFrames: true }],
+  ["mxf", { usual: pcm("le", INTEGER_DEPTHS), refuses: ANY, pictures: ANY, startsWhen: "shown", pairsFrames: true }],
   ["avi", { usual: pcm("le", INTEGER_DEPTHS), pictures: ANY, startsWhen: "decoded", namesStreams: true }],
   ["mkv mka", {
     usual: CODECS.flac,
@@ -96,14 +98,14 @@ const CONTAINERS: [extensions: string, OutputContainer][] = [
   ["asf", { usual: CODECS.wmav2, family: "asf", pictures: /^(wmv\d|vc1|msmpeg4v\d|mpeg4)$/, isMostlySound: true }],
   ["wmv", { usual: CODECS.wmav2, family: "asf", pictures: ANY }],
   ["aif aiff aifc", { usual: pcm("be"), muxing: () => ["-write_id3v2", "1"], covers: "stream" }],
-  ["caf", { usual: pcm("le") }],
+  ["caf", { usual: pcm("le"), refuses: /^(aac|flac|opus)$/ }],
   ["w64", { usual: pcm("le") }],
   ["wv", { usual: CODECS.wavpack }],
   ["tta", { usual: CODECS.tta }],
 ];
 
 export function containerOf(extension: string): OutputContainer & { family: string } {
-  const [family = extension, container = { usual: ANY_CODEC }] =
+  const [family = extension, container = { usual: ANY_CODEC, refuses: ANY }] =
     CONTAINERS.find(([extensions]) => extensions.split(" ").includes(extension)) ?? [];
   return { family, ...container };
 }
@@ -124,10 +126,7 @@ function sourceCodecOf(
 ): FfmpegCodec | undefined {
   const family = familyOfCodec(codec);
   if (family === container.usual.codec) return container.usual;
-  // ffmpeg writes no PCM into MP4, and no AAC into CAF.
-  if ((container.family === "mp4" && family === "pcm") || (container.family === "caf" && family !== "alac")) {
-    return undefined;
-  }
+  if (container.refuses?.test(family)) return undefined;
   const own = family === "pcm" ? pcm("le") : Object.values(CODECS).find((each) => each.codec === family);
   const unwanted = own?.depths.length === 0 ? settings.bits : settings.bitrate;
   return unwanted === undefined ? own : undefined;

@@ -1,8 +1,8 @@
 /**
  * A new file that holds more than one stream of sound: a picture, subtitles, or several programmes.
  *
- * The audio of each programme is first brought to its target in a file of its own, since that may take several attempts.
- * All is then copied into the new file, once, and that is measured in its turn.
+ * The audio of each programme is first brought to its target in a file of its own, since that may take several
+ * attempts. All is then copied into the new file, once, and that is measured in its turn.
  */
 
 import type { Normalized } from "../../normalize/options.ts";

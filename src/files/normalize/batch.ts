@@ -1,7 +1,8 @@
 /**
  * Brings many files to a target, each by itself.
  *
- * This thread and some workers each take the next file when they are free. Outcomes are given in the order of the files.
+ * This thread and some workers each take the next file when they are free. Outcomes are given in the order of the
+ * files.
  */
 
 import { coreCount } from "../../batch/threads/runtime.ts";

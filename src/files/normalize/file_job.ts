@@ -57,9 +57,9 @@ export class FileJob {
     const input = this.#input;
     const { ffmpeg, allStreams } = this.#fileSettings;
     const { raw, start, end } = settings.fileOptions;
-    const source = raw ? rawFacts(path) : await readFacts(path, ffmpeg);
-    this.#conversion = { source, file, settings, ffmpeg };
     const container = containerOf(file.extension);
+    const source = raw ? rawFacts(path) : await readFacts(path, ffmpeg, container.namesStreams);
+    this.#conversion = { source, file, settings, ffmpeg };
     const keepsTimes = !start && end === undefined;
     if (!keepsTimes && source.hasPicture && container.pictures && !container.isMostlySound) {
       throw new LoudnessError("invalid-option", CANNOT_CUT);

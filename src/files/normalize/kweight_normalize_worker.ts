@@ -1,5 +1,6 @@
 /**
- * The entry of the workers that normalise the files of a batch. It is exported so that registries and bundlers build it.
+ * The entry of the workers that normalise the files of a batch. It is exported so that registries and bundlers build
+ * it.
  *
  * @module
  */

@@ -1,8 +1,8 @@
 /**
  * Normalises files by their paths.
  *
- * The levels are the business of src/normalize. This file checks the call, finds the sources and names their outputs. One
- * file or an album is then written whole or not at all (write_files.ts). In a batch, each file is done so by itself
+ * The levels are the business of src/normalize. This file checks the call, finds the sources and names their outputs.
+ * One file or an album is then written whole or not at all (write_files.ts). In a batch, each file is done so by itself
  * (batch.ts).
  */
 

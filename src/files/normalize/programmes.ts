@@ -11,7 +11,9 @@ const MAY_BE_CHANNELS =
   "Mono streams that are not labelled each got a gain of their own. If they are the channels of " +
   "one programme, that has changed its balance.";
 
-/** Streams that are labelled as the channels of one programme stay together. One that is listed but not sent is none. */
+/**
+ * Streams that are labelled as the channels of one programme stay together. One that is listed but not sent is none.
+ */
 export function findProgrammes(
   input: Input,
   { fileOptions: options, signal }: Settings,

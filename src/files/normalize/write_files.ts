@@ -1,4 +1,6 @@
-/** Brings one file, or one album, to its target. The new files take their names only when every one of them is right. */
+/**
+ * Brings one file, or one album, to its target. The new files take their names only when every one of them is right.
+ */
 
 import { check } from "../../delivery/check.ts";
 import { LoudnessError } from "../../errors.ts";
@@ -35,14 +37,15 @@ function unchangedResult({ report }: Track): Normalized {
   return { gain: 0, source: report, report, warnings: [...report.warnings] };
 }
 
-function groupOf(trials: Trials, jobs: FileJob[], mayBeSilent: boolean): Group {
+/** A programme that `isOneOfSeveral` in its file may be silent, as an unused track is. */
+function groupOf(trials: Trials, jobs: FileJob[], isOneOfSeveral: boolean): Group {
   const mayCopy = trials.tracks.every((track, index) => jobs[index].mayCopy(track));
   const [{ report: { status, streams = [] } }] = trials.tracks;
-  // Channels that were joined are no one stream of the source.
-  const mayCopyStream = mayBeSilent && streams.length === 1;
-  if (mayCopyStream && status === "silent") return { trials, jobs, isUnchanged: true };
+  // Channels that were joined are no one stream of the source, so they can be copied only with all of their file.
+  const isCopyable = mayCopy && (!isOneOfSeveral || streams.length === 1);
+  if (isOneOfSeveral && isCopyable && status === "silent") return { trials, jobs, isUnchanged: true };
   const plan = planTarget(trials);
-  return { trials, plan, jobs, isUnchanged: plan.needsNoChange && mayCopy && (mayCopyStream || !mayBeSilent) };
+  return { trials, plan, jobs, isUnchanged: plan.needsNoChange && isCopyable };
 }
 
 /** With `isNamed`, an error says which file it is of. */

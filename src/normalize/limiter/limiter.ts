@@ -59,7 +59,10 @@ export function smoothingWeights(length: number): number[] {
   return weights.map((weight) => weight / sum);
 }
 
-/** The limiter of tracks that are played one after another. Its gain is set where each cell starts, and goes in a straight line from there. */
+/**
+ * The limiter of tracks that are played one after another. Its gain is set where each cell starts, and goes in a
+ * straight line from there.
+ */
 export class Limiter {
   readonly cellFrames: number;
   readonly #cellSeconds: number;
