@@ -24,6 +24,11 @@ const LAYER_2_BITRATES = [32, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 
 const LOW_RATE_LAYER_2_BITRATES = [8, 16, 24, 32, 40, 48, 56, 64, 80, 96, 112, 128, 144, 160];
 const LOWEST_MPEG_1_RATE = 32000;
 const LAYER_2_DELAY = 481;
+/**
+ * With noise substitution, each decoder makes its own noise, so no peak is certain. ffmpeg's intensity stereo puts
+ * single peaks up to 2 dB higher at low bit rates, which all the audio would be limited for.
+ */
+const AAC_TOOLS_OFF = ["-aac_pns", "0", "-aac_is", "0"];
 
 /** The length of a frame of WMA, by which its encoder delays the audio. */
 function wmaFrames(sampleRate: number): number {
@@ -77,8 +82,7 @@ export function pcm(order: ByteOrder, depths: readonly Depth[] = DEPTHS): Ffmpeg
 }
 
 export const CODECS = {
-  // Each decoder makes its own noise for a band that is left to it, so with noise substitution no peak is certain.
-  aac: lossy("aac", "mp4", (audio) => [...atRate("aac", kilobitsOf(audio, 128)), "-aac_pns", "0"]),
+  aac: lossy("aac", "mp4", (audio) => [...atRate("aac", kilobitsOf(audio, 128)), ...AAC_TOOLS_OFF]),
   ac3: dolby("ac3"),
   eac3: dolby("eac3"),
   mp2: { ...lossy("mp2", "mka", (audio) => atRate("mp2", layer2Bitrate(audio))), unstatedDelay: () => LAYER_2_DELAY },
