@@ -28,7 +28,7 @@ type Outcome = NormalizeOutcome["outcome"];
 const COUNTED: Record<Outcome, string> = {
   written: "written",
   copied: "copied, as no change was needed",
-  planned: "to be written; nothing was",
+  planned: "would be written",
   exists: "passed over, as the output exists (--force replaces it)",
   refused: "cannot reach the target",
   failed: "failed",

@@ -66,7 +66,10 @@ function nameAudio({ number, language, name }: AudioStream): string {
 
 /** `programmes` are the numbers of the streams that each of the written ones was made from. */
 export function lostAudio(streams: readonly AudioStream[], programmes: readonly (readonly number[])[]): string[] {
-  return streams.filter(({ number }) => !programmes.flat().includes(number)).map(nameAudio);
+  const isWritten = ({ number }: AudioStream): boolean => programmes.flat().includes(number);
+  const services = new Set(streams.filter(isWritten).map(({ programme }) => programme));
+  const leftOut = streams.filter((stream) => !isWritten(stream)).map(nameAudio);
+  return services.size > 1 ? [...leftOut, "its division into programmes"] : leftOut;
 }
 
 /**
