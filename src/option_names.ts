@@ -4,7 +4,6 @@ import { checkObject, invalidOption } from "./errors.ts";
 
 /** The options that a warning or an error may advise. */
 export type AdvisedOption =
-  | "album"
   | "channels"
   | "force"
   | "join"

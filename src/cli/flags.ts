@@ -74,7 +74,6 @@ export function outputFlag(flags: { json?: true; csv?: true }): Output {
 
 /** What the library's messages call its options when they are printed by the command. */
 export const FLAG_NAMES: OptionNames = {
-  album: "--album",
   channels: "--channels",
   force: "--force",
   join: "--join",

@@ -33,7 +33,6 @@ describe("a message that advises an option", () => {
         "tag A": /--split-links/,
         "tag B": /--force/,
         "normalize --target -30 -o link.wav B/whole.wav": /--force/,
-        "normalize --target -30 -o out A": /--album/,
         "normalize --target -1 -o out.wav A/1.wav": /--limit/,
       };
       for (const [line, flag] of Object.entries(advice)) {
