@@ -170,9 +170,8 @@ export class EssenceReader {
     if (missing !== undefined && missing <= ROUNDING_SECONDS) return;
     if (!this.#hasFooter) return findings.truncated();
     if (missing === undefined) return;
-    const shortfall = `Stream ${stream.number} has ${seconds.toFixed(2)} s of the ${
-      clip.length!.toFixed(2)
-    } s that are stated`;
+    const [found, stated] = [seconds, clip.length!].map((length) => `${length.toFixed(2)} s`);
+    const shortfall = `Stream ${stream.number} has ${found} of the ${stated} that are stated`;
     if (this.#isSuspect) findings.lost(`${shortfall}, and the file is damaged.`);
     else if (missing > LENGTH_SLACK) findings.warn(`${shortfall}.`);
   }
