@@ -93,6 +93,8 @@ export interface Settings extends Pick<CommonNormalizeOptions, "bits" | "bitrate
   limit: boolean;
   onlyLower: boolean;
   within: number;
+  /** False if a start or an end is cut off. */
+  keepsTimes: boolean;
   /** How the sources are read. */
   fileOptions: FileOptions;
 }
@@ -117,6 +119,7 @@ export function resolveSettings(options: CommonNormalizeOptions): Settings {
     limit: booleanOption("limit", options.limit, false),
     onlyLower: booleanOption("onlyLower", options.onlyLower, false),
     within,
+    keepsTimes: !start && end === undefined,
     bits,
     bitrate,
     signal,

@@ -196,7 +196,13 @@ describe("what a video holds beside its sound", () => {
   });
 
   it("is refused in our own words if the format cannot hold its layout", () =>
-    withFilm("a.wav", "-i in.wav -af aformat=cl=4.1", async (write) => {
-      await assert.rejects(write("out.opus"), failure("unsupported-format", /cannot hold the layout L R C LFE Cs/));
-    }));
+    withFilm(
+      "a.mov",
+      "-f lavfi -i color=s=64x48:d=1 -i in.wav -c:v mpeg2video -af aformat=cl=4.1 -c:a pcm_s16le",
+      async (write) => {
+        for (const name of ["out.opus", "out.mxf"]) {
+          await assert.rejects(write(name), failure("unsupported-format", /cannot hold the layout L R C LFE Cs/));
+        }
+      },
+    ));
 });

@@ -61,16 +61,17 @@ export class Assembly {
    * programme that is `unchanged` is copied from the source.
    */
   async write(results: readonly Normalized[], unchanged: readonly boolean[]): Promise<Normalized[]> {
-    const { source, file, settings: { signal, fileOptions: { start, end } } } = this.#conversion;
+    const { source, file, settings: { signal, keepsTimes } } = this.#conversion;
     const parts = this.#parts;
-    const [{ specification: { metadata, sampleRate }, track: { fileStreams } }] = parts;
+    const [{ specification: first, track: { fileStreams } }] = parts;
     const audio = parts.map((part, index) => this.#audioOf(part, unchanged[index]));
-    const keepsTimes = !start && end === undefined;
+    // What is not carried over differs from part to part only by their codecs.
+    const unread = parts.flatMap(({ specification }, index) => unchanged[index] ? [] : specification.metadata.unread);
     const order = {
       source,
-      metadata,
+      metadata: { ...first.metadata, unread },
       keepsTimes,
-      sampleRate,
+      sampleRate: first.sampleRate,
       audio,
       encoding: ["-c:a", "copy"],
       advance: this.#advance,
@@ -98,14 +99,12 @@ export class Assembly {
   async #addPart(track: Track): Promise<Destination> {
     const { source, file, settings, ffmpeg } = this.#conversion;
     const listed = listedOf(track, source);
-    const isCut = Boolean(track.report.start) || settings.fileOptions.end !== undefined;
-    let delay = listed && !isCut ? await findAudioStart(source.path, listed.index) : 0;
+    const audioStart = listed && settings.keepsTimes ? await findAudioStart(source.path, listed.index) : 0;
     const startsTogether = containerOf(file.extension).startsWhen !== undefined && this.#picture !== undefined;
-    if (startsTogether) await this.#startWithPicture(track, delay);
+    if (startsTogether) await this.#startWithPicture(track, audioStart);
     const [format, specification] = specifyForFfmpeg(this.#conversion, track);
-    delay = startsTogether
-      ? 0
-      : delay - (format.unstatedDelay?.(specification.sampleRate) ?? 0) / specification.sampleRate;
+    const encoderDelay = (format.unstatedDelay?.(specification.sampleRate) ?? 0) / specification.sampleRate;
+    const delay = startsTogether ? 0 : audioStart - encoderDelay;
     const carrier = new OutputFile(file.path, false, format.carrier);
     this.#parts.push({ track, specification, carrier, delay });
     const muxing = containerOf(format.carrier).muxing?.(specification.sampleRate, false) ?? [];
@@ -134,12 +133,12 @@ export class Assembly {
 
   async #measure(index: number, result: Normalized): Promise<Normalized> {
     const { file, ffmpeg, settings: { signal, fileOptions: { dualMono, dialogue } } } = this.#conversion;
-    const options = { streams: [index + 1], channels: result.report.channels, dualMono, dialogue };
+    const { track, specification: { isStated, positions } } = this.#parts[index];
+    const options = { streams: [index + 1], channels: isStated ? undefined : positions, dualMono, dialogue };
     const { report } = await inspect(pathInput(file.draftPath, ffmpeg), options, false, {
       signal,
       onFraction(): void {},
     });
-    const { track } = this.#parts[index];
     const ofCarrier = checkWritten(track, result.report);
     const warnings = [
       ...result.warnings.filter((warning) => !ofCarrier.includes(warning)),

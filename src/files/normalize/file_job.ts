@@ -56,11 +56,10 @@ export class FileJob {
     const { path, file } = this;
     const input = this.#input;
     const { ffmpeg, allStreams } = this.#fileSettings;
-    const { raw, start, end } = settings.fileOptions;
+    const { keepsTimes, fileOptions: { raw } } = settings;
     const container = containerOf(file.extension);
     const source = raw ? rawFacts(path) : await readFacts(path, ffmpeg, container.namesStreams);
     this.#conversion = { source, file, settings, ffmpeg };
-    const keepsTimes = !start && end === undefined;
     if (!keepsTimes && source.hasPicture && container.pictures && !container.isMostlySound) {
       throw new LoudnessError("invalid-option", CANNOT_CUT);
     }
@@ -83,8 +82,8 @@ export class FileJob {
   /** Whether audio that needs no change of level is what was asked for, as it is stored. */
   mayCopy({ report: { dialnorm } }: Track): boolean {
     const { settings } = this.#conversion;
-    const { bits, bitrate, onlyLower, within, fileOptions: { streams, select, start, end, channels } } = settings;
-    const isAsItIs = [bits, bitrate, streams, select, start, end, channels].every((option) => option === undefined);
+    const { bits, bitrate, onlyLower, within, keepsTimes, fileOptions: { streams, select, channels } } = settings;
+    const isAsItIs = keepsTimes && [bits, bitrate, streams, select, channels].every((option) => option === undefined);
     const mayLeaveDialnorm = dialnorm === undefined || dialnorm === dialnormFor(settings) || onlyLower || within > 0;
     const isSameKind = !this.#conversion.source.hasPicture || this.#assembly !== undefined ||
       this.path.toLowerCase().endsWith(`.${this.file.extension}`);
@@ -130,7 +129,7 @@ export class FileJob {
     const order = {
       source,
       metadata: { ...specification.metadata, unread: [...leftOut, ...specification.metadata.unread] },
-      keepsTimes: !track.report.start && settings.fileOptions.end === undefined,
+      keepsTimes: settings.keepsTimes,
       sampleRate: specification.sampleRate,
       audio: [{ input: PIPE_INPUT, stream: 0, from }],
     };

@@ -77,11 +77,10 @@ function depthFor(track: Track, { name, depths }: Capacity, { bits, bitrate }: S
 /** `metadata` is all of the source's. */
 export function specify(track: Track, metadata: Metadata, capacity: Capacity, settings: Settings): Specification {
   const { frames, kilobitsAChannel = NaN, report: { sampleRate, channels, start, codec } } = track;
-  const { end, select, channels: named } = settings.fileOptions;
+  const { keepsTimes, fileOptions: { select, channels: named } } = settings;
   if (channels.length > capacity.maxChannels) throw cannotHold(capacity.name, `${channels.length} channels`);
   const arrangement = arrange(channels, metadata.channelMask);
   const keepsChannels = !select && !named && arrangement.order.every((channel, n) => channel === n);
-  const keepsTimes = !start && end === undefined;
   return {
     ...arrangement,
     sampleRate,
