@@ -17,6 +17,11 @@ export function has(bytes: Uint8Array, magic: string, at = 0): boolean {
   return true;
 }
 
+/** An unsigned integer of any width, whose highest byte comes first. */
+export function bigEndianValue(bytes: Uint8Array): number {
+  return bytes.reduce((value, byte) => value * 256 + byte, 0);
+}
+
 /** Whether any bit of `flag` is set in `flags`. */
 export function isSet(flags: number, flag: number): boolean {
   return (flags & flag) !== 0;

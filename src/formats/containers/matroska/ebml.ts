@@ -1,6 +1,6 @@
 /** EBML, the tree of elements that Matroska is written in (RFC 8794, sections 4 to 7). */
 
-import { Fields } from "../../bytes/fields.ts";
+import { bigEndianValue, Fields } from "../../bytes/fields.ts";
 import { corrupt } from "../../bytes/refusals.ts";
 
 const MAX_ID_WIDTH = 4;
@@ -74,7 +74,7 @@ export function child(body: Uint8Array | undefined, ...path: number[]): Uint8Arr
 
 export function unsigned(body: Uint8Array | undefined, fallback = 0): number {
   if (!body) return fallback;
-  return body.subarray(0, 8).reduce((value, byte) => value * 256 + byte, 0);
+  return bigEndianValue(body.subarray(0, 8));
 }
 
 export function float(body: Uint8Array | undefined, fallback: number): number {

@@ -1,7 +1,7 @@
 /** The triplets of key, length and value that an MXF file is made of (SMPTE ST 336, and ST 377-1, section 6.3). */
 
 import type { ByteReader } from "../../../io/reader.ts";
-import { has } from "../../bytes/fields.ts";
+import { bigEndianValue, has } from "../../bytes/fields.ts";
 
 /** Every key is a universal label, and starts so. */
 export const LABEL_PREFIX = "\x06\x0e\x2b\x34";
@@ -44,7 +44,7 @@ export async function readKlv(reader: ByteReader): Promise<Klv | undefined> {
   const lengthBytes = first >= LONG_FORM ? first - LONG_FORM : 0;
   const headBytes = LABEL_BYTES + 1 + lengthBytes;
   if (!has(head, LABEL_PREFIX) || headBytes > head.length) return undefined;
-  const longLength = head.subarray(LABEL_BYTES + 1, headBytes).reduce((value, byte) => value * 256 + byte, 0);
+  const longLength = bigEndianValue(head.subarray(LABEL_BYTES + 1, headBytes));
   const offset = reader.position;
   const start = offset + headBytes;
   const klv = { key: labelOf(head), offset, start, end: start + (first < LONG_FORM ? first : longLength) };

@@ -3,7 +3,7 @@
  * instance IDs. A property has a tag of two bytes. Some tags are fixed, and the primer pack says what the others mean.
  */
 
-import { Fields } from "../../bytes/fields.ts";
+import { bigEndianValue, Fields } from "../../bytes/fields.ts";
 import { LABEL_BYTES, labelOf, toHex } from "./klv.ts";
 
 export const PRIMER_KEY = "020501.0d01020101050100";
@@ -38,7 +38,7 @@ export class MetadataSet {
   number(property: Property): number | undefined {
     const bytes = this.bytes(property);
     if (bytes?.length === 8) return new Fields(bytes, "MXF metadata").i64();
-    return bytes?.reduce((value, byte) => value * 256 + byte, 0);
+    return bytes ? bigEndianValue(bytes) : undefined;
   }
 
   /** Gives `undefined` unless it is positive. */
