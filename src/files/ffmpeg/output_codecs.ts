@@ -1,6 +1,7 @@
 /** The codecs that ffmpeg writes, by the names that a report gives them. */
 
 import type { ByteOrder } from "../../formats/bytes/fields.ts";
+import { LOW_RATE_BITRATES, MPEG_1_BITRATES } from "../../formats/codecs/mpeg/header.ts";
 import { type Depth, DEPTHS, type Settings } from "../../normalize/options.ts";
 import type { Capacity } from "../../normalize/writers/formats.ts";
 import { mp3BitrateOf } from "../../normalize/writers/mp3.ts";
@@ -20,8 +21,6 @@ export const INTEGER_DEPTHS: readonly Depth[] = [16, 24];
 const DIALNORM = { min: -31, max: -1 };
 /** A source's mean rate may be this low only because little is in it, and an encoder would do badly with less. */
 const MIN_KILOBITS_A_CHANNEL = 12;
-const LAYER_2_BITRATES = [32, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320, 384];
-const LOW_RATE_LAYER_2_BITRATES = [8, 16, 24, 32, 40, 48, 56, 64, 80, 96, 112, 128, 144, 160];
 const LOWEST_MPEG_1_RATE = 32000;
 const LAYER_2_DELAY = 481;
 /**
@@ -65,7 +64,8 @@ function dolby(codec: string): FfmpegCodec {
 }
 
 function layer2Bitrate(audio: Specification): number {
-  const choices = audio.sampleRate < LOWEST_MPEG_1_RATE ? LOW_RATE_LAYER_2_BITRATES : LAYER_2_BITRATES;
+  const byLayer = audio.sampleRate < LOWEST_MPEG_1_RATE ? LOW_RATE_BITRATES : MPEG_1_BITRATES;
+  const [_freeFormat, ...choices] = byLayer[2];
   return audio.bitrate ?? bitrateFor(kilobitsOf(audio, 192), choices);
 }
 

@@ -22,12 +22,12 @@ const MPEG_1 = 0b11;
 const LAYERS = [undefined, 3, 2, 1];
 const FREE_FORMAT = 0;
 /** In kbit/s, by layer and bitrate_index. */
-const MPEG_1_BITRATES: Record<number, number[]> = {
+export const MPEG_1_BITRATES: Record<number, number[]> = {
   1: [0, 32, 64, 96, 128, 160, 192, 224, 256, 288, 320, 352, 384, 416, 448],
   2: [0, 32, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320, 384],
   3: [0, 32, 40, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320],
 };
-const LOW_RATE_BITRATES: Record<number, number[]> = {
+export const LOW_RATE_BITRATES: Record<number, number[]> = {
   1: [0, 32, 48, 56, 64, 80, 96, 112, 128, 144, 160, 176, 192, 224, 256],
   2: [0, 8, 16, 24, 32, 40, 48, 56, 64, 80, 96, 112, 128, 144, 160],
   3: [0, 8, 16, 24, 32, 40, 48, 56, 64, 80, 96, 112, 128, 144, 160],
