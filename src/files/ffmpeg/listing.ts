@@ -63,6 +63,11 @@ export function streamsOfKind(listing: Listing | undefined, ...kinds: string[]):
   return listing?.all.filter(({ kind }) => kinds.includes(kind)) ?? [];
 }
 
+/** Whether it is a track of still pictures, such as one for each chapter. */
+export function isThumbnails({ details }: ListedStream): boolean {
+  return details.includes("(timed thumbnails)");
+}
+
 function addTag(tags: Tags, line: string, pattern: RegExp): void {
   const { name, value } = pattern.exec(line)?.groups ?? {};
   if (name !== undefined && !tags.has(name.toLowerCase())) tags.set(name.toLowerCase(), value);

@@ -6,7 +6,7 @@ import { COVER_ART, lostOutside, type Metadata, type Tag } from "../../tags/meta
 import { nameIn } from "../../tags/metadata/names.ts";
 import { FOREIGN_TAGS } from "../../tags/metadata/read.ts";
 import type { FileFacts } from "./facts.ts";
-import { type ListedStream, type Listing, streamsOfKind } from "./listing.ts";
+import { isThumbnails, type ListedStream, type Listing, streamsOfKind } from "./listing.ts";
 
 /** Each with ffmpeg's name for it, and then any other that it is listed by. */
 const SHOOTING = {
@@ -99,9 +99,7 @@ export function lostStreams(
   programmes: readonly (readonly number[])[],
 ): string[] {
   const lost = source.hasPicture && !written?.hasPicture ? ["the picture"] : [];
-  const stills = source.listing?.all.filter(({ kind, details }) =>
-    kind === "Video" || details.includes("(timed thumbnails)")
-  );
+  const stills = source.listing?.all.filter((stream) => stream.kind === "Video" || isThumbnails(stream));
   if (!source.hasPicture && stills?.length) lost.push("its track of still pictures");
   for (const [kind, name] of Object.entries(OTHER_KINDS)) {
     const [had, has] = [source, written].map((file) =>

@@ -14,7 +14,7 @@ import {
 import { commonNameOfKey, nameIn } from "../../tags/metadata/names.ts";
 import { FOREIGN_TAGS, readMetadata } from "../../tags/metadata/read.ts";
 import { openFile } from "../system/file.ts";
-import { type ListedStream, type Listing, streamsOfKind } from "./listing.ts";
+import { isThumbnails, type ListedStream, type Listing, streamsOfKind } from "./listing.ts";
 import { inputArguments, runFfmpeg } from "./process.ts";
 
 const SIGNATURE = ";FFMETADATA1\n";
@@ -81,7 +81,7 @@ export async function readFileMetadata(path: string, mayUseFfmpeg: boolean): Pro
 /** Adds the cover art that ffmpeg lists, if none was read with the tags. */
 export async function withListedCovers(metadata: Metadata, path: string, listing: Listing): Promise<Metadata> {
   if (metadata.pictures.length > 0) return metadata;
-  const covers = streamsOfKind(listing, "Cover").filter(({ details }) => !details.includes("(timed thumbnails)"));
+  const covers = streamsOfKind(listing, "Cover").filter((stream) => !isThumbnails(stream));
   const pictures: Picture[] = [];
   for (const cover of covers) pictures.push(...await readCover(path, cover));
   return { ...metadata, pictures, unread: [...metadata.unread, ...pictures.length < covers.length ? [COVER_ART] : []] };
