@@ -78,3 +78,9 @@ export function choiceOption<T extends string>(name: string, value: unknown, cho
   if (choices.includes(value as T)) return value as T;
   throw invalidOption(name, `one of ${choices.join(", ")}`, value);
 }
+
+/** Puts the name of a file before the message of its error. */
+export function withFileName(name: string | undefined, cause: unknown): unknown {
+  if (!(cause instanceof LoudnessError) || name === undefined) return cause;
+  return new LoudnessError(cause.code, `${name}: ${cause.message}`, { cause });
+}

@@ -1,6 +1,6 @@
 /** Mono files as the channels of one programme. Each is opened as any file is, and they are read by turns. */
 
-import { LoudnessError, show } from "../errors.ts";
+import { LoudnessError, show, withFileName } from "../errors.ts";
 import type { Decoding } from "../formats/bytes/decoding.ts";
 import { corrupt } from "../formats/bytes/refusals.ts";
 import { type Block, type Blocks, framesIn } from "../formats/codecs/audio.ts";
@@ -68,8 +68,7 @@ async function naming<T>(name: string, work: () => T | Promise<T>): Promise<T> {
   try {
     return await work();
   } catch (cause) {
-    if (!(cause instanceof LoudnessError)) throw cause;
-    throw new LoudnessError(cause.code, `${show(name)}: ${cause.message}`, { cause });
+    throw withFileName(show(name), cause);
   }
 }
 

@@ -1,6 +1,6 @@
 /** Tracks that get one gain, and the passes over all of them: to measure them, to try a gain, and to write them. */
 
-import { LoudnessError } from "../errors.ts";
+import { LoudnessError, withFileName } from "../errors.ts";
 import { combine } from "../loudness/combine.ts";
 import { dbToLinear } from "../standard/units.ts";
 import { total } from "../total.ts";
@@ -45,12 +45,6 @@ export interface Attempt extends Inspection {
 interface Sequence {
   tracks: Track[];
   limiter?: Limiter;
-}
-
-/** Puts the name of a file before the message of its error. */
-export function withName(name: string | undefined, cause: unknown): unknown {
-  if (!(cause instanceof LoudnessError) || name === undefined) return cause;
-  return new LoudnessError(cause.code, `${name}: ${cause.message}`, { cause });
 }
 
 function mayJoin({ report: one }: Track, { report: other }: Track): boolean {
@@ -157,7 +151,7 @@ export class Trials {
         results.push(await work(index, { signal, onFraction }));
       } catch (cause) {
         signal?.throwIfAborted();
-        throw withName(name, cause);
+        throw withFileName(name, cause);
       }
     }
     return results;

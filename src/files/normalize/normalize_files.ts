@@ -8,10 +8,9 @@
 
 import { check } from "../../delivery/check.ts";
 import { gatherAlbum } from "../../delivery/results.ts";
-import { booleanOption, integerOption, invalidOption, LoudnessError } from "../../errors.ts";
+import { booleanOption, integerOption, invalidOption, LoudnessError, withFileName } from "../../errors.ts";
 import { hasAudioName } from "../../formats/extensions.ts";
 import { resolveSettings, type Settings } from "../../normalize/options.ts";
-import { withName } from "../../normalize/trials.ts";
 import { probing } from "../scan/inputs.ts";
 import { removeDraftsBeside } from "../system/draft_names.ts";
 import { exclusionOf } from "../system/glob.ts";
@@ -100,7 +99,7 @@ async function* writeTogether(call: Call): AsyncGenerator<NormalizeOutcome, void
   const { kind, paths, options: { output, format }, settings, fileSettings } = call;
   const found: Found[] = kind === "album" ? await findSources(call) : [{ path: paths[0] }];
   for (const file of found) {
-    if (file.error) throw withName(file.path, file.error);
+    if (file.error) throw withFileName(file.path, file.error);
     checkIsFile(file);
   }
   const sources = found.map(({ path }) => path);

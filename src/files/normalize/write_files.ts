@@ -3,12 +3,12 @@
  */
 
 import { check } from "../../delivery/check.ts";
-import { LoudnessError } from "../../errors.ts";
+import { LoudnessError, withFileName } from "../../errors.ts";
 import type { Normalized, Settings } from "../../normalize/options.ts";
 import type { Track } from "../../normalize/passes.ts";
 import { correctedGoal, type Plan, planTarget, reachTarget } from "../../normalize/reach.ts";
 import { type Goal, UnsettledError } from "../../normalize/refusals.ts";
-import { Trials, withName } from "../../normalize/trials.ts";
+import { Trials } from "../../normalize/trials.ts";
 import { OutputFile } from "../system/output_file.ts";
 import { FileJob, type FileSettings } from "./file_job.ts";
 import type { NormalizedFile, PlannedFile, SourceAndOutput } from "./results.ts";
@@ -52,7 +52,7 @@ function groupOf(trials: Trials, jobs: FileJob[], isOneOfSeveral: boolean): Grou
 async function measureGroups(jobs: FileJob[], settings: Settings, isNamed: boolean): Promise<Group[]> {
   const nameOf = ({ path }: FileJob): string | undefined => isNamed ? path : undefined;
   for (const job of jobs) {
-    await job.prepare(settings).catch((cause) => Promise.reject(withName(nameOf(job), cause)));
+    await job.prepare(settings).catch((cause) => Promise.reject(withFileName(nameOf(job), cause)));
     settings.signal?.throwIfAborted();
   }
   const [first] = jobs;
